@@ -1,0 +1,1 @@
+"""The compiled loops behind cedant. They work on arrays and scalars and are not public."""

@@ -1,0 +1,38 @@
+"""Compile the Cython kernels; everything else is declared in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECK_BOUNDS = os.environ.get("CEDANT_BOUNDSCHECK") == "1"
+
+extensions = [
+    Extension(
+        f"cedant_kernels.{source.stem}",
+        [source.as_posix()],
+        # The stable ABI lets one wheel serve every Python from 3.11 on.
+        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        py_limited_api=True,
+        # Some Pythons build with -O2, which leaves the search loop unvectorised.
+        extra_compile_args=[] if sys.platform == "win32" else ["-O3"],
+    )
+    for source in sorted(Path("ext/cedant_kernels").glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build",
+        force=True,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECK_BOUNDS,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

@@ -1,0 +1,25 @@
+"""What cedant raises, and what it warns of."""
+
+
+class CedantError(ValueError):
+    """The base of every error that cedant raises on purpose."""
+
+
+class InputError(CedantError):
+    """An argument is out of range, of the wrong kind, or at odds with another."""
+
+
+class MomentError(CedantError):
+    """A figure needs a mean or variance that is infinite, undefined or zero."""
+
+
+class AccuracyError(CedantError):
+    """A figure exists, but lies beyond what double precision can compute."""
+
+
+class ClaimsFileError(CedantError):
+    """A claims file is missing, empty, or cannot be read in just one way."""
+
+
+class AccuracyWarning(UserWarning):
+    """A figure was computed, but may be less accurate than the promised 1e-9."""

@@ -1,0 +1,1 @@
+"""Loss models: the ``Loss`` interface, its numerics, and the families."""

@@ -1,0 +1,249 @@
+"""What a loss supplies, and the numerical routes that fill in whatever it leaves out.
+
+``Law`` holds the hooks; its subclass ``Loss`` turns them into the public methods. Hooks take and
+return flat float arrays, and run with NumPy's warnings off. ``sign`` picks a side: ``+1`` looks
+up from a point and ``-1`` down, so that each route is written once for both tails.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property, partial
+
+import numpy as np
+
+from cedant._arrays import Floats, Function
+from cedant._display import Value
+from cedant.errors import AccuracyError, MomentError
+from cedant.losses.closed_form import Terms, excess_from_partial, layers_from_excess
+from cedant.losses.expectation import DEPTHS, half_expectation
+from cedant.losses.inversion import first_true
+from cedant.losses.ladder import flat_moments, lift
+from cedant.losses.survival import RAREST, REACH, SurvivalIntegral, doubling_knots
+
+
+class Law(Value, ABC):
+    """The hooks of a loss. Only the first three are required."""
+
+    @abstractmethod
+    def _logpdf(self, x: Floats) -> Floats:
+        """Return the log density of the continuous part, for ``x`` in the support."""
+
+    @abstractmethod
+    def _cdf(self, x: Floats) -> Floats:
+        """Return ``P(X <= x)`` for ``x`` in the support, accurate where it is small."""
+
+    @abstractmethod
+    def _sf(self, x: Floats) -> Floats:
+        """Return ``P(X > x)`` for ``x`` in the support, accurate where it is small."""
+
+    # Hooks that a family may fill in, for speed or to state what cannot be measured.
+
+    def _support(self) -> tuple[float, float]:
+        """Return the least and the greatest possible loss."""
+        return 0.0, math.inf
+
+    def _atoms(self) -> Floats:
+        """Return, in order, the amounts that have a probability of their own."""
+        return np.empty(0)
+
+    def _ppf(self, p: Floats) -> Floats:
+        """Return the least ``x`` with ``P(X <= x) >= p``, for ``0 < p < 1``."""
+        high = p > 0.5
+        x = np.empty_like(p)
+        x[high], x[~high] = self._invert(1 - p[high], +1), self._invert(p[~high], -1)
+        return x
+
+    def _isf(self, q: Floats) -> Floats:
+        """Return the least ``x`` with ``P(X > x) <= q``, for ``0 < q < 1``."""
+        low = q > 0.5
+        x = np.empty_like(q)
+        x[low], x[~low] = self._invert(1 - q[low], -1), self._invert(q[~low], +1)
+        return x
+
+    def _tail_moment(self, x: Floats, order: float) -> Floats | None:
+        """Return ``E[X**order; X > x]``, or None without a formula."""
+        return None
+
+    def _head_moment(self, x: Floats, order: float) -> Floats | None:
+        """Return ``E[X**order; X <= x]``, or None without a formula."""
+        return None
+
+    def _tail_rate(self) -> float:
+        """Return the ``r`` from which ``E[exp(r X)]`` is infinite: 0 for a heavy tail."""
+        if math.isfinite(self._support()[1]):
+            return math.inf
+        # An exponential tail spaces these quantiles evenly, and a heavier one ever wider.
+        near, far = np.diff(self._quantile(np.exp([-280.0, -460.0, -640.0]), +1))
+        if not far <= 1.003 * near:
+            return 0.0
+        # The margin leaves doubtful rates to quadrature, which refuses rather than guesses.
+        return math.inf if far < 0.98 * near else float(1.02 * 180 / far)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Floats:
+        """Return ``size`` independent losses."""
+        # Midpoints of 2**52 equal steps, so that neither end of the support is drawn.
+        return self._quantile((rng.integers(2**52, size=size) + 0.5) / 2**52, +1)
+
+    # Hooks for losses that are built from others, or that know a better route.
+
+    def _excess_moments(self, x: Floats, order: int, sign: int) -> Terms | None:
+        """Return ``E[(sign * (X - x))+ ** k]`` for k from 1 to ``order``, or None."""
+        formula = self._tail_moment if sign > 0 else self._head_moment
+        partials = []
+        for k in range(1, order + 1):
+            if (moment := formula(x, k)) is None:
+                return None
+            partials.append(moment)
+        return excess_from_partial([self._chance(x, sign), *partials], x, sign)
+
+    def _layer_moments(self, start: Floats, width: Floats, order: int, sign: int) -> Floats:
+        """Do the work of ``_moments`` for layers that start in the support and are not empty."""
+        end = start + sign * width
+        width = np.where(sign * end < sign * self._end(sign), width, np.inf)
+        excess = partial(self._excess_moments, order=order, sign=sign)
+        moments, trusted = layers_from_excess(excess, start, end, width, order)
+        if not trusted.all():
+            rest = ~trusted
+            moments[:, rest] = self._integrals[sign].moments(sign * start[rest], width[rest], order)
+        return moments
+
+    def _expect(self, f: Function, points: Floats) -> float:
+        """Return ``E[f(X)]``, where ``f`` is smooth between ``points``."""
+        atoms = self._atoms()
+        points = np.concatenate([points, atoms, np.nextafter(atoms, -np.inf)])
+        upper, lower = (
+            half_expectation(
+                f,
+                partial(self._quantile, sign=sign),
+                self._probes[sign],
+                self._end(sign),
+                self._chance(points, sign),
+            )
+            for sign in (+1, -1)
+        )
+        return require_signed(upper + lower, "the expectation")
+
+    def _log_mgf(self, r: float) -> float:
+        """Return ``log E[exp(r X)]`` for ``r`` other than 0 and below the tail rate."""
+        sign = 1 if r > 0 else -1
+        far = r * self._probes[sign][-1]
+        if far - r * self._median < 600:
+            # expm1 keeps the digits when r is small.
+            gain = self._expect(lambda x: np.expm1(r * (x - self._median)), np.empty(0))
+            result = r * self._median + np.log1p(gain)
+        else:
+            shift = far - 600
+            result = shift + np.log(self._expect(lambda x: np.exp(r * x - shift), np.empty(0)))
+        if math.isfinite(result):
+            return float(result)
+        if r < 0 and math.isinf(self._end(-1)):
+            return math.inf
+        raise AccuracyError(
+            f"E[exp({r:g} X)] depends on losses rarer than {RAREST:g}; use a smaller rate or a "
+            "lower cap, and mind that the rate is per unit of currency"
+        )
+
+    def _distorted_layer(
+        self, distortion: Function, start: float, width: float, sign: int
+    ) -> float:
+        """Return a layer's mean as in ``_moments``, but with ``_chance`` put through a distortion."""
+        moments = self._integral(sign, distortion).moments(
+            np.array([sign * start]), np.array([width]), 1
+        )
+        return float(moments.item())
+
+    # What the hooks add up to. These take any argument, and are not overridden.
+
+    def _end(self, sign: int) -> float:
+        """Return the end of the support on one side."""
+        return float(self._support()[sign > 0])
+
+    def _chance(self, x: Floats, sign: int) -> Floats:
+        """Return ``P(X > x)`` looking up, and ``P(X <= x)`` looking down."""
+        low, high = self._support()
+        formula = self._sf if sign > 0 else self._cdf
+        inside = (x >= low) & (x < high) & (x > -np.inf)
+        if inside.all():
+            return formula(x)
+        chance = ((x < high) == (sign > 0)).astype(float)
+        if inside.any():
+            chance[inside] = formula(x[inside])
+        return chance
+
+    def _quantile(self, chance: Floats, sign: int) -> Floats:
+        """Invert ``_chance``."""
+        x = np.where(chance < 0.5, self._end(sign), self._end(-sign))
+        inside = (chance > 0) & (chance < 1)
+        if inside.any():
+            x[inside] = (self._isf if sign > 0 else self._ppf)(chance[inside])
+        return np.clip(x, *self._support())
+
+    def _moments(self, start: Floats, width: Floats, order: int, sign: int = 1) -> Floats:
+        """Return ``E[min((sign * (X - start))+, width) ** k]`` as [k - 1, layer], to ``order``.
+
+        This is the one operation under every mean, variance, layer cost and risk measure.
+        ``start`` is finite. The width is given rather than the end, which would round it.
+        """
+        gap = sign * (self._end(-sign) - start)
+        if (gap > 0).any():
+            # Every loss exhausts the part of a layer that lies before the support.
+            sure = np.clip(gap, 0, width)
+            inner = np.where(gap > 0, self._end(-sign), start)
+            rest = self._moments(inner, width - sure, order, sign)
+            return flat_moments(1.0, sure, order) + lift(rest, sure)
+        live = (width > 0) & (sign * start < sign * self._end(sign))
+        moments = np.zeros((order, len(start)))
+        if live.any():
+            moments[:, live] = self._layer_moments(start[live], width[live], order, sign)
+        return moments
+
+    def _invert(self, chance: Floats, sign: int) -> Floats:
+        return first_true(
+            lambda x: sign * self._chance(x, sign) <= sign * chance, *self._support(), len(chance)
+        )
+
+    @cached_property
+    def _median(self) -> float:
+        return float(self._quantile(np.array([0.5]), -1)[0])
+
+    @cached_property
+    def _probes(self) -> dict[int, Floats]:
+        return {sign: self._quantile(np.exp(-DEPTHS), sign) for sign in (+1, -1)}
+
+    @cached_property
+    def _knots(self) -> Floats:
+        """Points between which the distribution function is smooth and of one scale."""
+        centre = self._median
+        marks = {sign: self._quantile(np.array([0.25, 1e-6, RAREST]), sign) for sign in (+1, -1)}
+        step = min(abs(marks[sign][0] - centre) for sign in marks)
+        knots = [self._atoms()]
+        for sign, (_, large, rarest) in marks.items():
+            end = self._end(sign)
+            bounded = math.isfinite(end)
+            if not bounded:
+                # Just short of the rarest loss, in case the formula drops to 0 there.
+                span = min(0.999 * abs(rarest - centre), REACH * abs(large - centre), 1e300)
+                end = centre + sign * span
+            knots.append(doubling_knots(centre, step, end, closes_in=bounded))
+        return np.unique(np.concatenate(knots))
+
+    @cached_property
+    def _integrals(self) -> dict[int, SurvivalIntegral]:
+        return {sign: self._integral(sign, lambda chance: chance) for sign in (+1, -1)}
+
+    def _integral(self, sign: int, distortion: Function) -> SurvivalIntegral:
+        return SurvivalIntegral(
+            lambda x: distortion(self._chance(sign * x, sign)),
+            sign * self._knots[::sign],
+            sign * self._median,
+            bounded=math.isfinite(self._end(sign)),
+        )
+
+
+def require_signed(total: float, what: str) -> float:
+    """Return ``total``, unless it was infinity minus infinity."""
+    if math.isnan(total):
+        raise MomentError(
+            f"{what} is undefined, since it is infinite in both directions; work with a capped layer"
+        )
+    return total

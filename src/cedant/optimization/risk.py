@@ -1,0 +1,229 @@
+"""The layer that leaves the insurer the least VaR or TVaR, premium included."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from cedant._arrays import Floats
+from cedant._checks import OPEN_FRACTION, require_choice, require_kind
+from cedant.errors import AccuracyError, MomentError
+from cedant.losses.base import Loss, require_loss
+from cedant.optimization.axes import landmarks, peaks, spread
+from cedant.optimization.optimum import Optimum
+from cedant.premiums import ExpectedValue
+from cedant.treaties.splits import Pricing, require_principle, split
+from cedant.treaties.terms import ExcessOfLoss
+
+Measure = Literal["value_at_risk", "tail_value_at_risk"]
+_NAMES = {"value_at_risk": "VaR", "tail_value_at_risk": "TVaR"}
+# Savings below this part of the VaR are rounding, and never a reason for other terms.
+_TIE = 1e-12
+
+
+def minimize_risk(
+    loss: Loss,
+    *,
+    principle: Pricing,
+    level: float = 0.995,
+    measure: Measure = "value_at_risk",
+    allow_cap: bool = True,
+) -> Optimum:
+    """Find the layer that minimises the risk of the retained loss plus the premium.
+
+    ``measure`` is taken at the confidence ``level``, and ``principle`` prices the layer. Buying
+    nothing is always a candidate. With ``allow_cap=False`` the layer is unlimited.
+
+    The expected value principle has an exact answer: cede each unit of loss whose chance of being
+    reached, times ``1 + loading``, is less than what it adds to the risk measure. Other principles
+    are searched.
+    """
+    require_loss(loss)
+    require_principle(principle)
+    require_choice("measure", measure, tuple(_NAMES))
+    require_kind("allow_cap", allow_cap, bool, "pass True or False")
+    problem = _Problem(loss, principle, OPEN_FRACTION.number("level", level), measure)
+    if math.isinf(problem.risk(loss)):
+        raise MomentError(
+            f"the {_NAMES[measure]} of {loss!r} is infinite, and so is the cost of removing it; "
+            "use measure='value_at_risk' or cap the loss first"
+        )
+
+    treaty = ExcessOfLoss(retention=max(problem.at_risk, 0), limit=0)
+    boundary: str | None = "no layer lowers the risk by more than its premium"
+    retention, cap = problem.best_layer(allow_cap)
+    if problem.net_cost(retention, cap) < -problem.tie:
+        treaty = ExcessOfLoss(retention=retention, cap=cap)
+        lowest = retention <= problem.floor
+        boundary = "the retention is down at the smallest loss" if lowest else None
+    sides = split(loss, treaty)
+    premium = sides.premium(principle) if treaty.limit else 0.0
+    return Optimum(
+        treaty=treaty,
+        criterion=f"{_NAMES[measure]} with premium",
+        objective=problem.risk(sides.retained) + premium,
+        split=sides,
+        premium=premium,
+        boundary=boundary,
+    )
+
+
+@dataclass(frozen=True)
+class _Problem:
+    loss: Loss
+    principle: Pricing
+    level: float
+    measure: Measure
+
+    @cached_property
+    def at_risk(self) -> float:
+        return float(self.loss.value_at_risk(self.level))
+
+    @cached_property
+    def floor(self) -> float:
+        """The retention below which the reinsurer would only be handed a sure loss."""
+        return max(self.loss.support()[0], 0.0)
+
+    @property
+    def tie(self) -> float:
+        return _TIE * abs(self.at_risk)
+
+    def risk(self, side: Loss) -> float:
+        return float(getattr(side, self.measure)(self.level))
+
+    def net_cost(self, retention: float, cap: float) -> float:
+        """Return the premium less the risk ceded, since the two sides' risks add up."""
+        if not 0 <= retention < cap:
+            return 0.0
+        sides = split(self.loss, ExcessOfLoss(retention=retention, cap=cap))
+        # A premium that is out of range is not the best one.
+        with contextlib.suppress(AccuracyError):
+            return sides.premium(self.principle) - self.risk(sides.ceded)
+        return math.inf
+
+    def best_layer(self, allow_cap: bool) -> tuple[float, float]:
+        """Return the retention and cap of least net cost, even if that is no saving."""
+        under_var = self.measure == "value_at_risk"
+        # VaR does not see cover above itself.
+        cap = self.at_risk if under_var and allow_cap else math.inf
+        if type(self.principle) is ExpectedValue:
+            return self._break_even_retention(self.principle.loading), cap
+        unlimited_or_at_var = self._best_retention(cap), cap
+        if under_var or not allow_cap:
+            return unlimited_or_at_var
+        capped = self._best_capped_layer()
+        gain = self.net_cost(*unlimited_or_at_var) - self.net_cost(*capped)
+        return capped if gain > self.tie else unlimited_or_at_var
+
+    def _break_even_retention(self, loading: float) -> float:
+        # Each side of the median is found from its own tail, which has the digits.
+        if loading < 1:
+            return max(float(self.loss.ppf(loading / (1 + loading))), 0.0)
+        return max(float(self.loss.isf(1 / (1 + loading))), 0.0)
+
+    @cached_property
+    def _marks(self) -> Floats:
+        return landmarks(self.loss)
+
+    @cached_property
+    def _retentions(self) -> Floats:
+        """Retentions to scan. They close in on the VaR, where a dear principle leaves a thin layer."""
+        top = max(self.at_risk, self.floor)
+        marks = np.union1d(self._marks[self._marks < top], top)
+        closing = top - (top - self.floor) * 0.25 ** np.arange(1, 14)
+        points = [spread(marks, 20), np.linspace(self.floor, top, 8), closing]
+        atoms = self.loss._atoms()
+        atoms = atoms[(atoms > self.floor) & (atoms < top)]
+        if atoms.size:
+            points.append(atoms[:: math.ceil(len(atoms) / 40)])
+        return np.unique(np.concatenate(points))
+
+    def _best_retention(self, cap: float) -> float:
+        points = self._retentions
+        if self.measure == "tail_value_at_risk":
+            points = np.union1d(points, self._caps)
+        return self._minimize_along(lambda retention: self.net_cost(retention, cap), points)
+
+    @cached_property
+    def _caps(self) -> Floats:
+        chances = (1 - self.level) * np.array(
+            [1, 0.7, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-5, 1e-8, 1e-12]
+        )
+        return np.unique(np.maximum(self.loss.isf(chances), self.floor))
+
+    def _best_capped_layer(self) -> tuple[float, float]:
+        """Scan retentions and caps, then follow the valley from the best and from the VaR layer."""
+        from scipy.optimize import minimize
+
+        scan = [(d, m) for d in self._retentions[::3] for m in self._caps if d < m]
+        at_var = self._minimize_along(lambda d: self.net_cost(d, self.at_risk), self._retentions)
+        starts = [(at_var, self.at_risk)]
+        if scan:
+            starts.append(min(scan, key=lambda layer: self.net_cost(*layer)))
+        best = min(starts, key=lambda layer: self.net_cost(*layer))
+        top = self.loss.support()[1]
+        # Nelder and Mead's simplex can collapse on a kink, so restart it until it gains nothing.
+        for retention, cap in [*starts, *[(math.nan, math.nan)] * 4]:
+            restart = math.isnan(retention)
+            if restart:
+                retention, cap = best
+            if cap <= retention:
+                continue
+            unit = min(cap, 2 * self.at_risk - retention) - retention or cap - retention
+
+            def layer(
+                step: Floats, d: float = retention, m: float = cap, unit: float = unit
+            ) -> tuple[float, float]:
+                return max(d + unit * step[0], self.floor), min(
+                    m + (m - d) * math.sinh(min(step[1], 50)), top
+                )
+
+            found = minimize(
+                lambda step: self.net_cost(*layer(step)),
+                np.zeros(2),
+                method="Nelder-Mead",
+                options={
+                    "initial_simplex": [[0, 0], [0.1, 0], [0, 0.2]],
+                    "xatol": 1e-7,
+                    "fatol": self.tie,
+                },
+            )
+            gain = self.net_cost(*best) - found.fun
+            if gain > 0:
+                best = layer(found.x)
+            if restart and gain <= self.tie:
+                break
+        return best
+
+    def _minimize_along(self, cost: Callable[[float], float], points: Floats) -> float:
+        """Return the argument of least cost, from a scan of ``points`` and Brent's method."""
+        from scipy.optimize import minimize_scalar
+
+        values = np.array([cost(point) for point in points])
+        best, least = float(points[values.argmin()]), values.min()
+        atoms = self.loss._atoms()
+        for index in peaks(-values, 3):
+            low, high = points[max(index - 1, 0)], points[min(index + 1, len(points) - 1)]
+            if low == high:
+                continue
+            # Measured from `low`, since Brent's tolerance is relative to the argument.
+            with np.errstate(all="ignore"):
+                found = (
+                    low
+                    + minimize_scalar(
+                        lambda step, low=low: cost(low + step),
+                        bounds=(0, high - low),
+                        method="bounded",
+                        options={"xatol": 1e-10 * (high - low)},
+                    ).x
+                )
+            # On a sample the least cost is often at a kink, which Brent only comes near.
+            nearest = atoms.searchsorted(found)
+            for point in [*atoms[max(nearest - 1, 0) : nearest + 1], found]:
+                if (value := cost(point)) < least - self.tie * 1e-3:
+                    best, least = float(point), value
+        return best

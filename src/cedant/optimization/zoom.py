@@ -1,0 +1,59 @@
+"""Refinement of grid maxima by ever finer grids.
+
+A layer costs far less in a batch than alone, and on a sample the objective has a kink at every
+value. Both suit grids better than Newton's or Brent's steps.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cedant._arrays import Floats, Function
+from cedant.optimization.axes import neighbourhood, peaks
+
+#: Grid maxima below this part of the best one are not worth refining.
+CONTENDER = 0.9
+_POINTS_PER_AXIS = {1: 33, 2: 9}
+_MAX_ROUNDS = 100
+
+
+def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tuple[Floats, float]:
+    """Climb from ``centres`` [start, axis] and return the best point reached, and its value.
+
+    ``objective`` takes one array per axis, is at most 1, and is ``-inf`` where not allowed.
+    """
+    dimensions = centres.shape[1]
+    size = _POINTS_PER_AXIS[dimensions]
+    steps = np.meshgrid(*[np.linspace(-1, 1, size)] * dimensions)
+    offsets = np.stack(steps, axis=-1).reshape(-1, dimensions)
+    distance = np.abs(offsets).max(axis=1)
+    # The centre comes first, and so wins ties.
+    offsets, distance = offsets[np.argsort(distance, kind="stable")], np.sort(distance)
+    best, highest = centres[0], -np.inf
+    for _ in range(_MAX_ROUNDS):
+        points = centres[:, None] + radii[:, None] * offsets
+        values = objective(*points.reshape(-1, dimensions).T).reshape(points.shape[:2])
+        winner, top = values.argmax(axis=1), values.max(axis=1)
+        centres = points[np.arange(len(points)), winner]
+        if top.max() > highest:
+            best, highest = centres[top.argmax()], float(top.max())
+        # A winner on the rim may be on a ridge that leads on, so that window only moves.
+        moves = (distance[winner] == 1) & (top > values[:, 0] + 1e-14)
+        radii = np.where(moves[:, None], 2 * radii, radii * 2 / (size - 1))
+        relief = top - np.where(np.isfinite(values), values, top[:, None]).min(axis=1)
+        open_ = (relief > 1e-11) & (top + relief >= highest)
+        if not open_.any():
+            break
+        centres, radii = centres[open_], radii[open_]
+    return best, highest
+
+
+def maximize_along(objective: Function, points: Floats) -> tuple[float, float]:
+    """Return the argument and the value of the maximum, from a scan of the rising ``points``."""
+    values = objective(points)
+    starts = peaks(values, 12)
+    starts = starts[values[starts] >= CONTENDER * values.max()]
+    if not starts.size:
+        return float(points[0]), -np.inf
+    best, highest = zoom(objective, points[starts, None], neighbourhood(points, starts)[:, None])
+    return float(best[0]), highest

@@ -1,0 +1,1 @@
+"""Treaty terms, and how they split a loss."""
