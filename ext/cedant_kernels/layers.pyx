@@ -8,19 +8,31 @@ layer with sums of positive terms: no digit is lost, and the state is one band p
 
 from libc.float cimport DBL_MIN
 from libc.math cimport sqrt
+from libc.stdint cimport int64_t
+from libc.string cimport memcmp, memcpy
+
+cdef extern from *:
+    """
+    /* Also compile for AVX2 where the loader can choose at run time. The bits are the same. */
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    #define CEDANT_DISPATCHED __attribute__((target_clones("avx2", "default"))) void
+    #else
+    #define CEDANT_DISPATCHED void
+    #endif
+    typedef double* __restrict cedant_row;
+    """
+    ctypedef void dispatched "CEDANT_DISPATCHED"
+    ctypedef double* Row "cedant_row"
 
 cdef enum:
     MEAN, SLACK, VARIANCE, ROWS
 
 
-cdef inline void _widen(
-    double[:, ::1] layers, Py_ssize_t count, const double[:, ::1] cells, Py_ssize_t cell
+cdef dispatched _widen(
+    const double* cell, Py_ssize_t stride, Py_ssize_t count, Row mean, Row slack, Row variance
 ) noexcept nogil:
-    cdef double* mean = &layers[MEAN, 0]
-    cdef double* slack = &layers[SLACK, 0]
-    cdef double* variance = &layers[VARIANCE, 0]
-    cdef double more_mean = cells[MEAN, cell], more_slack = cells[SLACK, cell]
-    cdef double more_variance = cells[VARIANCE, cell], twice_mean = 2 * more_mean
+    cdef double more_mean = cell[MEAN * stride], more_slack = cell[SLACK * stride]
+    cdef double more_variance = cell[VARIANCE * stride], twice_mean = 2 * more_mean
     cdef Py_ssize_t i
     for i in range(count):
         variance[i] += more_variance + twice_mean * slack[i]
@@ -28,20 +40,27 @@ cdef inline void _widen(
         mean[i] += more_mean
 
 
-cdef inline Py_ssize_t _argmax(const double* values, Py_ssize_t count) noexcept nogil:
-    # Four running maxima, since one would wait on itself at every step.
-    cdef double a = 0, b = 0, c = 0, d = 0
-    cdef Py_ssize_t i, whole = count - count % 4
-    for i in range(0, whole, 4):
-        a, b = max(a, values[i]), max(b, values[i + 1])
-        c, d = max(c, values[i + 2]), max(d, values[i + 3])
-    for i in range(whole, count):
-        a = max(a, values[i])
-    a = max(max(a, b), max(c, d))
+cdef dispatched _score(
+    const double* mean, const double* slack, const double* variance,
+    const double* low_slack, const double* low_variance, double high_mean, double high_variance,
+    Py_ssize_t count, Row score, Py_ssize_t* best,
+) noexcept nogil:
+    """Write the squared correlations, and the index of the last highest one."""
+    cdef double covariance, retained
+    cdef int64_t highest = 0, bits
+    cdef Py_ssize_t i
+    for i in range(count):
+        covariance = low_slack[i] * mean[i] + slack[i] * high_mean
+        retained = low_variance[i] + high_variance + 2 * high_mean * low_slack[i]
+        # DBL_MIN scores a constant side 0 without a branch.
+        score[i] = covariance * covariance / (variance[i] * retained + DBL_MIN)
+        # Positive floats sort like their bits, and only a maximum of integers is vectorised.
+        memcpy(&bits, &score[i], sizeof(bits))
+        highest = max(highest, bits)
     i = count - 1
-    while i > 0 and values[i] != a:
+    while i > 0 and memcmp(&score[i], &highest, sizeof(highest)):
         i -= 1
-    return i
+    best[0] = i
 
 
 cdef _check_bands(const double[:, ::1] bands, Py_ssize_t size, str name):
@@ -61,7 +80,7 @@ def best_retentions(
     ``layers`` (3, n) and ``scores`` (n) are work space. ``best`` (n) receives the retention's
     index and ``correlation`` (n) its value, or -1 and 0 where none is allowed.
     """
-    cdef Py_ssize_t i, j, size = allowed.shape[0]
+    cdef Py_ssize_t j, size = allowed.shape[0]
     _check_bands(cells, size, "cells")
     _check_bands(below, size, "below")
     _check_bands(above, size, "above")
@@ -72,25 +91,18 @@ def best_retentions(
         if not 0 <= allowed[j] <= j:
             raise ValueError("a cap may only be allowed the retentions below it")
 
-    cdef const double* mean = &layers[MEAN, 0]
-    cdef const double* slack = &layers[SLACK, 0]
-    cdef const double* variance = &layers[VARIANCE, 0]
-    cdef const double* low_slack = &below[SLACK, 0]
-    cdef const double* low_variance = &below[VARIANCE, 0]
-    cdef double* score = &scores[0]
-    cdef double high_mean, high_variance, covariance, retained
+    cdef double* mean = &layers[MEAN, 0]
+    cdef double* slack = &layers[SLACK, 0]
+    cdef double* variance = &layers[VARIANCE, 0]
     layers[:, :] = 0
     with nogil:
         for j in range(size):
-            _widen(layers, j, cells, j)
-            high_mean, high_variance = above[MEAN, j], above[VARIANCE, j]
-            for i in range(allowed[j]):
-                covariance = low_slack[i] * mean[i] + slack[i] * high_mean
-                retained = low_variance[i] + high_variance + 2 * high_mean * low_slack[i]
-                # DBL_MIN scores a constant side 0 without a branch.
-                score[i] = covariance * covariance / (variance[i] * retained + DBL_MIN)
-            best[j] = _argmax(score, allowed[j])
-            correlation[j] = sqrt(score[best[j]]) if best[j] >= 0 else 0
+            _widen(&cells[0, j], size, j, mean, slack, variance)
+            _score(
+                mean, slack, variance, &below[SLACK, 0], &below[VARIANCE, 0],
+                above[MEAN, j], above[VARIANCE, j], allowed[j], &scores[0], &best[j],
+            )
+            correlation[j] = sqrt(scores[best[j]]) if best[j] >= 0 else 0
 
 
 def fill_layers(
@@ -114,7 +126,10 @@ def fill_layers(
     with nogil:
         for j in range(caps):
             if j > 0:
-                _widen(layers, opened[j - 1], cells, j)
+                _widen(
+                    &cells[0, j], caps, opened[j - 1],
+                    &layers[MEAN, 0], &layers[SLACK, 0], &layers[VARIANCE, 0],
+                )
             for row in range(ROWS):
                 for i in range(opened[j]):
                     out[row, j, i] = layers[row, i]

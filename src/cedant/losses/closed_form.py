@@ -12,20 +12,21 @@ from cedant.losses.ladder import lift
 #: Moments [moment, point], and the sums of the absolute values of the terms that made them.
 Terms = tuple[Floats, Floats]
 
-# Special functions are good to about 1e-14 in the tails, so this keeps 1e-11.
-_MOST_CANCELLATION = 1e3
+# Special functions are good to about 1e-14 in the tails, so this keeps 1e-10.
+_MOST_CANCELLATION = 1e4
 
 
 def excess_from_partial(partial: list[Floats], x: Floats, sign: int) -> Terms:
     """Expand ``E[(sign * (X - x))+ ** k]`` in the moments 0, 1, ... of ``X`` beyond ``x``."""
-    moments, sizes = np.zeros((2, len(partial) - 1, len(x)))
+    moments, sizes = np.empty((2, len(partial) - 1, len(x)))
+    distance = np.abs(x)
     for k in range(1, len(partial)):
-        for j in range(k + 1):
-            term = partial[j] * float(sign**k * math.comb(k, j))
-            term *= (-x) ** (k - j)
-            moments[k - 1] += term
-            sizes[k - 1] += np.abs(term)
-        moments[k - 1, np.isinf(partial[k])] = np.inf
+        moment, size = partial[0], partial[0]
+        for j in range(1, k + 1):
+            term = math.comb(k, j) * partial[j]
+            moment, size = term - x * moment, np.abs(term) + distance * size
+        moments[k - 1] = np.where(np.isinf(partial[k]), np.inf, sign**k * moment)
+        sizes[k - 1] = size
     return moments, sizes
 
 
@@ -45,8 +46,10 @@ def layers_from_excess(
     moments, sizes = (part[:, : len(tried)] for part in terms)
     infinite = np.isposinf(moments) & ~capped
     if capped.any():
-        moments[:, capped] -= lift(terms[0][:, len(tried) :], width[tried[capped]])
-        sizes[:, capped] += lift(terms[1][:, len(tried) :], width[tried[capped]])
+        ends = np.zeros((order, 2, len(tried)))
+        ends[:, 0, capped], ends[:, 1, capped] = (part[:, len(tried) :] for part in terms)
+        ends = lift(ends, np.where(capped, width[tried], 0))
+        moments, sizes = moments - ends[:, 0], sizes + ends[:, 1]
     accurate = (sizes <= _MOST_CANCELLATION * moments) & np.isfinite(moments)
     result[:, tried], trusted[tried] = moments, (accurate | infinite).all(axis=0)
     return result, trusted

@@ -50,7 +50,7 @@ def integrate(
 ) -> tuple[Floats, Floats]:
     """Return the integrals over groups of panels, and their estimated errors.
 
-    Panel ``i`` runs from ``left[i]`` to ``right[i]`` and belongs to integral ``owner[i]``.
+    Panel ``i`` runs from ``left[i]`` to ``right[i]`` and belongs to integral ``owner[i]``, in order.
     ``integrand(points, owner)`` takes points [panel, node] and returns values [row, panel, node];
     both results are [row, integral]. ``resolution`` is each integral's rounding error in the
     points. The error that this causes is not pursued and not counted.
@@ -61,12 +61,14 @@ def integrate(
         rule = _LATER_RULE if round_ else _FIRST_RULE
         width = right - left
         values = integrand(left[:, None] + width[:, None] * rule.nodes, owner)
-        sums = values @ rule.weights
+        sums = (values.reshape(-1, len(rule.nodes)) @ rule.weights).reshape(len(values), -1, 4)
         noise = resolution[owner] * np.abs(values[..., 0] - values[..., -1])
-        error = np.maximum(np.abs(sums[..., 1:]) @ np.ones(3) * width - noise, 0)
+        error = np.maximum(sum(np.abs(sums[..., k]) for k in (1, 2, 3)) * width - noise, 0)
         value = sums[..., 0] * width
-        panels = np.array([value, np.abs(value), error])
+        if not round_ and len(owner) == size and (error <= _TOLERANCE * np.abs(value)).all():
+            return value, error
 
+        panels = np.array([value, np.abs(value), error])
         totals = settled + _sum_by(owner, panels, size)
         is_open = (error > _TOLERANCE * totals[1][:, owner]).any(axis=0)
         if is_open.sum() > _MAX_OPEN_PANELS:
@@ -83,4 +85,8 @@ def integrate(
 
 
 def _sum_by(owner: Indices, panels: Floats, size: int) -> Floats:
-    return np.array([[np.bincount(owner, row, size) for row in rows] for rows in panels])
+    """Add up the last axis of ``panels`` by owner."""
+    rows = panels.shape[0] * panels.shape[1]
+    bins = (size * np.arange(rows)[:, None] + owner).ravel()
+    totals = np.bincount(bins, panels.ravel(), rows * size)
+    return totals.astype(float, copy=False).reshape(*panels.shape[:2], size)

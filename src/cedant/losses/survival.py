@@ -16,7 +16,8 @@ RAREST = 1e-280
 NEGLIGIBLE = 1e-30
 #: How many times the size of an ordinary large loss the knots may reach.
 REACH = 1e100
-_CHUNK = 16_384
+# Layers integrated together: few enough that their nodes stay in the processor's cache.
+_CHUNK = 768
 _ROUNDING = 4 * np.finfo(float).eps
 
 

@@ -65,7 +65,7 @@ def maximize_correlation(
     require_variance(loss, "maximize_correlation")
     mean = share and share * require_mean(loss, "min_ceded_share")
 
-    marks = landmarks(loss)
+    marks = _telling(loss, landmarks(loss))
     search = _Search(loss, LeastLayer(loss, limit, mean, np.union1d(0, marks)), marks)
     best = search.free_cap(grid) if cap is None else search.fixed_cap(cap)
     if not best.correlation > 0:
@@ -86,6 +86,14 @@ def maximize_correlation(
         premium=sides.premium(principle),
         boundary=search.boundary(best),
     )
+
+
+def _telling(loss: Loss, marks: Floats) -> Floats:
+    """Drop the marks so far out that what lies beyond adds nothing to the variance."""
+    weight = loss.sf(marks) * ((marks - loss._median) / loss.std()) ** 2
+    last = np.flatnonzero(weight > 1e-10).max(initial=0)
+    top = loss.support()[1]
+    return np.union1d(marks[: last + 2], marks[marks == top])
 
 
 class _Candidate(NamedTuple):

@@ -15,6 +15,10 @@ from cedant.optimization.axes import neighbourhood, peaks
 CONTENDER = 0.9
 _POINTS_PER_AXIS = {1: 33, 2: 9}
 _MAX_ROUNDS = 100
+# Differences in the objective below this are not pursued.
+_FLAT = 1e-11
+_STENCIL = np.arange(-4.0, 5)
+_INTERPOLATE = np.linalg.inv(np.vander(_STENCIL))
 
 
 def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tuple[Floats, float]:
@@ -41,11 +45,34 @@ def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tu
         moves = (distance[winner] == 1) & (top > values[:, 0] + 1e-14)
         radii = np.where(moves[:, None], 2 * radii, radii * 2 / (size - 1))
         relief = top - np.where(np.isfinite(values), values, top[:, None]).min(axis=1)
-        open_ = (relief > 1e-11) & (top + relief >= highest)
+        open_ = (relief > _FLAT) & (top + relief >= highest)
+        if dimensions == 1:
+            for start in np.flatnonzero(open_):
+                order = np.argsort(offsets[:, 0])
+                if vertex := _smooth_peak(points[start, order, 0], values[start, order]):
+                    open_[start] = False
+                    if vertex[1] >= highest - _FLAT:
+                        best, highest = np.array(vertex[:1]), vertex[1]
         if not open_.any():
             break
         centres, radii = centres[open_], radii[open_]
     return best, highest
+
+
+def _smooth_peak(points: Floats, values: Floats) -> tuple[float, float] | None:
+    """Return the maximum of the interpolating polynomial, if the values show no kink near it."""
+    top = int(values.argmax())
+    near = values[max(top - 4, 0) : top + 5] - values[top]
+    if len(near) < len(_STENCIL) or not np.isfinite(near).all():
+        return None
+    if np.abs(np.diff(near, 7)).max() > _FLAT or np.diff(near, 2).max() > -_FLAT:
+        return None
+    polynomial = _INTERPOLATE @ near
+    slope, bend, at = np.polyder(polynomial), np.polyder(polynomial, 2), 0.0
+    for _ in range(3):
+        at -= float(np.polyval(slope, at) / np.polyval(bend, at))
+    step = points[top + 1] - points[top]
+    return points[top] + at * step, values[top] + np.polyval(polynomial, at)
 
 
 def maximize_along(objective: Function, points: Floats) -> tuple[float, float]:

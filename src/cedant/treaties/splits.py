@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cedant._arrays import product
+from cedant._arrays import Floats, product
 from cedant._checks import NON_NEGATIVE, require_kind
 from cedant._display import Value
 from cedant.errors import InputError, MomentError
@@ -46,24 +46,20 @@ class Split(Value):
     @cached_property
     def covariance(self) -> float:
         """The covariance of the two sides."""
-        start, end, width, ceded = np.array(self.treaty._slices()).T
-        bands = measure_bands(self.loss, start, end, width)
-        between = np.triu(product(bands.slack[:, None], bands.mean), 1)
-        covariances = between + between.T + np.diag(bands.variance)
-        return float(product(np.outer(ceded, 1 - ceded), covariances).sum())
+        return float(self._covariances[0, 1])
 
     @cached_property
     def correlation(self) -> float:
         """The correlation of the two sides, if each has a positive, finite variance."""
         require_variance(self.loss, "a correlation")
-        spreads = self.ceded.std(), self.retained.std()
+        spreads = np.sqrt(self._covariances.diagonal()).tolist()
         if not all(spreads):
             party = "insurer" if spreads[0] else "reinsurer"
             raise MomentError(
                 f"a correlation needs both sides to vary, but under {self.treaty!r} the {party} "
                 "always pays the same; choose terms that divide the possible losses"
             )
-        return min(self.covariance / spreads[0] / spreads[1], 1.0)
+        return float(min(self.covariance / spreads[0] / spreads[1], 1))
 
     @cached_property
     def ceded_share(self) -> float:
@@ -90,6 +86,17 @@ class Split(Value):
         if math.isnan(premium):
             raise InputError(f"principle gave NaN for {self.ceded!r}; it must return a price")
         return premium
+
+    @cached_property
+    def _covariances(self) -> Floats:
+        """The covariance matrix of (ceded, retained), from that of the treaty's slices."""
+        start, end, width, ceded = np.array(self.treaty._slices()).T
+        bands = measure_bands(self.loss, start, end, width)
+        between = np.triu(product(bands.slack[:, None], bands.mean), 1)
+        slices = between + between.T + np.diag(bands.variance)
+        shares = np.array([ceded, 1 - ceded])
+        sides: Floats = product(np.einsum("ai,bj->abij", shares, shares), slices).sum(axis=(2, 3))
+        return sides
 
     def _share(self, side: Loss) -> float:
         mean = require_mean(self.loss, "a share of the cost")
