@@ -1,4 +1,7 @@
-from . import premiums
+from . import plot, premiums
+from .claims.listing import Claims
+from .claims.reading import read_claims
+from .claims.sample import sample_claims
 from .errors import (
     AccuracyError,
     AccuracyWarning,
@@ -17,6 +20,46 @@ from .losses.weibull import Weibull
 from .optimization.correlation import maximize_correlation
 from .optimization.optimum import Optimum
 from .optimization.risk import minimize_risk
+from .report.analysis import Analysis, analyze
 from .treaties.grid import LayerGrid, layer_grid
 from .treaties.splits import Split, split
 from .treaties.terms import ExcessOfLoss, QuotaShare, StopLoss, Treaty
+
+__all__ = [
+    "AccuracyError",
+    "AccuracyWarning",
+    "Analysis",
+    "CedantError",
+    "Claims",
+    "ClaimsFileError",
+    "Empirical",
+    "ExcessOfLoss",
+    "Exponential",
+    "Gamma",
+    "GeneralizedPareto",
+    "InputError",
+    "InverseGamma",
+    "LayerGrid",
+    "Lognormal",
+    "Lomax",
+    "Loss",
+    "MomentError",
+    "Normal",
+    "Optimum",
+    "Pareto",
+    "QuotaShare",
+    "Split",
+    "StopLoss",
+    "Treaty",
+    "Weibull",
+    "analyze",
+    "from_scipy",
+    "layer_grid",
+    "maximize_correlation",
+    "minimize_risk",
+    "plot",
+    "premiums",
+    "read_claims",
+    "sample_claims",
+    "split",
+]

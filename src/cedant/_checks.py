@@ -56,7 +56,7 @@ class Range:
 
 def _as_floats(name: str, value: Any) -> NDArray[np.float64]:
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value)
         # NumPy would read None as NaN, "3" as 3 and a date as a count of days.

@@ -61,3 +61,8 @@ class Value:
 
 def _text(value: object) -> str:
     return f"{value:,.7g}" if isinstance(value, float) else str(value)
+
+
+def printable(text: str) -> str:
+    """Replace control codes, so that a name from outside stays one harmless line."""
+    return "".join(character if character.isprintable() else "?" for character in text)

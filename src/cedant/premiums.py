@@ -19,7 +19,7 @@ from cedant._checks import FINITE, FRACTION, NON_NEGATIVE, Range, check_fields
 from cedant._display import Value
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_loss, require_mean
-from cedant.losses.expectation import require_defined
+from cedant.losses.expectation import UndefinedFunctionError, require_defined
 from cedant.losses.law import require_signed
 
 __all__ = [
@@ -202,17 +202,19 @@ class ZeroUtility(Principle):
 
         def gain(premium: float) -> float:
             def change(y: Floats) -> Floats:
-                values = utility(self.wealth + (premium - y))
-                return np.where(np.isnan(values), -np.inf, values - indifferent)
+                return utility(self.wealth + (premium - y)) - indifferent
 
-            return loss._expect(change, np.array([premium]))
+            try:
+                return loss._expect(change, np.array([premium]))
+            except UndefinedFunctionError:
+                return -math.inf
 
         return _break_even(gain, loss, "utility")
 
 
 @dataclass(frozen=True)
 class Swiss(Principle):
-    """The premium ``P`` with ``E[f(Y - z P)] = f((1 - z) P)``, for a rising ``f`` and 0 <= z <= 1."""
+    """The premium ``P`` with ``E[f(Y - z P)] = f((1 - z) P)``; ``f`` rises and 0 <= z <= 1."""
 
     f: Callable[[Any], Any]
     z: float
@@ -237,13 +239,13 @@ class Swiss(Principle):
 
 def _break_even(gain: Callable[[float], float], loss: Loss, name: str) -> float:
     """Return the premium at which the rising ``gain`` is 0. A NaN gain means an overflow."""
-    from scipy.optimize import brentq
-
     least, most = loss.support()
     mean = loss.mean()
     near = mean if math.isfinite(mean) else loss._median
     if not (at_near := gain(near)):
         return near
+    if at_near == -math.inf and math.isinf(most):
+        return math.inf  # no premium outweighs a tail that has no end
     direction = -1 if at_near > 0 else 1
     step = float(loss.stop_loss(near) if math.isfinite(mean) else loss.isf(1e-3) - near)
     # Step outwards from the mean, where a linear function would break even, ever faster.
@@ -251,15 +253,19 @@ def _break_even(gain: Callable[[float], float], loss: Loss, name: str) -> float:
         far = min(max(near + direction * step, least), most)
         at_far = gain(far) if math.isfinite(far) else math.nan
         if direction * at_far >= 0:
-            # The arctangent keeps the root, and lets an infinite gain be an end of the bracket.
-            scale = max(abs(g) for g in (at_near, at_far, 1e-300) if math.isfinite(g))
-            root = brentq(lambda p: math.atan(gain(p) / scale), near, far, xtol=1e-300, rtol=1e-13)
-            return float(root)
+            return _root(gain, near, far, (at_near, at_far))
         if math.isnan(at_far) or far in (least, most):
             break
         near, at_near, step = far, at_far, step * 2**attempt
-    if at_near == -math.inf and math.isinf(most):
-        return math.inf
     raise InputError(
         f"no premium breaks even on {loss!r}; {name} must rise, and stay finite, over its amounts"
     )
+
+
+def _root(gain: Callable[[float], float], a: float, b: float, ends: tuple[float, float]) -> float:
+    from scipy.optimize import brentq
+
+    # The arctangent keeps the root, and lets an infinite gain be an end of the bracket.
+    scale = max((abs(end) for end in ends if 0 < abs(end) < math.inf), default=1.0)
+    root = brentq(lambda p: math.atan(gain(p) / scale), a, b, xtol=1e-300, rtol=1e-13, maxiter=500)
+    return float(root)

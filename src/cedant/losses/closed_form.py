@@ -1,4 +1,4 @@
-"""Layer moments from a family's formulas, with a check of the digits that their differences lose."""
+"""Layer moments from a family's formulas, with a check of the digits that they lose."""
 
 import math
 from collections.abc import Callable

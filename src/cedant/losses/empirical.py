@@ -37,11 +37,12 @@ class Empirical(Loss):
                 f"values must be a flat list of at least one amount, not of shape {amounts.shape}"
             )
         if weights is None:
-            amounts, masses = np.unique(amounts, return_counts=True)
+            amounts, counts = np.unique(amounts, return_counts=True)
+            masses = counts.astype(float)
         else:
             amounts, masses = _merge(amounts, NON_NEGATIVE.array("weights", weights))
         object.__setattr__(self, "values", read_only(amounts + 0.0))
-        object.__setattr__(self, "_masses", read_only(masses.astype(float)))
+        object.__setattr__(self, "_masses", read_only(masses))
 
     @cached_property
     def weights(self) -> Floats:

@@ -19,6 +19,10 @@ from cedant.losses.survival import NEGLIGIBLE, RAREST
 DEPTHS = np.geomspace(math.log(2), -math.log(RAREST), 24)
 
 
+class UndefinedFunctionError(InputError):
+    """A user's function gave NaN for a loss that can occur."""
+
+
 def half_expectation(
     f: Function, quantile: Function, probes: Floats, end: float, breaks: Floats
 ) -> float:
@@ -65,7 +69,7 @@ def require_defined(values: Floats, x: Floats) -> Floats:
     """Return ``values``, unless the user's function gave NaN."""
     undefined = np.isnan(values)
     if undefined.any():
-        raise InputError(
+        raise UndefinedFunctionError(
             f"the function is undefined (NaN) at the loss {x[undefined][0]:g}; "
             "define it for every loss that can occur"
         )

@@ -53,8 +53,8 @@ def gamma_logpdf(shape: float, x: Floats) -> Floats:
 def _deviance(u: Floats) -> Floats:
     """Return ``u - log(1 + u)`` for ``|u| <= 1/2``, from the series of ``atanh(u / (2 + u))``."""
     v = u / (2 + u)
-    series: Floats = np.polynomial.polynomial.polyval(v * v, 2 / np.arange(3.0, 40, 2))
-    return u * v - v**3 * series
+    series = np.polynomial.polynomial.polyval(v * v, 2 / np.arange(3.0, 40, 2))
+    return np.asarray(u * v - v**3 * series, dtype=float)
 
 
 def _far_lower_tail(shape: float, u: Floats) -> Floats:

@@ -146,7 +146,7 @@ class Law(Value, ABC):
     def _distorted_layer(
         self, distortion: Function, start: float, width: float, sign: int
     ) -> float:
-        """Return a layer's mean as in ``_moments``, but with ``_chance`` put through a distortion."""
+        """Return a layer's mean as in ``_moments``, with ``_chance`` put through a distortion."""
         moments = self._integral(sign, distortion).moments(
             np.array([sign * start]), np.array([width]), 1
         )
@@ -244,6 +244,6 @@ def require_signed(total: float, what: str) -> float:
     """Return ``total``, unless it was infinity minus infinity."""
     if math.isnan(total):
         raise MomentError(
-            f"{what} is undefined, since it is infinite in both directions; work with a capped layer"
+            f"{what} is undefined, being infinite in both directions; work with a capped layer"
         )
     return total

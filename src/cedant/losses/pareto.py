@@ -19,16 +19,16 @@ _FLAT = 1e-100
 
 
 class _Form(NamedTuple):
-    """The law ``P(X > x) = (1 + slope * (x - loc) / scale) ** (-index / slope)``.
+    """The law ``P(X > x) = (1 + slope * (x - loc) / scale) ** (-power / slope)``.
 
-    One of ``slope`` and ``index`` is always 1. Keeping both spares a division, whose rounding
-    would spoil ``index - k * slope`` when the k-th moment barely exists.
+    One of ``slope`` and ``power`` is always 1. Keeping both spares a division, whose rounding
+    would spoil ``power - k * slope`` when the k-th moment barely exists.
     """
 
     loc: float
     scale: float
     slope: float
-    index: float
+    power: float
 
 
 class _ParetoType(Loss):
@@ -39,15 +39,15 @@ class _ParetoType(Loss):
         """Return the parameters in their common form."""
 
     def mean(self) -> float:
-        loc, scale, slope, index = self._form()
-        return loc + scale / (index - slope) if index > slope else math.inf
+        loc, scale, slope, power = self._form()
+        return loc + scale / (power - slope) if power > slope else math.inf
 
     def var(self) -> float:
-        _, scale, slope, index = self._form()
-        if index <= 2 * slope:
+        _, scale, slope, power = self._form()
+        if power <= 2 * slope:
             return math.inf
-        excess = scale / (index - slope)
-        return excess * excess * index / (index - 2 * slope)
+        excess = scale / (power - slope)
+        return excess * excess * power / (power - 2 * slope)
 
     def _support(self) -> tuple[float, float]:
         loc, scale, slope, _ = self._form()
@@ -55,21 +55,21 @@ class _ParetoType(Loss):
 
     def _hazard(self, x: Floats) -> Floats:
         """Return ``-log P(X > x)``."""
-        loc, scale, slope, index = self._form()
+        loc, scale, slope, power = self._form()
         excess = (x - loc) / scale
         if abs(slope) < _FLAT:
             return excess
-        return index / slope * np.log1p(np.maximum(slope * excess, -1))
+        return power / slope * np.log1p(np.maximum(slope * excess, -1))
 
     def _at_hazard(self, hazard: Floats) -> Floats:
-        loc, scale, slope, index = self._form()
+        loc, scale, slope, power = self._form()
         if abs(slope) < _FLAT:
             return loc + scale * hazard
-        return loc + scale * (np.expm1(slope / index * hazard) / slope)
+        return loc + scale * (np.expm1(slope / power * hazard) / slope)
 
     def _logpdf(self, x: Floats) -> Floats:
-        _, scale, slope, index = self._form()
-        return math.log(index / scale) - product(1 + slope / index, self._hazard(x))
+        _, scale, slope, power = self._form()
+        return math.log(power / scale) - product(1 + slope / power, self._hazard(x))
 
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(-self._hazard(x))
@@ -86,20 +86,20 @@ class _ParetoType(Loss):
     def _excess_moments(self, x: Floats, order: int, sign: int) -> Terms | None:
         if sign < 0:
             return None
-        loc, scale, slope, index = self._form()
+        loc, scale, slope, power = self._form()
         moment, excess_scale = self._sf(x), np.maximum(scale + slope * (x - loc), 0)
         moments = np.full((order, len(x)), np.inf)
         for k in range(1, order + 1):
-            if index > k * slope:
-                moments[k - 1] = moment = moment * excess_scale * (k / (index - k * slope))
+            if power > k * slope:
+                moments[k - 1] = moment = moment * excess_scale * (k / (power - k * slope))
         return moments, moments.copy()
 
     def _mean_excess(self, u: Floats) -> Floats:
-        loc, scale, slope, index = self._form()
-        if index <= slope:
+        loc, scale, slope, power = self._form()
+        if power <= slope:
             return np.full(len(u), np.inf)
         excess_scale = np.maximum(scale + product(slope, np.maximum(u - loc, 0)), 0)
-        return np.maximum(loc - u, 0) + excess_scale / (index - slope)
+        return np.maximum(loc - u, 0) + excess_scale / (power - slope)
 
     def _tail_rate(self) -> float:
         _, scale, slope, _ = self._form()
@@ -133,7 +133,7 @@ class Exponential(_ParetoType):
         return cls(scale=mean)
 
     def _form(self) -> _Form:
-        return _Form(loc=0.0, scale=self.scale, slope=0.0, index=1.0)
+        return _Form(loc=0.0, scale=self.scale, slope=0.0, power=1.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,7 +152,7 @@ class Pareto(_ParetoType, Family):
         return cls(shape=shape, scale=mean * (shape - 1) / shape)
 
     def _form(self) -> _Form:
-        return _Form(loc=self.scale, scale=self.scale, slope=1.0, index=self.shape)
+        return _Form(loc=self.scale, scale=self.scale, slope=1.0, power=self.shape)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,7 +176,7 @@ class Lomax(_ParetoType, Family):
         return cls(shape=shape, scale=mean * (shape - 1))
 
     def _form(self) -> _Form:
-        return _Form(loc=0.0, scale=self.scale, slope=1.0, index=self.shape)
+        return _Form(loc=0.0, scale=self.scale, slope=1.0, power=self.shape)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,4 +203,4 @@ class GeneralizedPareto(_ParetoType):
         return cls(shape=(1 - ratio) / 2, scale=excess * (1 + ratio) / 2, loc=loc)
 
     def _form(self) -> _Form:
-        return _Form(loc=self.loc, scale=self.scale, slope=self.shape, index=1.0)
+        return _Form(loc=self.loc, scale=self.scale, slope=self.shape, power=1.0)

@@ -50,7 +50,7 @@ def integrate(
 ) -> tuple[Floats, Floats]:
     """Return the integrals over groups of panels, and their estimated errors.
 
-    Panel ``i`` runs from ``left[i]`` to ``right[i]`` and belongs to integral ``owner[i]``, in order.
+    Panel ``i`` runs from ``left[i]`` to ``right[i]`` and adds to integral ``owner[i]``, in order.
     ``integrand(points, owner)`` takes points [panel, node] and returns values [row, panel, node];
     both results are [row, integral]. ``resolution`` is each integral's rounding error in the
     points. The error that this causes is not pursued and not counted.

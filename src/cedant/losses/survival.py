@@ -114,13 +114,16 @@ class SurvivalIntegral:
     def _extrapolate(self, start: Floats, order: int) -> Floats:
         height, index, _ = self._power_law
         distance = start - self._centre
-        moment = self._height(start)
-        underflowed = height * (distance / (self._last - self._centre)) ** -index
-        moment = np.where(moment > RAREST, moment, underflowed)
+        reach, known = self._last - self._centre, self._height(start)
+        # Height times distance, which stays in range long after the height has underflowed.
+        moment = np.where(
+            known > RAREST, known * distance, height * reach * (distance / reach) ** (1 - index)
+        )
         moments = np.full((order, len(start)), np.inf)
         for k in range(1, order + 1):
             if k < index:
-                moments[k - 1] = moment = moment * distance * (k / (index - k))
+                moments[k - 1] = moment * (k / (index - k))
+                moment = moments[k - 1] * distance
         return moments
 
     def _check_extrapolation(self, start: Floats, moments: Floats) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -56,10 +57,14 @@ def minimize_risk(
     treaty = ExcessOfLoss(retention=max(problem.at_risk, 0), limit=0)
     boundary: str | None = "no layer lowers the risk by more than its premium"
     retention, cap = problem.best_layer(allow_cap)
-    if problem.net_cost(retention, cap) < -problem.tie:
+    cost = problem.net_cost(retention, cap)
+    if cost < -problem.tie:
+        # Most principles price a sure loss at cost, and then handing it over is pointless.
+        if retention < problem.floor and problem.net_cost(problem.floor, cap) <= cost + problem.tie:
+            retention = problem.floor
         treaty = ExcessOfLoss(retention=retention, cap=cap)
         lowest = retention <= problem.floor
-        boundary = "the retention is down at the smallest loss" if lowest else None
+        boundary = "the retention is down at the smallest loss or below" if lowest else None
     sides = split(loss, treaty)
     premium = sides.premium(principle) if treaty.limit else 0.0
     return Optimum(
@@ -131,11 +136,11 @@ class _Problem:
 
     @cached_property
     def _retentions(self) -> Floats:
-        """Retentions to scan. They close in on the VaR, where a dear principle leaves a thin layer."""
+        """Retentions to scan. They close in on the VaR, since dear cover means a thin layer."""
         top = max(self.at_risk, self.floor)
         marks = np.union1d(self._marks[self._marks < top], top)
         closing = top - (top - self.floor) * 0.25 ** np.arange(1, 14)
-        points = [spread(marks, 20), np.linspace(self.floor, top, 8), closing]
+        points = [spread(marks, 20), np.linspace(0, top, 8), closing, [self.floor]]
         atoms = self.loss._atoms()
         atoms = atoms[(atoms > self.floor) & (atoms < top)]
         if atoms.size:
@@ -156,48 +161,41 @@ class _Problem:
         return np.unique(np.maximum(self.loss.isf(chances), self.floor))
 
     def _best_capped_layer(self) -> tuple[float, float]:
-        """Scan retentions and caps, then follow the valley from the best and from the VaR layer."""
+        """Follow the valley from the best layer up to the VaR, and from the best of a scan."""
+        at_var = self._minimize_along(lambda d: self.net_cost(d, self.at_risk), self._retentions)
+        scan = [(d, m) for d in self._retentions[::3] for m in self._caps]
+        starts = (at_var, self.at_risk), min(scan, key=lambda layer: self.net_cost(*layer))
+        least, best = min(self._descend(*start) for start in starts)
+        # A simplex can collapse on a kink, so start afresh until that gains nothing.
+        for _ in range(5):
+            cost, layer = self._descend(*best)
+            if cost >= least - self.tie:
+                break
+            least, best = cost, layer
+        return best
+
+    def _descend(self, retention: float, cap: float) -> tuple[float, tuple[float, float]]:
+        """Return the net cost and the layer that Nelder and Mead's method reaches."""
         from scipy.optimize import minimize
 
-        scan = [(d, m) for d in self._retentions[::3] for m in self._caps if d < m]
-        at_var = self._minimize_along(lambda d: self.net_cost(d, self.at_risk), self._retentions)
-        starts = [(at_var, self.at_risk)]
-        if scan:
-            starts.append(min(scan, key=lambda layer: self.net_cost(*layer)))
-        best = min(starts, key=lambda layer: self.net_cost(*layer))
-        top = self.loss.support()[1]
-        # Nelder and Mead's simplex can collapse on a kink, so restart it until it gains nothing.
-        for retention, cap in [*starts, *[(math.nan, math.nan)] * 4]:
-            restart = math.isnan(retention)
-            if restart:
-                retention, cap = best
-            if cap <= retention:
-                continue
-            unit = min(cap, 2 * self.at_risk - retention) - retention or cap - retention
+        if cap <= retention:
+            return 0.0, (retention, retention)
+        top, limit = self.loss.support()[1], cap - retention
+        unit = min(limit, abs(self.at_risk)) or limit
 
-            def layer(
-                step: Floats, d: float = retention, m: float = cap, unit: float = unit
-            ) -> tuple[float, float]:
-                return max(d + unit * step[0], self.floor), min(
-                    m + (m - d) * math.sinh(min(step[1], 50)), top
-                )
+        def layer(step: Floats) -> tuple[float, float]:
+            # Reflected at the edges, where clipping would leave a plateau to stall on.
+            moved = cap + limit * math.sinh(np.clip(step[1], -50, 50))
+            return abs(retention + unit * step[0]), min(moved, 2 * top - moved)
 
-            found = minimize(
-                lambda step: self.net_cost(*layer(step)),
-                np.zeros(2),
-                method="Nelder-Mead",
-                options={
-                    "initial_simplex": [[0, 0], [0.1, 0], [0, 0.2]],
-                    "xatol": 1e-7,
-                    "fatol": self.tie,
-                },
-            )
-            gain = self.net_cost(*best) - found.fun
-            if gain > 0:
-                best = layer(found.x)
-            if restart and gain <= self.tie:
-                break
-        return best
+        simplex = [[0, 0], [0.1, 0], [0, 0.2]]
+        found = minimize(
+            lambda step: min(self.net_cost(*layer(step)), sys.float_info.max),
+            np.zeros(2),
+            method="Nelder-Mead",
+            options={"initial_simplex": simplex, "xatol": 1e-6, "fatol": self.tie},
+        )
+        return found.fun, layer(found.x)
 
     def _minimize_along(self, cost: Callable[[float], float], points: Floats) -> float:
         """Return the argument of least cost, from a scan of ``points`` and Brent's method."""

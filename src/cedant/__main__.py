@@ -1,0 +1,7 @@
+"""Run the command line as ``python -m cedant``."""
+
+import sys
+
+from cedant.cli import main
+
+sys.exit(main())

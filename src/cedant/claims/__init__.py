@@ -1,0 +1,1 @@
+"""Claims listings: reading them, adding them up by period, and a simulated sample."""

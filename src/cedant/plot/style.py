@@ -1,0 +1,51 @@
+"""The look that all pictures share."""
+
+from typing import Literal
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+# Okabe and Ito's colours, which stay apart under every common colour blindness.
+GROSS, INSURER, REINSURER, ACCENT = "#555555", "#0072B2", "#D55E00", "#009E73"
+FIGURE_SIZE = (6.4, 4.0)
+
+
+def prepare(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    """Return ``ax``, or new axes, labelled and without clutter."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#e6e6e6", linewidth=0.6)
+    return ax
+
+
+def plain(text: str) -> str:
+    """Keep matplotlib from reading a user's label as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def scale_for(low: float, high: float) -> Literal["log", "linear"]:
+    """Choose a logarithmic axis for amounts that span more than a factor of 20."""
+    return "log" if 0 < 20 * low < high else "linear"
+
+
+def money_axis(axis: Axis) -> None:
+    """Label the ticks as 500, 20k or 1.5M."""
+    if axis.get_scale() == "log":
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1e3 * low else (1,)))
+    else:
+        axis.set_major_locator(MaxNLocator(6))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _short(value: float) -> str:
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:g}{suffix}"
+    return f"{value:g}"
