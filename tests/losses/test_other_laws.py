@@ -83,6 +83,8 @@ def test_a_scipy_law_agrees_with_its_family(law, twin):
         stats.t(2.5, 3),
         stats.burr(4, 2),
         stats.gumbel_r(3),
+        stats.invgauss(0.14546264555347513),
+        stats.pearson3(-2, 5),
         stats.poisson(1000),
         stats.nbinom(3, 0.1, loc=2),
         stats.binom(10, 0.3),

@@ -78,6 +78,14 @@ def test_no_allowed_layer_of_a_sample_does_better(seed, limit, share):
     assert best.objective >= brute_force(values, x, caps, limit or 0, share or 0) - 1e-10
 
 
+@pytest.mark.parametrize("share", [0.001, 0.016, 0.2])
+def test_narrow_peaks_in_the_gaps_between_outliers_are_found(share):
+    values = np.append(np.random.default_rng(0).gamma(0.8, 5, 600), [62, 96, 99, 183, 187, 634])
+    best = ce.maximize_correlation(ce.Empirical(values), min_ceded_share=share)
+    x = np.linspace(0, 634, 400)
+    assert best.objective >= brute_force(values, x, x, least_share=share) - 1e-10
+
+
 def test_the_best_layer_can_be_wider_than_asked():
     values = np.array([1.0] * 50 + [10.0] * 6 + [30.0])
     best = ce.maximize_correlation(ce.Empirical(values), min_limit=0.01)

@@ -129,6 +129,12 @@ def test_a_retention_that_nearly_every_loss_exceeds_keeps_its_variance():
     assert retained.var() == close(1e-21 / 3 * (1 - 1e-7))
 
 
+def test_a_remote_retention_does_not_round_the_body_of_the_retained_loss():
+    loss = ce.Lomax(shape=2.01, scale=1)
+    retained = ce.split(loss, ce.StopLoss(retention=1e12, limit=1e-3)).retained
+    assert retained.var() == close(loss.var(), 1e-12)
+
+
 def test_ratios_of_missing_or_zero_moments_are_refused():
     heavy = ce.split(ce.Pareto(shape=0.9, scale=1), ce.StopLoss(retention=2, cap=5))
     nothing = ce.split(GAMMA, ce.StopLoss(retention=2, limit=0))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cedant._arrays import Floats
+from cedant.losses.closed_form import FINE
 from cedant.losses.law import Law
 
 
@@ -22,7 +23,9 @@ class Bands(NamedTuple):
     variance: Floats
 
 
-def measure_bands(loss: Law, start: Floats, end: Floats, width: Floats | None = None) -> Bands:
+def measure_bands(
+    loss: Law, start: Floats, end: Floats, width: Floats | None = None, tolerance: float = FINE
+) -> Bands:
     """Measure the bands. Either end may be infinite; ``width`` saves rounding ``end - start``."""
     with np.errstate(all="ignore"):
         if width is None:
@@ -32,8 +35,8 @@ def measure_bands(loss: Law, start: Floats, end: Floats, width: Floats | None = 
         pivot = np.clip(loss._median, start, end)
         rise = np.where(pivot == start, width, end - pivot)
         fall = np.where(pivot == start, 0, np.where(pivot == end, width, pivot - start))
-        up, up_squared = loss._moments(pivot, rise, 2, +1)
-        down, down_squared = loss._moments(pivot, fall, 2, -1)
+        up, up_squared = loss._moments(pivot, rise, 2, +1, tolerance)
+        down, down_squared = loss._moments(pivot, fall, 2, -1, tolerance)
         square = up_squared + down_squared
         return Bands(
             mean=np.where(np.isinf(fall), np.inf, fall - down + up),

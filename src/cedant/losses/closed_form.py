@@ -12,8 +12,8 @@ from cedant.losses.ladder import lift
 #: Moments [moment, point], and the sums of the absolute values of the terms that made them.
 Terms = tuple[Floats, Floats]
 
-# Special functions are good to about 1e-14 in the tails, so this keeps 1e-10.
-_MOST_CANCELLATION = 1e4
+#: The relative error allowed in a layer's moments, and that which serves for a first scan.
+FINE, ROUGH = 1e-10, 1e-5
 
 
 def excess_from_partial(partial: list[Floats], x: Floats, sign: int) -> Terms:
@@ -31,12 +31,20 @@ def excess_from_partial(partial: list[Floats], x: Floats, sign: int) -> Terms:
 
 
 def layers_from_excess(
-    excess: Callable[[Floats], Terms | None], start: Floats, end: Floats, width: Floats, order: int
+    excess: Callable[[Floats], Terms | None],
+    start: Floats,
+    end: Floats,
+    width: Floats,
+    order: int,
+    most_lost: float,
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """Return the layers' moments as differences of excess moments, and which can be trusted."""
+    """Return the layers' moments as differences of excess moments, and which can be trusted.
+
+    A moment is trusted if the terms that made it are at most ``most_lost`` times its size.
+    """
     result, trusted = np.empty((order, len(start))), np.zeros(len(start), dtype=bool)
     # A thinner layer is sure to fail the check.
-    tried = np.flatnonzero(width**order * _MOST_CANCELLATION >= np.abs(start) ** order)
+    tried = np.flatnonzero(width**order * most_lost >= np.abs(start) ** order)
     if not tried.size:
         return result, trusted
     capped = np.isfinite(width[tried])
@@ -50,6 +58,6 @@ def layers_from_excess(
         ends[:, 0, capped], ends[:, 1, capped] = (part[:, len(tried) :] for part in terms)
         ends = lift(ends, np.where(capped, width[tried], 0))
         moments, sizes = moments - ends[:, 0], sizes + ends[:, 1]
-    accurate = (sizes <= _MOST_CANCELLATION * moments) & np.isfinite(moments)
+    accurate = (sizes <= most_lost * moments) & np.isfinite(moments)
     result[:, tried], trusted[tried] = moments, (accurate | infinite).all(axis=0)
     return result, trusted

@@ -102,7 +102,9 @@ class Empirical(Loss):
         above = self._steps[+1][1:-1].searchsorted(q * (1 + _ROUNDING), side="right")
         return self.values[len(self.values) - 1 - above]
 
-    def _layer_moments(self, start: Floats, width: Floats, order: int, sign: int) -> Floats:
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
         return self._ladders[sign].moments(sign * start, width, order)
 
     def _distorted_layer(

@@ -10,7 +10,7 @@ from scipy import special
 from cedant._arrays import Floats
 from cedant._checks import POSITIVE, check_fields
 from cedant.losses.family import Family
-from cedant.losses.incomplete_gamma import gamma_logpdf, gamma_quantile, gamma_tail
+from cedant.losses.incomplete_gamma import gamma_error, gamma_logpdf, gamma_quantile, gamma_tail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +57,9 @@ class Gamma(Family):
     def _partial_moment(self, x: Floats, order: float, sign: int) -> Floats:
         moment: float = np.power(self.scale, order) * special.poch(self.shape, order)
         return moment * gamma_tail(self.shape + order, x / self.scale, sign)
+
+    def _formula_error(self) -> float:
+        return gamma_error(self.shape)
 
     def _tail_rate(self) -> float:
         return 1 / self.scale
@@ -117,6 +120,9 @@ class InverseGamma(Family):
     def _reciprocal(self, x: Floats) -> Floats:
         # abs, since -0.0 is in the support too.
         return self.scale / np.abs(x)
+
+    def _formula_error(self) -> float:
+        return gamma_error(self.shape)
 
     def _tail_rate(self) -> float:
         return 0.0

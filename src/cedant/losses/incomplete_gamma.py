@@ -26,6 +26,11 @@ def gamma_tail(shape: float, x: Floats, sign: int) -> Floats:
     return chance
 
 
+def gamma_error(shape: float) -> float:
+    """Return a bound on the relative error of ``gamma_tail``, as measured against mpmath."""
+    return 1e-15 * min(max(shape, 10), 1000)
+
+
 def gamma_quantile(shape: float, chance: Floats, sign: int) -> Floats:
     """Invert ``gamma_tail``."""
     x: Floats = (special.gammainccinv if sign > 0 else special.gammaincinv)(shape, chance)

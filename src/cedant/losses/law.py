@@ -14,11 +14,11 @@ import numpy as np
 from cedant._arrays import Floats, Function
 from cedant._display import Value
 from cedant.errors import AccuracyError, MomentError
-from cedant.losses.closed_form import Terms, excess_from_partial, layers_from_excess
+from cedant.losses.closed_form import FINE, Terms, excess_from_partial, layers_from_excess
 from cedant.losses.expectation import DEPTHS, half_expectation
 from cedant.losses.inversion import first_true
 from cedant.losses.ladder import flat_moments, lift
-from cedant.losses.survival import RAREST, REACH, SurvivalIntegral, doubling_knots
+from cedant.losses.survival import NEGLIGIBLE, RAREST, REACH, SurvivalIntegral, doubling_knots
 
 
 class Law(Value, ABC):
@@ -68,6 +68,10 @@ class Law(Value, ABC):
         """Return ``E[X**order; X <= x]``, or None without a formula."""
         return None
 
+    def _formula_error(self) -> float:
+        """Return the relative error of those two formulas in the tails."""
+        return 1e-14
+
     def _tail_rate(self) -> float:
         """Return the ``r`` from which ``E[exp(r X)]`` is infinite: 0 for a heavy tail."""
         if math.isfinite(self._support()[1]):
@@ -96,12 +100,16 @@ class Law(Value, ABC):
             partials.append(moment)
         return excess_from_partial([self._chance(x, sign), *partials], x, sign)
 
-    def _layer_moments(self, start: Floats, width: Floats, order: int, sign: int) -> Floats:
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
         """Do the work of ``_moments`` for layers that start in the support and are not empty."""
         end = start + sign * width
         width = np.where(sign * end < sign * self._end(sign), width, np.inf)
         excess = partial(self._excess_moments, order=order, sign=sign)
-        moments, trusted = layers_from_excess(excess, start, end, width, order)
+        moments, trusted = layers_from_excess(
+            excess, start, end, width, order, tolerance / self._formula_error()
+        )
         if not trusted.all():
             rest = ~trusted
             moments[:, rest] = self._integrals[sign].moments(sign * start[rest], width[rest], order)
@@ -178,7 +186,9 @@ class Law(Value, ABC):
             x[inside] = (self._isf if sign > 0 else self._ppf)(chance[inside])
         return np.clip(x, *self._support())
 
-    def _moments(self, start: Floats, width: Floats, order: int, sign: int = 1) -> Floats:
+    def _moments(
+        self, start: Floats, width: Floats, order: int, sign: int = 1, tolerance: float = FINE
+    ) -> Floats:
         """Return ``E[min((sign * (X - start))+, width) ** k]`` as [k - 1, layer], to ``order``.
 
         This is the one operation under every mean, variance, layer cost and risk measure.
@@ -189,12 +199,12 @@ class Law(Value, ABC):
             # Every loss exhausts the part of a layer that lies before the support.
             sure = np.clip(gap, 0, width)
             inner = np.where(gap > 0, self._end(-sign), start)
-            rest = self._moments(inner, width - sure, order, sign)
+            rest = self._moments(inner, width - sure, order, sign, tolerance)
             return flat_moments(1.0, sure, order) + lift(rest, sure)
         live = (width > 0) & (sign * start < sign * self._end(sign))
         moments = np.zeros((order, len(start)))
         if live.any():
-            moments[:, live] = self._layer_moments(start[live], width[live], order, sign)
+            moments[:, live] = self._layer_moments(start[live], width[live], order, sign, tolerance)
         return moments
 
     def _invert(self, chance: Floats, sign: int) -> Floats:
@@ -221,9 +231,14 @@ class Law(Value, ABC):
             end = self._end(sign)
             bounded = math.isfinite(end)
             if not bounded:
-                # Just short of the rarest loss, in case the formula drops to 0 there.
-                span = min(0.999 * abs(rarest - centre), REACH * abs(large - centre), 1e300)
-                end = centre + sign * span
+                span = min(abs(rarest - centre), REACH * abs(large - centre), 1e300)
+                # Stop short of where the formula may underflow, unless the loss really ends.
+                end = centre + sign * 0.999 * span
+                if (
+                    span == abs(rarest - centre)
+                    and self._chance(np.array([end]), sign) > NEGLIGIBLE
+                ):
+                    end = rarest
             knots.append(doubling_knots(centre, step, end, closes_in=bounded))
         return np.unique(np.concatenate(knots))
 

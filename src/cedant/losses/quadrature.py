@@ -15,8 +15,8 @@ from cedant._arrays import Floats, Indices
 PROMISE = 1e-9
 _TOLERANCE = 1e-11
 _MAX_ROUNDS = 64
-# Only noise in the integrand keeps this many panels of one integral open.
-_MAX_OPEN_PANELS = 512
+# How many panels of one integral may stay open: without progress, and at all.
+_CROWD, _MOST_PANELS = 16, 512
 
 
 class _Rule(NamedTuple):
@@ -57,6 +57,7 @@ def integrate(
     """
     size = len(resolution)
     settled: Floats | float = 0.0  # each integral's value, absolute value and error
+    last_error: Floats | float = np.inf
     for round_ in range(_MAX_ROUNDS):
         rule = _LATER_RULE if round_ else _FIRST_RULE
         width = right - left
@@ -71,8 +72,12 @@ def integrate(
         panels = np.array([value, np.abs(value), error])
         totals = settled + _sum_by(owner, panels, size)
         is_open = (error > _TOLERANCE * totals[1][:, owner]).any(axis=0)
-        if is_open.sum() > _MAX_OPEN_PANELS:
-            is_open &= np.bincount(owner[is_open], minlength=size)[owner] <= _MAX_OPEN_PANELS
+        if is_open.sum() > _CROWD:
+            crowd = np.bincount(owner[is_open], minlength=size)
+            # Halving a panel shrinks the error from a kink or a step, but not that from noise.
+            stalled = ((totals[2] > 0.8 * last_error) & (totals[2] < 1e-7 * totals[1])).all(axis=0)
+            is_open &= (crowd <= np.where(stalled, _CROWD, _MOST_PANELS))[owner]
+        last_error = totals[2]
         if not is_open.any():
             break
         settled = settled + _sum_by(owner[~is_open], panels[..., ~is_open], size)

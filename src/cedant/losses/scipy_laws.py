@@ -101,6 +101,10 @@ class ScipyContinuous(Loss):
                 chance[far], plain[far] = mass if side == sign else 1 - mass, False
         if plain.any():
             chance[plain] = self._ask("sf" if sign > 0 else "cdf", x[plain])
+        # Some formulas give NaN in a tail that has long since underflowed.
+        if (lost := np.isnan(chance)).any():
+            vanished = ~(self._logpdf(x[lost]) > -700)
+            chance[lost] = np.where(vanished, sign * x[lost] < sign * self.law.median(), np.nan)
         return np.clip(chance, 0, 1)
 
     @cached_property
@@ -125,7 +129,7 @@ class ScipyContinuous(Loss):
         asked = np.minimum(chance, 1 - chance) > 1e-12
         x[asked] = self._ask("isf" if sign > 0 else "ppf", chance[asked])
         error = np.abs(self._chance(x, sign) - chance)
-        wrong = ~(error <= 1e-12 * np.minimum(chance, 1 - chance)) | ~asked
+        wrong = ~(error <= 1e-12 * np.minimum(chance, 1 - chance) + 1e-15 * chance) | ~asked
         if wrong.any():
             x[wrong] = invert(chance[wrong])
         return x

@@ -45,13 +45,10 @@ class _Ramp(NamedTuple):
     high: float
     share: float
 
-    def mirrored(self) -> "_Ramp":
-        return _Ramp(-self.end, -self.start, -self.high, -self.low, self.share)
-
     def loss_at(self, y: Floats) -> Floats:
-        """Return the losses that pay ``y``, measured from the end that is finite."""
-        if math.isinf(self.start):
-            return self.end - (self.high - y) / self.share
+        """Return the losses that pay ``y``, measured from the end nearer 0 to keep their digits."""
+        if self.start < 0:
+            return y / self.share
         return self.start + (y - self.low) / self.share
 
 
@@ -168,11 +165,13 @@ class Transformed(Loss):
         breaks = np.concatenate([corners, self._greatest_loss(points) if points.size else []])
         return self.base._expect(lambda x: f(self._pay(x)), breaks)
 
-    def _layer_moments(self, start: Floats, width: Floats, order: int, sign: int) -> Floats:
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
         moments = np.zeros((order, len(start)))
         for share, x, span, gap in self._overlaps(start, width, sign):
             shares = share ** np.arange(1, order + 1)[:, None]
-            moments += lift(shares * self.base._moments(x, span, order, sign), gap)
+            moments += lift(shares * self.base._moments(x, span, order, sign, tolerance), gap)
         return moments
 
     def _distorted_layer(
@@ -190,9 +189,9 @@ class Transformed(Loss):
         self, start: Floats, width: Floats, sign: int
     ) -> Iterator[tuple[float, Floats, Floats, Floats]]:
         """Yield each ramp's share, the base's layers under it, and how far into ours they start."""
-        for upright in self._ramps:
-            ramp = upright if sign > 0 else upright.mirrored()
-            entry = np.clip(sign * start, ramp.low, ramp.high)
-            gap = np.maximum(entry - sign * start, 0)
-            span = np.maximum(np.minimum(width - gap, ramp.high - entry), 0)
-            yield ramp.share, sign * ramp.loss_at(entry), span / ramp.share, gap
+        for ramp in self._ramps:
+            entry = np.clip(start, ramp.low, ramp.high)
+            gap = np.maximum(sign * (entry - start), 0)
+            room = ramp.high - entry if sign > 0 else entry - ramp.low
+            span = np.maximum(np.minimum(width - gap, room), 0)
+            yield ramp.share, ramp.loss_at(entry), span / ramp.share, gap

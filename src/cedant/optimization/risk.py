@@ -140,7 +140,7 @@ class _Problem:
         top = max(self.at_risk, self.floor)
         marks = np.union1d(self._marks[self._marks < top], top)
         closing = top - (top - self.floor) * 0.25 ** np.arange(1, 14)
-        points = [spread(marks, 20), np.linspace(0, top, 8), closing, [self.floor]]
+        points = [spread(marks, 20), np.linspace(0, top, 8), closing, np.array([self.floor])]
         atoms = self.loss._atoms()
         atoms = atoms[(atoms > self.floor) & (atoms < top)]
         if atoms.size:

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cedant._arrays import Floats, Function
+from cedant._arrays import Floats
+from cedant.losses.closed_form import ROUGH
 from cedant.optimization.axes import neighbourhood, peaks
 
 #: Grid maxima below this part of the best one are not worth refining.
@@ -75,10 +76,14 @@ def _smooth_peak(points: Floats, values: Floats) -> tuple[float, float] | None:
     return points[top] + at * step, values[top] + np.polyval(polynomial, at)
 
 
-def maximize_along(objective: Function, points: Floats) -> tuple[float, float]:
-    """Return the argument and the value of the maximum, from a scan of the rising ``points``."""
-    values = objective(points)
-    starts = peaks(values, 12)
+def maximize_along(objective: Callable[..., Floats], points: Floats) -> tuple[float, float]:
+    """Return the argument and the value of the maximum, from a scan of the rising ``points``.
+
+    ``objective`` takes the points and a ``tolerance``, which is loose for the scan.
+    """
+    values = objective(points, tolerance=ROUGH)
+    # Rounded, so that noise on a plateau does not pass for many peaks.
+    starts = peaks(values.round(12), 24)
     starts = starts[values[starts] >= CONTENDER * values.max()]
     if not starts.size:
         return float(points[0]), -np.inf

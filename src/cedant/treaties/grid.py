@@ -67,11 +67,14 @@ def layer_grid(loss: Loss, retentions: ArrayLike, caps: ArrayLike) -> LayerGrid:
     )
 
 
-def layer_correlations(loss: Loss, retentions: Floats, caps: Floats) -> Floats:
+def layer_correlations(loss: Loss, retentions: Floats, caps: Floats, tolerance: float) -> Floats:
     """Return the correlation for each pair of a retention and a cap; NaN for a constant side."""
     far = np.full(len(caps), np.inf)
     bands = measure_bands(
-        loss, np.concatenate([-far, retentions, caps]), np.concatenate([retentions, caps, far])
+        loss,
+        np.concatenate([-far, retentions, caps]),
+        np.concatenate([retentions, caps, far]),
+        tolerance=tolerance,
     )
     below, layer, above = (Bands(*part) for part in np.split(np.array(bands), 3, axis=1))
     covariance, retained_var = _two_sides(below, layer, above)

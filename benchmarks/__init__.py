@@ -1,0 +1,1 @@
+"""Benchmarks for asv. Run them with ``make bench``."""
