@@ -13,7 +13,7 @@ def search(grid: int) -> float:
 
 
 def search_with_numpy(grid: int) -> float:
-    """Find the same layer from whole arrays, without refinement. The loss has mean 2, variance 1."""
+    """Find the same layer from whole arrays, unrefined. The loss has mean 2 and variance 1."""
     x = np.linspace(0, 8, grid)
     chance, first, second = (special.gammaincc(shape, 2 * x) for shape in (4, 5, 6))
     excess = 2 * first - x * chance
@@ -64,10 +64,12 @@ class Ratios:
         x = np.linspace(0, 5, 2000)
 
         def plain() -> np.ndarray:
-            return integrate.tanhsinh(lambda t: special.ndtr(-t), x, np.inf, rtol=1e-11).integral
+            # With fewer levels it stops early, and is wrong by up to 3e-5.
+            return integrate.tanhsinh(lambda t: special.ndtr(-t), x, np.inf, minlevel=5).integral
 
         def ours() -> np.ndarray:
             return ce.Normal(mu=0, sigma=1).stop_loss(x)
 
-        np.testing.assert_allclose(ours(), plain(), rtol=1e-9)
+        exact = np.exp(-x * x / 2) / np.sqrt(2 * np.pi) - x * special.ndtr(-x)
+        np.testing.assert_allclose([ours(), plain()], [exact, exact], rtol=1e-9)
         return speedup(plain, ours)
