@@ -7,10 +7,13 @@ from .errors import (
     AccuracyWarning,
     CedantError,
     ClaimsFileError,
+    FitError,
+    FitWarning,
     InputError,
     MomentError,
 )
 from .losses.base import Loss
+from .losses.counts import Binomial, Count, NegativeBinomial, Poisson
 from .losses.empirical import Empirical
 from .losses.gamma import Gamma, InverseGamma
 from .losses.normal import Lognormal, Normal
@@ -29,12 +32,16 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "Analysis",
+    "Binomial",
     "CedantError",
     "Claims",
     "ClaimsFileError",
+    "Count",
     "Empirical",
     "ExcessOfLoss",
     "Exponential",
+    "FitError",
+    "FitWarning",
     "Gamma",
     "GeneralizedPareto",
     "InputError",
@@ -44,9 +51,11 @@ __all__ = [
     "Lomax",
     "Loss",
     "MomentError",
+    "NegativeBinomial",
     "Normal",
     "Optimum",
     "Pareto",
+    "Poisson",
     "QuotaShare",
     "Split",
     "StopLoss",

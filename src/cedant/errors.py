@@ -23,3 +23,11 @@ class ClaimsFileError(CedantError):
 
 class AccuracyWarning(UserWarning):
     """A figure was computed, but may be less accurate than the promised 1e-9."""
+
+
+class FitError(CedantError):
+    """A model cannot be fitted to these data, or its fit did not converge."""
+
+
+class FitWarning(UserWarning):
+    """A fit ended on a bound, or rests on little data."""
