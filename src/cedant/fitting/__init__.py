@@ -1,0 +1,1 @@
+"""Laws fitted to the sizes and the numbers of claims."""

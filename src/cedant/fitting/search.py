@@ -1,0 +1,182 @@
+"""Maximum likelihood by a numerical search."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cedant._arrays import Floats
+from cedant.errors import FitError, InputError
+from cedant.fitting.coordinates import SHAPE, real_of_size
+from cedant.fitting.estimate import Estimate
+from cedant.fitting.likelihood import log_likelihood
+from cedant.fitting.newton import TOLERANCE, Descent, descend
+from cedant.fitting.plans import PLANS, Plan, Sketch
+from cedant.fitting.sample import Tallies, Tally
+from cedant.losses.base import Loss
+from cedant.losses.mbbefd import MBBEFD
+
+Values = Mapping[str, float]
+# A maximum located no better than this is no maximum.
+_ROUGH = 1e-4
+# A difference of log-likelihoods that no test would notice.
+_SLIGHT = 1e-3
+
+
+def search_family(family: type[Loss], data: Tallies, held: Values, start: Values) -> Estimate:
+    """Fit one of cedant's families, in the unit of the median claim so that none other matters."""
+    unit = 1.0 if family is MBBEFD else _typical(data.exact)
+    plan = PLANS[family](Sketch(data.in_unit(unit).exact))
+    if start:
+        given = _Search(family, plan, {}, unit).in_unit(start)
+        first = dict(zip(plan.coordinates, plan.starts[0], strict=True)) | given
+        plan = plan._replace(starts=[tuple(first.values()), *plan.starts])
+    return _Search(family, plan, held, unit).run(data)
+
+
+def search_own(
+    family: type[Loss], data: Tallies, names: list[str], held: Values, start: Values
+) -> Estimate:
+    """Fit a user's family, whose parameters are taken to be positive unless that fails."""
+    values = _guess(family, data, names, held, start)
+    remedy = "pass start={...} with values near the fit, or hold a parameter with fixed={...}"
+    signed = {name: real_of_size(abs(value) or 1) for name, value in values.items()}
+    positive = {name: SHAPE if value > 0 else signed[name] for name, value in values.items()}
+    plan = Plan(positive, [tuple(values.values())], remedy)
+    try:
+        return _Search(family, plan, held, 1.0).run(data)
+    except FitError:
+        return _Search(family, plan._replace(coordinates=signed), held, 1.0).run(data)
+
+
+def _typical(claims: Tally) -> float:
+    """Return the median size of the claims other than 0."""
+    sizes, counts = np.abs(claims.amounts), claims.counts * (claims.amounts != 0)
+    return (
+        float(np.quantile(sizes, 0.5, weights=counts, method="inverted_cdf")) if counts.any() else 1
+    )
+
+
+def _guess(
+    family: type[Loss], data: Tallies, names: list[str], held: Values, start: Values
+) -> Values:
+    """Try the sizes that a shape, a scale, a rate or the mean of a logarithm would have."""
+    size, thinned = _typical(data.exact), data.thinned()
+    sizes = [1.0, size, 0.3, 1 / size, math.log(size), 3.0]
+    unknown = sum(name not in start for name in names)
+    sizes = sizes[: max(2, int(1500 ** (1 / max(unknown, 1))))]
+    choices = itertools.product(*([start[name]] if name in start else sizes for name in names))
+    guesses = (dict(zip(names, values, strict=True)) for values in choices)
+    return max(guesses, key=lambda guess: _likelihood(family, {**guess, **held}, thinned))
+
+
+def _likelihood(family: type[Loss], values: Values, data: Tallies) -> float:
+    try:
+        return log_likelihood(family(**values), data)
+    except (ValueError, ArithmeticError):  # parameters outside the family
+        return -math.inf
+
+
+@dataclass(frozen=True)
+class _Search:
+    """The search for the parameters that are not ``held``, on claims divided by ``unit``."""
+
+    family: type[Loss]
+    plan: Plan
+    held: Values
+    unit: float
+
+    @property
+    def _free(self) -> tuple[str, ...]:
+        return tuple(name for name in self.plan.coordinates if name not in self.held)
+
+    def in_unit(self, values: Values) -> dict[str, float]:
+        """Convert parameters from the claims' own currency. Those not in the plan are amounts."""
+        coordinates = self.plan.coordinates
+        return {
+            name: coordinates[name].in_currency(value, 1 / self.unit)
+            if name in coordinates
+            else value / self.unit
+            for name, value in values.items()
+        }
+
+    def _values(self, point: Floats) -> dict[str, float]:
+        pairs = zip(self._free, point.tolist(), strict=True)
+        return {name: self.plan.coordinates[name].value(t) for name, t in pairs}
+
+    def _in_currency(self, point: Floats) -> dict[str, float]:
+        values = self._values(point).items()
+        return {name: self.plan.coordinates[name].in_currency(v, self.unit) for name, v in values}
+
+    def _point(self, start: tuple[float, ...]) -> Floats:
+        values = dict(zip(self.plan.coordinates, start, strict=True))
+        try:
+            return np.array([self.plan.coordinates[n].inverse(values[n]) for n in self._free])
+        except (ValueError, ArithmeticError):
+            raise InputError(
+                f"start lies outside the range of {self.family.__name__} for these claims; "
+                "leave it out"
+            ) from None
+
+    def _objective(self, point: Floats, data: Tallies, held: Values, known: float) -> float:
+        try:
+            values = self._values(point)
+        except OverflowError:
+            return math.inf
+        return -_likelihood(self.family, {**values, **held}, data) / known
+
+    def run(self, claims: Tallies) -> Estimate:
+        """Search thinned claims from each start, then finish the best on all of them."""
+        data, known = claims.in_unit(self.unit), claims.exact.total
+        objective = partial(self._objective, held=self.in_unit(self.held), known=known)
+        thinned = data.thinned()
+        ends = [descend(partial(objective, data=thinned), self._point(s)) for s in self.plan.starts]
+        lowest = min(ends, key=lambda end: end.value)
+        best = min(ends, key=lambda end: (end.error > _ROUGH, end.value))
+        shortfall = 0 if self.plan.unbounded else (best.value - lowest.value) * known
+        if any(a is not b for a, b in zip(data, thinned, strict=True)):
+            best = self._finish(partial(objective, data=data), best)
+        if best.error > _ROUGH:
+            raise FitError(self._failure(best))
+        return self._estimate(best, claims, self._warning(best, shortfall))
+
+    @staticmethod
+    def _finish(objective: partial[float], rough: Descent) -> Descent:
+        return rough if rough.error > _ROUGH else descend(objective, rough.point, rough.spread)
+
+    def _estimate(self, end: Descent, claims: Tallies, warning: str) -> Estimate:
+        loss = self.family(**self._in_currency(end.point), **self.held)
+        pairs = zip(self._free, end.point.tolist(), strict=True)
+        slopes = np.array([self.plan.coordinates[name].slope(t, self.unit) for name, t in pairs])
+        spread = slopes[:, None] * end.spread / math.sqrt(claims.exact.total)
+        return Estimate(loss, log_likelihood(loss, claims), self._free, spread, warning)
+
+    def _warning(self, end: Descent, shortfall: float) -> str:
+        name = self.family.__name__
+        if shortfall > _SLIGHT:
+            return (
+                f"this {name} fit is only a local maximum: the log-likelihood is {shortfall:.3g} "
+                f"higher at the edge of the family; {self.plan.remedy}"
+            )
+        if end.error > TOLERANCE:
+            return (
+                f"the likelihood of {name} is so flat that its parameters converged only to "
+                f"{end.error:.0e}; {self.plan.remedy}"
+            )
+        return ""
+
+    def _failure(self, end: Descent) -> str:
+        name = self.family.__name__
+        if math.isinf(end.value):
+            return (
+                f"{name} gives some of these claims no chance wherever the search began; check "
+                "that they lie within its support, or pass start={...}"
+            )
+        reached = ", ".join(f"{key}={v:.3g}" for key, v in self._in_currency(end.point).items())
+        return (
+            f"{name} did not converge: its likelihood was still rising or flat at {reached}; "
+            f"{self.plan.remedy}"
+        )

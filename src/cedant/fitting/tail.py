@@ -1,0 +1,116 @@
+"""A generalised Pareto tail on the sample's own body."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cedant._checks import FINITE
+from cedant._display import Value
+from cedant.errors import FitError, FitWarning
+from cedant.fitting.kaplan_meier import kaplan_meier
+from cedant.fitting.sample import Sample
+from cedant.fitting.severity import Fit, fit_tallies
+from cedant.fitting.threshold import FEW, suggest_threshold
+from cedant.losses.empirical import Empirical
+from cedant.losses.pareto import GeneralizedPareto
+from cedant.losses.spliced import Spliced
+
+_FEWEST = 10
+_PASSED = "the lowest from which on an Anderson-Darling test at 5% accepts the tail"
+_FAILED = "where the tail comes nearest to passing an Anderson-Darling test at 5%"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TailFit(Value):
+    """The sample up to a threshold, and a fitted generalised Pareto law above it."""
+
+    #: The law of a claim.
+    loss: Spliced
+    #: The fit to the claims above the threshold.
+    tail: Fit
+    threshold: float
+    n_claims: int
+    #: How the threshold was suggested, in words, or "" if it was given.
+    rule: str
+    #: The text of the ``FitWarning`` that came with the fit, or "".
+    warning: str
+
+    @property
+    def n_tail(self) -> int:
+        """The number of claims above the threshold."""
+        return self.tail.n_claims
+
+    @property
+    def suggested(self) -> bool:
+        """Whether cedant chose the threshold."""
+        return bool(self.rule)
+
+    def __repr__(self) -> str:
+        return (
+            f"TailFit({self.n_tail:,} of {self.n_claims:,} claims above "
+            f"{'the suggested ' * self.suggested}{self.threshold:.6g}: {self.tail._estimates()})"
+        )
+
+    def _summary(self) -> dict[str, object]:
+        rows = {"threshold": self.threshold, "chosen as": self.rule or "given"}
+        rows |= {"claims": self.n_claims, "claims in the tail": self.n_tail}
+        rows |= {name: self.tail._summary()[name] for name in self.tail.parameters}
+        return rows | ({"warning": self.warning} if self.warning else {})
+
+
+def fit_tail(
+    values: ArrayLike, threshold: float | None = None, censored: ArrayLike | None = None
+) -> TailFit:
+    """Keep the claims up to ``threshold``, and give those above it a generalised Pareto law.
+
+    The k of n claims above the threshold weigh k / n. A ``censored`` claim reached its policy
+    limit; if that lies below the threshold, its weight is shared among the larger claims.
+
+    Without a threshold, one is suggested: the lowest, from the largest tenth of the claims
+    upwards, from which on the generalised Pareto law fits. Fewer than 10 uncensored claims above
+    the threshold raise ``FitError``, and fewer than 30 warn ``FitWarning``.
+    """
+    sample, rule, doubt = Sample.checked(values, None, censored), "", ""
+    if threshold is None:
+        threshold, passed = suggest_threshold(sample)
+        rule = _PASSED if passed else _FAILED
+        doubt = (not passed) * (
+            f"a generalised Pareto tail is rejected at every threshold tried, and least so at "
+            f"{threshold:.6g}; look at plot.tail_fit, and mark capped claims as censored"
+        )
+    threshold = FINITE.number("threshold", threshold)
+    above = sample.values > threshold
+    known = int((above & ~sample.censored).sum())
+    few = (
+        f"too few tail losses: {known} uncensored claim{'s' * (known != 1)} above the threshold "
+        f"{threshold:.12g}, where a tail needs {_FEWEST} and a sound one {FEW}; lower the threshold"
+    )
+    if known < _FEWEST:
+        raise FitError(few)
+    claims = Sample(sample.values[above], sample.censored[above], np.full(above.sum(), threshold))
+    tail = fit_tallies(claims.tallies, GeneralizedPareto)
+    body, weight = _body(sample, threshold)
+    if warning := "; also, ".join(filter(None, [few * (known < FEW), doubt, tail.warning])):
+        warnings.warn(warning, FitWarning, stacklevel=2)
+    return TailFit(
+        loss=Spliced(body, tail.loss, threshold=threshold, tail_weight=weight),
+        tail=tail,
+        threshold=threshold,
+        n_claims=len(sample.values),
+        rule=rule,
+        warning=warning,
+    )
+
+
+def _body(sample: Sample, threshold: float) -> tuple[Empirical, float]:
+    """Return the law of the claims up to the threshold, and the chance of a larger one."""
+    below = sample.values <= threshold
+    if not (below & ~sample.censored).any():
+        return Empirical([threshold]), 1.0
+    if not (below & sample.censored).any():
+        return Empirical(sample.values[below]), int((~below).sum()) / len(below)
+    steps = kaplan_meier(sample.values, sample.censored)
+    size = steps.amounts.searchsorted(threshold, side="right")
+    return Empirical(steps.amounts[:size], steps.masses[:size]), float(steps.survival[size - 1])
