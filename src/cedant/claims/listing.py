@@ -232,7 +232,9 @@ def _dates_and_unit(
     require_choice("date_unit", unit, ("day", "month", "year"))
     if np.isnat(days).all():
         return None, None
-    return read_only(days.astype(_numpy_type(unit)).astype("datetime64[D]")), unit
+    if unit != "day":
+        days = days.astype(_numpy_type(unit)).astype("datetime64[D]")
+    return read_only(days), unit
 
 
 def _as_days(dates: NDArray[Any]) -> Days:
@@ -262,7 +264,7 @@ def _whole(name: str, values: ArrayLike | None, size: int, kind: type) -> NDArra
         return None
     given = np.asarray(values)
     numbers = given if given.dtype.kind == "b" else NON_NEGATIVE.array(name, given)
-    result = np.minimum(numbers, 2**53).astype(kind)
+    result: NDArray[Any] = np.minimum(numbers, 2**53).astype(kind)
     if result.shape != (size,) or (result != numbers).any():
         each = "true or false" if kind is np.bool_ else "a whole number"
         raise InputError(f"{name} must give {each} for each of the {size} amounts")

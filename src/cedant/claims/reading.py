@@ -1,123 +1,165 @@
-"""Reading a clean CSV file of claims. Whatever could be read in two ways is refused."""
+"""Reading claims as people save them. Whatever could be read in two ways is refused."""
 
-import io
+import hashlib
 import os
-import re
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import PurePath
+from typing import IO, Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from cedant._arrays import Floats
-from cedant.claims.columns import NUMBER, amount_column, date_column
-from cedant.claims.dates import parse_dates
+from cedant.claims import sources
+from cedant.claims.cells import LONGEST
+from cedant.claims.encoding import as_utf8
+from cedant.claims.interpretation import Interpretation
+from cedant.claims.limits import TooLargeError
 from cedant.claims.listing import Claims
+from cedant.claims.options import Options
+from cedant.claims.separators import are_whole_rows, split_text
+from cedant.claims.tables import FrameTable, Table
+from cedant.claims.wording import listed, option, quoted
+from cedant.claims.workbooks import Workbook, parquet_table
 from cedant.errors import ClaimsFileError
 
 
 def read_claims(
-    path: str | os.PathLike[str],
-    amount: str | None = None,
-    date: str | None = None,
+    path: str | os.PathLike[str] | IO[Any] | pd.DataFrame | pd.Series,
+    amount: str | int | None = None,
+    date: str | int | None = None,
     *,
     date_format: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    censored: str | int | None = None,
+    count: str | int | None = None,
+    header: int | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    negatives: Literal["recoveries", "claims"] | None = None,
+    skip_unreadable: bool = False,
 ) -> Claims:
-    """Read a comma-separated UTF-8 file with a header row, or a single column of bare amounts.
+    """Read claims from text, a workbook, Parquet or a DataFrame. ``"-"`` is standard input.
 
-    ``amount`` and ``date`` name the columns where they cannot be told from the header.
-    ``date_format``, such as ``"%d/%m/%Y"``, settles dates that fit more than one order. Only blank
-    lines are passed over: a row that cannot be read is an error that names its line.
+    Each option is found from the file unless given. Where the file allows two readings, a
+    ``ClaimsFileError`` names the option that settles it. The result's ``.skipped`` lists the rows
+    left out, and its ``.notes`` say what was inferred.
+
+    Parameters
+    ----------
+    amount, date, censored, count
+        Columns, by heading in any letter case or by number from 1. ``censored`` marks claims that
+        reached their policy limit, and ``count`` gives the number of claims in each row. All but
+        ``amount`` may be ``"none"``.
+    date_format
+        ``"dmy"``, ``"mdy"``, ``"ymd"``, or a pattern such as ``"%d/%m/%Y"``.
+    decimal
+        The decimal mark, ``"."`` or ``","``.
+    sheet
+        A workbook's sheet, by name or by number from 1.
+    header
+        The number of the row with the headings, or 0 for none.
+    separator
+        One character, or ``"tab"``, ``"space"``, or ``"none"`` for a single column.
+    encoding
+        That of a text file, such as ``"cp1254"``.
+    negatives
+        Whether negative amounts are ``"recoveries"``, which are left out, or the ``"claims"``.
+    skip_unreadable
+        Leave out rows whose amount has digits but is no number, and keep undated those whose date
+        has digits but is no date, rather than stop.
     """
-    path = Path(path)
+    options = Options(
+        amount, date, date_format, decimal, sheet, censored, count, header, separator, encoding,
+        negatives, skip_unreadable,
+    )  # fmt: skip
+    is_frame = isinstance(path, pd.DataFrame | pd.Series)
+    name = "a DataFrame" if is_frame else sources.name_of(path)
     try:
-        table = _read_table(path)
-        amounts = _parse_amounts(table[amount := amount_column(table, amount)])
-        date = date_column(table.drop(columns=amount), date)
-        dates = None if date is None else parse_dates(table[date], date_format)
+        if is_frame:
+            return Interpretation(FrameTable(pd.DataFrame(path)), options).claims(name, None, [])
+        data, is_text = sources.read_bytes(path)
+        if is_text:
+            options.encoding = "utf-8"
+        with ThreadPoolExecutor(1) as pool:
+            hashing = pool.submit(hashlib.sha256, data)
+            reading, notes = _open(data, options)
+        digest = None if is_text else hashing.result().hexdigest()
+        return reading.claims(PurePath(name).name, digest, notes)
     except ClaimsFileError as error:
-        raise ClaimsFileError(f"{path}: {error}") from None
-    return Claims(amounts, dates, source=path.name)
-
-
-def _read_table(path: Path) -> pd.DataFrame:
-    """Return the cells as trimmed text, indexed by line number, under their headings."""
-    text = _read_text(path)
-    body = text.lstrip()
-    if not body:
-        raise ClaimsFileError("the file is empty; it needs a column of claim amounts")
-    skipped = text[: len(text) - len(body)].count("\n")
-    try:
-        cells = pd.read_csv(
-            io.StringIO(body), header=None, dtype=str, na_filter=False, skip_blank_lines=False
-        )
-    except pd.errors.ParserError as error:
-        line = re.search(r"in line (\d+)", str(error))
-        if not line:
-            raise ClaimsFileError("a quotation mark is never closed; remove or close it") from None
+        raise ClaimsFileError(f"{name}: {error}") from None
+    except MemoryError:
         raise ClaimsFileError(
-            f"line {int(line[1]) + skipped} has more cells than the first line; start with the "
-            "header, and write amounts like 1234.5, with no commas in them"
+            f"{name}: it does not fit in memory; save just the amounts and dates as a new CSV file"
         ) from None
-    cells = cells.fillna("").apply(lambda column: column.str.strip())
-    cells.index += 1 + skipped
-    cells = cells.loc[(cells != "").any(axis=1), (cells != "").any(axis=0)]
-    return _under_headings(cells)
 
 
-def _read_text(path: Path) -> str:
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except FileNotFoundError:
-        raise ClaimsFileError("no such file; check the name and the folder") from None
-    except OSError as error:
-        raise ClaimsFileError(f"cannot be read ({error.strerror}); give a CSV file") from None
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise ClaimsFileError("this is not UTF-8 text; save the file as CSV (UTF-8)")
-    return text
+def _open(data: bytes, options: Options) -> tuple[Interpretation, list[str]]:
+    """Return the file's table ready to read, and what was inferred in getting to it."""
+    kind = sources.kind_of(data)
+    if kind == "workbook":
+        return _open_sheet(Workbook(data), options)
+    if options.sheet is not None:
+        raise ClaimsFileError(f"this is not a workbook; leave out {option('sheet')}")
+    table: Table
+    notes: list[str]
+    if kind == "parquet":
+        table, notes = parquet_table(data), []
+    else:
+        text, options.encoding, notes = as_utf8(data, options.encoding, options.headings())
+        table, options.separator = split_text(text, options.separator, options.decimal)
+    return Interpretation(table, options), notes
 
 
-def _under_headings(cells: pd.DataFrame) -> pd.DataFrame:
-    if cells.empty:
-        raise ClaimsFileError("every cell is empty; the file needs a column of claim amounts")
-    headings = cells.iloc[0]
-    if headings.str.contains(r"[;\t|]").any():
-        raise ClaimsFileError("the columns are not separated by commas; save the file with commas")
-    if len(headings) == 1 and not _is_heading(headings.iloc[0]):
-        return cells.set_axis(["amount"], axis=1)
-    if headings.str.fullmatch(NUMBER).any():
-        raise ClaimsFileError(
-            "several columns need a header row, such as date,amount; and if the commas are "
-            "decimal marks, write points instead"
-        )
-    if headings[headings != ""].duplicated().any():
-        raise ClaimsFileError("two columns have the same heading; rename one")
-    if len(cells) == 1:
-        raise ClaimsFileError("there is a header but no claims; add one row for each claim")
-    # A column without a heading is a row number, as pandas and R write it.
-    return cells.iloc[1:].set_axis(headings.tolist(), axis=1).drop(columns="", errors="ignore")
+def _open_sheet(book: Workbook, options: Options) -> tuple[Interpretation, list[str]]:
+    if options.sheet is not None or len(book.names) == 1:
+        name = book.find(1 if options.sheet is None else options.sheet)
+        reading = Interpretation(_sheet(book, name, options), options)
+    else:
+        name, reading = _sheet_with_claims(book, options)
+    reading.options.sheet = name
+    others = listed(quoted(other) for other in book.names if other != name)
+    return reading, [f"Read the sheet {quoted(name)}, and not {others}."] if others else []
 
 
-def _is_heading(text: str) -> bool:
-    """Whether a lone first cell names the column, rather than being a bad amount."""
-    missing = re.fullmatch(r"(?i)#?n/?a|nan|null|none|[+-]?inf(inity)?", text)
-    money = re.fullmatch(r"(?:[A-Z]{3}|\W*) ?\d[\d\W]*(?:[eE][+-]?\d+|[A-Z]{3}|[a-zA-Z])?", text)
-    return not missing and not money and any(map(str.isalpha, text))
+def _sheet(book: Workbook, name: str, options: Options) -> Table:
+    """Return a sheet, split into columns if it is a text file pasted into the first."""
+    table = book.table(name)
+    lines = table.as_lines()
+    if len(table) > 10 and are_whole_rows([line[:LONGEST] for line in lines[:100] if line]):
+        text = "\n".join(lines).encode(errors="replace") + b"\n"
+        with suppress(ClaimsFileError):
+            return split_text(text, options.separator, options.decimal)[0]
+    return table
 
 
-def _parse_amounts(cells: pd.Series) -> Floats:
-    amounts: Floats = cells.where(cells.str.fullmatch(NUMBER), "nan").to_numpy(dtype=float)
-    for bad, problem in (
-        (~np.isfinite(amounts), "is not a number; write it like 1234.5, or remove the row"),
-        (amounts < 0, "is negative; net each recovery against its claim, or remove the row"),
-    ):
-        if bad.any():
-            line, text = next(iter(cells[bad].items()))
-            raise ClaimsFileError(f"line {line}: the amount {text[:40]!r} {problem}")
-    rest = amounts[:-1].sum()
-    if np.count_nonzero(amounts) > 3 and abs(amounts[-1] - rest) <= 1e-6 * rest:
-        raise ClaimsFileError(
-            f"line {cells.index[-1]} is the sum of the lines above it; remove the totals row"
-        )
-    return amounts
+def _sheet_with_claims(book: Workbook, options: Options) -> tuple[str, Interpretation]:
+    """Return the one visible sheet that has amounts, passing over covers and notes."""
+    found: dict[str, Interpretation] = {}
+    for name in book.visible:
+        table = _sheet(book, name, options)
+        try:
+            reading = Interpretation(table, options)
+            if _has_amounts(reading):
+                found[name] = reading
+        except TooLargeError:
+            raise
+        except ClaimsFileError:
+            continue
+    # A cover may have a stray number or two, but not beside a sheet with a headed column.
+    headed = {name for name, reading in found.items() if reading.columns.amount_candidates()[1]}
+    likely = [name for name in found if name in headed or len(found[name].table) > 10] or [*found]
+    if len(likely) == 1:
+        return likely[0], found[likely[0]]
+    wanted = "the amounts" if options.amount is None else f"a column {quoted(str(options.amount))}"
+    problem = "several sheets have" if likely else "no sheet seems to have"
+    raise ClaimsFileError(
+        f"{problem} {wanted}; name one of {listed(map(quoted, likely or book.names))} with "
+        f"{option('sheet')}"
+    )
+
+
+def _has_amounts(reading: Interpretation) -> bool:
+    wanted, columns = reading.options.amount, reading.columns
+    found = columns.amount_candidates()[0] if wanted is None else [columns.named(wanted, "amount")]
+    return any(column.holds("number") for column in found)

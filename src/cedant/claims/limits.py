@@ -1,0 +1,28 @@
+"""How large a claims file may be. Each limit lies far above ten million ordinary rows."""
+
+from typing import Literal
+
+from cedant.errors import ClaimsFileError
+
+Measure = Literal["bytes", "unpacked bytes", "rows", "columns", "cells"]
+LIMITS: dict[Measure, int] = {
+    "bytes": 8_000_000_000,
+    "unpacked bytes": 4_000_000_000,
+    "rows": 100_000_000,
+    "columns": 16_384,
+    # A sheet is held whole, from its first cell to its last, however much of that is empty.
+    "cells": 100_000_000,
+}
+
+
+class TooLargeError(ClaimsFileError):
+    """A file is beyond one of the limits."""
+
+
+def require_within(measure: Measure, size: int) -> None:
+    """Refuse a ``size`` beyond the limit."""
+    if size > LIMITS[measure]:
+        raise TooLargeError(
+            f"it has more than {LIMITS[measure]:,} {measure}, which is the limit; save just the "
+            "amounts and dates as a new CSV file"
+        )
