@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard ext/cedant_kernels/*.pyx)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard ext/cedant_kernels/*.pyx ext/cedant_kernels/*.pxd)
 
 # Passed through the environment, so that a name with spaces or quotes arrives whole.
 export FILE

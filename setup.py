@@ -26,12 +26,15 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build",
+        include_path=["ext"],
         force=True,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECK_BOUNDS,
             "wraparound": False,
             "cdivision": True,
+            "cpow": True,
+            "infer_types": True,
         },
     ),
     options={"bdist_wheel": {"py_limited_api": "cp311"}},

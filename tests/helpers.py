@@ -2,8 +2,10 @@
 
 import mpmath as mp
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import strategies as st
+from scipy import signal
 
 import cedant as ce
 
@@ -84,3 +86,10 @@ def weighted_covariance(a, b, weights):
     return np.average(
         (a - np.average(a, weights=weights)) * (b - np.average(b, weights=weights)), weights=weights
     )
+
+
+def daily_totals(weekend=0.0):
+    """300 simulated days of totals in billions, which revert to their mean and have spikes."""
+    rng, days = np.random.default_rng(11), pd.date_range("2020-01-01", periods=300)
+    shocks = 0.3 * rng.standard_t(3, 300) + weekend * (days.day_of_week > 4)
+    return pd.Series(1e9 * np.exp(signal.lfilter([1], [1, -0.4], shocks)), days)

@@ -3,12 +3,15 @@
 import math
 import reprlib
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cedant.errors import InputError
+
+#: A seed, a generator, or None for fresh entropy.
+Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Range:
 
     def array(self, name: str, value: object) -> NDArray[np.float64]:
         """Return ``value`` as an array of floats in the range."""
-        array = _as_floats(name, value)
+        array = as_floats(name, value)
         inside = self._holds(array)
         if inside.all():
             return array
@@ -54,7 +57,8 @@ class Range:
         return ""
 
 
-def _as_floats(name: str, value: Any) -> NDArray[np.float64]:
+def as_floats(name: str, value: Any) -> NDArray[np.float64]:
+    """Return ``value`` as an array of floats, which may hold NaN."""
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
     try:
@@ -101,3 +105,13 @@ def require_count(name: str, value: object, least: int) -> int:
     if not number.is_integer() or number < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {number:g}")
     return int(number)
+
+
+def require_generator(rng: Seed) -> "np.random.Generator":
+    """Return the generator that ``rng`` is or seeds."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"rng must be a whole number of at least 0 or a numpy Generator, not {rng!r}"
+        ) from None

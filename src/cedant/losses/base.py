@@ -15,7 +15,9 @@ from cedant._checks import (
     FRACTION,
     OPEN_FRACTION,
     POSITIVE,
+    Seed,
     require_count,
+    require_generator,
     require_kind,
 )
 from cedant.errors import AccuracyError, InputError, MomentError
@@ -64,17 +66,12 @@ class Loss(Law):
     def rvs(
         self,
         size: int | tuple[int, ...] | None = None,
-        rng: int | np.random.Generator | None = None,
+        rng: Seed = None,
     ) -> Broadcast:
         """Draw losses. ``rng`` is a seed or a NumPy ``Generator``."""
         lengths = () if size is None else np.atleast_1d(size)
         shape = tuple(require_count("size", length, 0) for length in lengths)
-        try:
-            generator = np.random.default_rng(rng)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"rng must be a whole number of at least 0 or a numpy Generator, not {rng!r}"
-            ) from None
+        generator = require_generator(rng)
         return elementwise(lambda blank: self._draw(len(blank), generator), np.zeros(shape))
 
     def mean(self) -> float:

@@ -15,7 +15,7 @@ from cedant.losses.ladder import Ladder, flat_moments
 from cedant.losses.law import require_signed
 
 # Weights such as 0.1 do not add up exactly, which must not move a quantile to the next value.
-_ROUNDING = 8 * np.finfo(float).eps
+ROUNDING = 8 * np.finfo(float).eps
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -96,10 +96,10 @@ class Empirical(Loss):
         return self._steps[+1][len(self.values) - self.values.searchsorted(x, side="right")]
 
     def _ppf(self, p: Floats) -> Floats:
-        return self.values[self._steps[-1][1:].searchsorted(p * (1 - _ROUNDING))]
+        return self.values[self._steps[-1][1:].searchsorted(p * (1 - ROUNDING))]
 
     def _isf(self, q: Floats) -> Floats:
-        above = self._steps[+1][1:-1].searchsorted(q * (1 + _ROUNDING), side="right")
+        above = self._steps[+1][1:-1].searchsorted(q * (1 + ROUNDING), side="right")
         return self.values[len(self.values) - 1 - above]
 
     def _layer_moments(

@@ -7,6 +7,7 @@ spike in the density can hide any mass.
 
 import math
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,12 +25,17 @@ class UndefinedFunctionError(InputError):
 
 
 def half_expectation(
-    f: Function, quantile: Function, probes: Floats, end: float, breaks: Floats
+    f: Function,
+    between: Callable[[Floats], tuple[float, float]],
+    probes: Floats,
+    end: float,
+    breaks: Floats,
 ) -> float:
     """Return the part of ``E[f(X)]`` that comes from one side of the median.
 
-    ``probes`` are the quantiles at ``DEPTHS``, ``end`` is where the support stops on this side,
-    and ``breaks`` are the tail chances of the points at which ``f`` is not smooth.
+    ``between`` integrates over panels of depths. ``probes`` are the quantiles at ``DEPTHS``,
+    ``end`` is where the support stops on this side, and ``breaks`` are the tail chances of the
+    points at which ``f`` is not smooth.
     """
     values = f(probes)
     count = _usable_probes(probes, values, end)
@@ -46,7 +52,19 @@ def half_expectation(
     # Stop two probes after the last that matters, and past every break.
     matters = np.flatnonzero(np.abs(heights) >= NEGLIGIBLE * np.abs(heights).max())[-1]
     stop = max(matters, int(depths.searchsorted(breaks.max(initial=0) + 50))) + 2
-    edges = np.union1d(depths[: stop + 1], breaks)
+    total, error = between(np.union1d(depths[: stop + 1], breaks))
+    if error + doubt > PROMISE * max(abs(total), np.abs(heights).max()):
+        warnings.warn(
+            "an expectation did not converge to full accuracy; name the function's kinks and "
+            "steps in `points`, or cap the loss if the far tail carries the result",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return float(total + remainder)
+
+
+def integrate_quantiles(f: Function, quantile: Function, edges: Floats) -> tuple[float, float]:
+    """Return the integral between the depths ``edges``, and its error."""
 
     def integrand(depth: Floats, _: Indices) -> Floats:
         chance = np.exp(-depth.ravel())
@@ -55,14 +73,7 @@ def half_expectation(
 
     owner = np.zeros(len(edges) - 1, dtype=np.intp)
     total, error = integrate(integrand, edges[:-1], edges[1:], owner, np.array([1e-15]))
-    if error.item() + doubt > PROMISE * max(abs(total.item()), np.abs(heights).max()):
-        warnings.warn(
-            "an expectation did not converge to full accuracy; name the function's kinks and "
-            "steps in `points`, or cap the loss if the far tail carries the result",
-            AccuracyWarning,
-            stacklevel=2,
-        )
-    return float(total.item() + remainder)
+    return total.item(), error.item()
 
 
 def require_defined(values: Floats, x: Floats) -> Floats:

@@ -15,7 +15,7 @@ from cedant._arrays import Floats, Function
 from cedant._display import Value
 from cedant.errors import AccuracyError, MomentError
 from cedant.losses.closed_form import FINE, Terms, excess_from_partial, layers_from_excess
-from cedant.losses.expectation import DEPTHS, half_expectation
+from cedant.losses.expectation import DEPTHS, half_expectation, integrate_quantiles
 from cedant.losses.inversion import first_true
 from cedant.losses.ladder import flat_moments, lift
 from cedant.losses.survival import NEGLIGIBLE, RAREST, REACH, SurvivalIntegral, doubling_knots
@@ -122,7 +122,7 @@ class Law(Value, ABC):
         upper, lower = (
             half_expectation(
                 f,
-                partial(self._quantile, sign=sign),
+                partial(self._integrate_depths, f, sign=sign),
                 self._probes[sign],
                 self._end(sign),
                 self._chance(points, sign),
@@ -130,6 +130,10 @@ class Law(Value, ABC):
             for sign in (+1, -1)
         )
         return require_signed(upper + lower, "the expectation")
+
+    def _integrate_depths(self, f: Function, depths: Floats, sign: int) -> tuple[float, float]:
+        """Return the part of ``E[f(X)]`` between tail chances ``exp(-depths)``, and its error."""
+        return integrate_quantiles(f, partial(self._quantile, sign=sign), depths)
 
     def _log_mgf(self, r: float) -> float:
         """Return ``log E[exp(r X)]`` for ``r`` other than 0 and below the tail rate."""

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from cedant._arrays import Floats, product
-from cedant._checks import NON_NEGATIVE, require_kind
+from cedant._checks import NON_NEGATIVE
 from cedant._display import Value
 from cedant.errors import InputError, MomentError
 from cedant.losses.bands import measure_bands
 from cedant.losses.base import Loss, require_loss, require_mean, require_variance
 from cedant.losses.transformed import Transformed
-from cedant.treaties.terms import Treaty
+from cedant.treaties.terms import Treaty, require_treaty
 
 #: A premium principle, or any function from a loss to its price.
 Pricing = Callable[[Loss], float]
@@ -30,7 +30,7 @@ class Split(Value):
 
     def __post_init__(self) -> None:
         require_loss(self.loss)
-        require_kind("treaty", self.treaty, Treaty, "for example ExcessOfLoss(retention=10)")
+        require_treaty(self.treaty)
 
     @cached_property
     def ceded(self) -> Loss:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from numpy.typing import ArrayLike
 
 from cedant._arrays import Broadcast, elementwise
-from cedant._checks import ANY, FRACTION, NON_NEGATIVE, UP_TO_INFINITY, check_fields
+from cedant._checks import ANY, FRACTION, NON_NEGATIVE, UP_TO_INFINITY, check_fields, require_kind
 from cedant._display import Value
 from cedant.errors import InputError
 from cedant.losses.transformed import Slice, payment
@@ -114,3 +114,8 @@ class QuotaShare(Treaty):
             Slice(-math.inf, 0.0, math.inf, self.ceded),
             Slice(0.0, math.inf, math.inf, self.ceded),
         )
+
+
+def require_treaty(treaty: object) -> None:
+    """Refuse anything but a ``Treaty``."""
+    require_kind("treaty", treaty, Treaty, "for example ExcessOfLoss(retention=10)")

@@ -1,0 +1,67 @@
+"""Simulating a process: whole paths, or each party's total along them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cedant._arrays import Floats, product
+from cedant._blocks import Stop, writable
+from cedant._display import Value
+from cedant.losses.simulated import Simulated
+from cedant.losses.transformed import Slice
+from cedant.processes.steps import Steps
+
+
+@dataclass(frozen=True)
+class SimulatedCosts(Value):
+    """What each party pays over all the steps of a path."""
+
+    ceded: Simulated
+    retained: Simulated
+
+
+@dataclass(frozen=True, eq=False)
+class PathJob:
+    """Paths from ``start``; or, given a treaty's ``slices``, their ceded and retained totals."""
+
+    start: float
+    table: Floats
+    single: bool
+    slices: tuple[Slice, ...] = ()
+
+    @property
+    def draws(self) -> float:
+        from cedant_kernels.montecarlo.paths import RATE
+
+        return len(self.table) + 3 * float(self.table[:, RATE].sum())
+
+    @property
+    def columns(self) -> int:
+        return 2 if self.slices else len(self.table) + 1
+
+    def __call__(self, rng: np.random.Generator, size: int, stop: Stop) -> Floats:
+        from cedant_kernels.montecarlo import paths, streams
+
+        # Two empty bands stand in where a treaty has fewer than the three that the kernel wants.
+        bands = [(piece.width, piece.share) for piece in self.slices if piece.start >= 0]
+        widths, shares = np.array([(0.0, 0.0)] * (3 - len(bands)) + bands).T
+        widths = np.array(widths[:-1] if bands else [])
+        work = streams.new_rows(paths.ROWS + len(widths) + 1)
+        out = np.zeros((size, len(shares) if bands else self.columns))
+        table = writable(self.table)
+        paths.walk(streams.new_stream(rng), stop, self.start, table, self.single, widths, work, out)
+        if not bands:
+            return out
+        return np.array([sum(map(product, out.T, side)) for side in (shares, 1 - shares)]).T
+
+
+def kernel_table(steps: Steps, single: bool) -> Floats:
+    """Return the steps of the logarithm of ``total / start`` in the kernel's columns."""
+    spread, rate = np.sqrt(steps.variance), steps.up_count + steps.down_count
+    up = np.divide(steps.up_count, rate, out=np.zeros(len(rate)), where=rate > 0)
+    if single:
+        # Only a step's first jump counts. It has the mixture's chances at this lower rate.
+        first_up, rate = -np.log1p(-steps.up_count / (1 + rate)), np.log1p(rate)
+        up = np.divide(first_up, rate, out=up, where=(up > 0) & (up < 1))
+    sizes = 1 / (steps.up_shape * spread), -1 / (steps.down_shape * spread)
+    return np.column_stack([steps.keep, steps.shift, spread, rate, up, *sizes, steps.empty])
