@@ -22,7 +22,7 @@ def spliced_sf(x):
 
 
 def mixed_sf(x):
-    return mp.mpf(0.7) * exact_sf(BODY)(x) + mp.mpf(0.3) * exact_sf(TAIL)(x)
+    return (7 * exact_sf(BODY)(x) + 3 * exact_sf(TAIL)(x)) / 10
 
 
 each_law = pytest.mark.parametrize(

@@ -21,7 +21,7 @@ class Coordinate(NamedTuple):
 
     def slope(self, at: float, unit: float) -> float:
         """Return the derivative of the converted parameter."""
-        return (self.value(at + 1e-6) - self.value(at - 1e-6)) / 2e-6 * unit**self.dimension
+        return (self.value(at + 1e-5) - self.value(at - 1e-5)) / 2e-5 * unit**self.dimension
 
 
 SHAPE = Coordinate(math.exp, math.log)
@@ -38,9 +38,12 @@ ABOVE_ONE = Coordinate(lambda t: 1 + math.exp(t), lambda v: math.log(v - 1))
 
 def scale_below(bound: float) -> Coordinate:
     """Return the coordinate of a smallest possible loss, which lies below every claim."""
-    return Coordinate(
-        lambda t: bound * math.exp(-math.exp(t)), lambda v: math.log(math.log(bound / v)), 1
-    )
+
+    def value(t: float) -> float:
+        # Any nearer to the bound, rounding would make the likelihood a flight of steps.
+        return bound * math.exp(-math.exp(t)) if t > -20 else math.nan
+
+    return Coordinate(value, lambda v: math.log(math.log(bound / v)), dimension=1)
 
 
 def real_of_size(size: float) -> Coordinate:

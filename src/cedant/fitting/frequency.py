@@ -172,7 +172,7 @@ def _mean(observed: Floats, sizes: Floats, contagion: float) -> float:
 
 
 def _contagion(observed: Floats, sizes: Floats) -> float:
-    """Return the most likely contagion, which is 0 for counts that scatter no more than Poisson's."""
+    """Return the most likely contagion, or 0 if that is Poisson's."""
     from scipy.optimize import brentq
 
     def score(log_contagion: float) -> float:

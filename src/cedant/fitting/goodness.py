@@ -70,7 +70,7 @@ def _log_tails(loss: Loss, x: Floats) -> tuple[Floats, Floats]:
 
 
 def _weighted_square(logits: Floats, survival: Floats) -> float:
-    """Integrate ``(F - u)**2 / (u (1 - u))``, for the ``F`` that is ``1 - survival`` from each rank."""
+    """Integrate ``(F - u)**2 / (u (1 - u))``, where ``1 - F`` steps down to ``survival``."""
     rising, falling = special.log_expit(logits), special.log_expit(-logits)
     if not survival[-1]:
         # The sample is complete, so the integral runs on to the rank 1.

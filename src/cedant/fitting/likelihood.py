@@ -1,5 +1,7 @@
 """The likelihood of truncated and censored claims."""
 
+import math
+
 import numpy as np
 
 from cedant._arrays import Floats
@@ -15,13 +17,17 @@ _CHUNK = 16_384
 def log_likelihood(loss: Loss, data: Tallies) -> float:
     """Return the log-likelihood, which is -inf where the law rules a claim out or is undefined."""
     amounts, counts = data.exact
+    low, high = loss._support()
+    if amounts[0] < low or amounts[-1] > high:
+        return -math.inf
+    density = loss._log_density if loss._atoms().size else loss._logpdf
     with np.errstate(all="ignore"):
-        chunks = [slice(start, start + _CHUNK) for start in range(0, len(amounts), _CHUNK)]
-        total = np.sum([(counts[at] * loss._log_density(amounts[at])).sum() for at in chunks])
+        chunks = (slice(start, start + _CHUNK) for start in range(0, len(amounts), _CHUNK))
+        total = sum(float((counts[at] * density(amounts[at])).sum()) for at in chunks)
         for sign, part in ((+1, data.censored), (-1, data.thresholds)):
             if part.amounts.size:
                 total += sign * part.sum(log_chance(loss, just_below(loss, part.amounts), +1))
-    return float(total) if np.isfinite(total) else -np.inf
+    return total if math.isfinite(total) else -math.inf
 
 
 def just_below(loss: Loss, x: Floats) -> Floats:
@@ -35,10 +41,10 @@ def log_chance(loss: Loss, x: Floats, sign: int) -> Floats:
 
     A light-tailed law can give a real claim a chance of exp(-2000), and must still be scored.
     """
-    chance, (low, high) = loss._chance(x, sign), loss._support()
-    logs = np.log(chance)
-    lost = (chance < _UNDERFLOW) & (x > low) & (x < high)
+    chance = loss._chance(x, sign)
+    logs, lost = np.log(chance), chance < _UNDERFLOW
     if lost.any():
+        lost &= (x > loss._end(-1)) & (x < loss._end(+1))
         logs[lost] = _log_far_tail(loss, x[lost], sign)
     return logs
 

@@ -30,7 +30,7 @@ class Descent(NamedTuple):
 
     point: Floats
     value: float
-    #: The last Newton step's length; infinite where the function does not curve upwards.
+    #: How far the minimum may lie from the point; infinite if none was found.
     error: float
     #: A matrix ``R`` such that ``R @ R.T`` inverts the Hessian.
     spread: Floats
@@ -43,25 +43,44 @@ def descend(objective: Objective, start: Floats, spread: Floats | None = None) -
     """
     point, value, idle = start, objective(start), 0
     probes = _STEP * np.eye(len(start)) if spread is None else _probes(spread)
-    state = Descent(point, value, math.inf, probes)
+    least = math.nan if spread is None else np.linalg.norm(spread[:, 0]) ** -2
     for _ in range(_MOST_STEPS if math.isfinite(value) else 0):
-        measured = _measure(objective, point, value, probes)
-        if measured is None:
+        if (measured := _measure(objective, point, value, probes)) is None:
             break
         gradient, curvatures, axes = measured
-        spread = axes / np.sqrt(np.maximum(np.abs(curvatures), _FLAT))
-        probes = _probes(spread)
-        moves = -(gradient @ axes) / np.maximum(np.abs(curvatures), _FLAT)
-        error = float(np.abs(moves).max()) if curvatures[0] > _FLAT else math.inf
+        sizes = np.maximum(np.abs(curvatures), _FLAT)
+        moves, spread = -(gradient @ axes) / sizes, axes / np.sqrt(sizes)
+        # A curvature that is mere rounding is not measured twice alike.
+        upwards = curvatures[0] > _FLAT and abs(curvatures[0] / least - 1) < 0.1
+        error = float(np.abs(moves).max()) if upwards else math.inf
         if error < TOLERANCE / 2:
-            point = point + axes @ moves
-            return Descent(point, objective(point), error, spread)
-        point, lower = _advance(objective, point, value, axes, moves, curvatures)
-        idle = idle + 1 if value - lower < _IDLE else 0
-        state = Descent(point, value := lower, error, spread)
+            return _conclude(objective, point + axes @ moves, error, spread)
+        if _is_a_knife_edge(sizes):
+            break
+        moves = np.clip(moves, -1, 1)
+        reached, lower = _advance(objective, point, value, axes, moves, curvatures)
+        blocked = np.abs(reached - point).max() < np.abs(moves).max() / 100
+        idle = idle + 1 if blocked or value - lower < _IDLE else 0
         if idle == _MOST_IDLE_STEPS:
-            return state
-    return state._replace(error=math.inf)
+            return _conclude(objective, reached, error, spread)
+        point, value, least, probes = reached, lower, sizes[0], _probes(spread)
+    return Descent(point, value, math.inf, probes)
+
+
+def _conclude(objective: Objective, point: Floats, error: float, spread: Floats) -> Descent:
+    """Measure the function's rounding, which can feign a minimum, and count it as an error."""
+    hair = _probes(spread).sum(axis=1) / 1000
+    values = [objective(point + k * hair) for k in range(7)]
+    noise = np.abs(np.diff(values, 3)).mean() / 4
+    drift = noise / _STEP * max(np.linalg.norm(spread, axis=0).max() ** 2, 1)
+    # The curvature is then known to about 3 * drift / _STEP of itself.
+    real = drift < _STEP / 50
+    return Descent(point, values[0], max(error, float(drift)) if real else math.inf, spread)
+
+
+def _is_a_knife_edge(sizes: Floats) -> bool:
+    """Whether a ridge is so narrow and so flat that differences no longer see along it."""
+    return bool(sizes.max() > 1e5 and sizes.min() < min(1e-2, 1e-10 * sizes.max()))
 
 
 def _probes(spread: Floats) -> Floats:
@@ -101,11 +120,10 @@ def _advance(
     objective: Objective, point: Floats, value: float, axes: Floats, moves: Floats, bends: Floats
 ) -> tuple[Floats, float]:
     """Take as much of Newton's step as lowers the function."""
-    moves = np.clip(moves, -1, 1)
-    for _ in range(30):
+    for _ in range(20):
         trial = point + axes @ moves
         reached = objective(trial)
-        if reached > value and math.isfinite(reached):
+        if value < reached < math.inf:
             trial, reached = _back_to_the_ridge(objective, trial, reached, axes, bends)
         # The last steps gain less than the rounding of the function.
         if reached < value + 1e-13:

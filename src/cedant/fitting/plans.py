@@ -1,7 +1,7 @@
 """For each family: the coordinates to search in, where to start, and where a search can run off."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ class Plan(NamedTuple):
 
     coordinates: dict[str, Coordinate]
     #: Values of the parameters, in the order of ``coordinates``.
-    starts: list[tuple[float, ...]]
+    starts: Sequence[tuple[float, ...]]
     #: What to try if the likelihood has no maximum.
     remedy: str = "fit another family"
     #: Whether the likelihood is infinite at an edge, so that only a local maximum means anything.
@@ -111,7 +111,7 @@ def _burr(claims: Sketch) -> Plan:
     forms = (1, 1.8, 0), (0.2, 5.3, -0.9), (5, 1.37, 1.5)
     starts = [(shape, power / std, math.exp(mean + score * std)) for shape, power, score in forms]
     remedy = "it tends to Weibull as the shape grows and to Pareto otherwise, so fit those"
-    return Plan({"shape": SHAPE, "power": SHAPE, "scale": SCALE}, [*starts], remedy)
+    return Plan({"shape": SHAPE, "power": SHAPE, "scale": SCALE}, starts, remedy)
 
 
 def _loggamma(claims: Sketch) -> Plan:
@@ -124,7 +124,7 @@ def _loggamma(claims: Sketch) -> Plan:
         'the scale with fixed={"scale": ...}'
     )
     coordinates = {"shape": SHAPE, "rate": SHAPE, "scale": scale_below(claims.least)}
-    return Plan(coordinates, [*starts], remedy, unbounded=True)
+    return Plan(coordinates, starts, remedy, unbounded=True)
 
 
 def _lomax(claims: Sketch) -> Plan:
@@ -134,7 +134,7 @@ def _lomax(claims: Sketch) -> Plan:
 def _generalized_pareto(claims: Sketch) -> Plan:
     excess = claims.plain[0] - claims.least
     # A negative shape needs a scale that takes in the largest claim.
-    starts: list[tuple[float, ...]] = [(0.2, size * (excess or 1)) for size in (1, 30, 1000)]
+    starts = [(0.2, size * (excess or 1)) for size in (1, 30, 1000)]
     return Plan({"shape": REAL, "scale": SCALE}, starts, "hold other values", unbounded=True)
 
 

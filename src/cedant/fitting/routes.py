@@ -21,6 +21,7 @@ from cedant.losses.mbbefd import MBBEFD
 from cedant.losses.normal import Lognormal, Normal
 from cedant.losses.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
 
+_SETTINGS = (int, bool, "int", "bool")
 _BUILT_IN = {Exponential, Pareto, *PLANS}
 
 
@@ -99,14 +100,14 @@ def _checked(argument: str, values: object, family: type[Loss]) -> dict[str, flo
 
 
 def _free_names(family: type[Loss], held: Values) -> list[str]:
-    """Return the fields to estimate. One whose default is no number is a setting."""
+    """Return the fields to estimate. One with a default that is not a real number is a setting."""
     names = [
         field.name
         for field in _fields(family)
         if field.name not in held
         and field.default_factory is dataclasses.MISSING
         and (field.default is dataclasses.MISSING or isinstance(field.default, numbers.Real))
-        and not isinstance(field.default, bool)
+        and (field.default is dataclasses.MISSING or field.type not in _SETTINGS)
     ]
     if not names:
         raise InputError(f"fixed leaves no parameter of {family.__name__} to fit; free one")

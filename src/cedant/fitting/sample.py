@@ -144,8 +144,8 @@ def _thresholds(truncated_at: ArrayLike | None, amounts: Floats) -> Floats:
         first = below[0]
         raise InputError(
             f"values must not lie below truncated_at, but {len(below):,} do, such as "
-            f"{amounts[first]:.12g} < {thresholds[first]:.12g} at position {first}; leave them out, "
-            "or add the deductible back if the values are net of it"
+            f"{amounts[first]:.12g} < {thresholds[first]:.12g} at position {first}; leave them "
+            "out, or add the deductible back if the values are net of it"
         )
     return thresholds
 

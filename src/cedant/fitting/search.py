@@ -24,6 +24,9 @@ Values = Mapping[str, float]
 _ROUGH = 1e-4
 # A difference of log-likelihoods that no test would notice.
 _SLIGHT = 1e-3
+# Towards the end of the floats a parameter moves in jumps, which look like maxima.
+_TINY = 1e-250
+_MOST_GUESSES = 1500
 
 
 def search_family(family: type[Loss], data: Tallies, held: Values, start: Values) -> Estimate:
@@ -32,8 +35,9 @@ def search_family(family: type[Loss], data: Tallies, held: Values, start: Values
     plan = PLANS[family](Sketch(data.in_unit(unit).exact))
     if start:
         given = _Search(family, plan, {}, unit).in_unit(start)
-        first = dict(zip(plan.coordinates, plan.starts[0], strict=True)) | given
-        plan = plan._replace(starts=[tuple(first.values()), *plan.starts])
+        usual = zip(plan.coordinates, plan.starts[0], strict=True)
+        first = tuple(given.get(name, value) for name, value in usual)
+        plan = plan._replace(starts=[first, *plan.starts])
     return _Search(family, plan, held, unit).run(data)
 
 
@@ -41,15 +45,27 @@ def search_own(
     family: type[Loss], data: Tallies, names: list[str], held: Values, start: Values
 ) -> Estimate:
     """Fit a user's family, whose parameters are taken to be positive unless that fails."""
-    values = _guess(family, data, names, held, start)
+    size, thinned = _typical(data.exact), data.thinned()
     remedy = "pass start={...} with values near the fit, or hold a parameter with fixed={...}"
-    signed = {name: real_of_size(abs(value) or 1) for name, value in values.items()}
-    positive = {name: SHAPE if value > 0 else signed[name] for name, value in values.items()}
-    plan = Plan(positive, [tuple(values.values())], remedy)
+
+    def attempt(sizes: list[float], *, signed: bool) -> Estimate:
+        values = _guess(family, thinned, dict.fromkeys(names, sizes), held, start)
+        coordinates = {
+            name: real_of_size(abs(value) or 1) if signed or value <= 0 else SHAPE
+            for name, value in values.items()
+        }
+        plan = Plan(coordinates, [tuple(values.values())], remedy)
+        estimate = _Search(family, plan, held, 1.0).run(data)
+        low, high = estimate.loss._chance(data.exact.amounts[[0, -1]], -1)
+        if not 0 <= low <= high <= 1:
+            raise FitError(f"the search ended at {estimate.loss!r}, which is no law; {remedy}")
+        return estimate
+
     try:
-        return _Search(family, plan, held, 1.0).run(data)
+        # The sizes of shapes, scales, rates and means of logarithms.
+        return attempt([1.0, size, 0.3, 1 / size, math.log(size), 3.0], signed=False)
     except FitError:
-        return _Search(family, plan._replace(coordinates=signed), held, 1.0).run(data)
+        return attempt([1.0, size, -size, math.log(size), 0.3, -0.3], signed=True)
 
 
 def _typical(claims: Tally) -> float:
@@ -61,16 +77,13 @@ def _typical(claims: Tally) -> float:
 
 
 def _guess(
-    family: type[Loss], data: Tallies, names: list[str], held: Values, start: Values
+    family: type[Loss], data: Tallies, sizes: dict[str, list[float]], held: Values, start: Values
 ) -> Values:
-    """Try the sizes that a shape, a scale, a rate or the mean of a logarithm would have."""
-    size, thinned = _typical(data.exact), data.thinned()
-    sizes = [1.0, size, 0.3, 1 / size, math.log(size), 3.0]
-    unknown = sum(name not in start for name in names)
-    sizes = sizes[: max(2, int(1500 ** (1 / max(unknown, 1))))]
-    choices = itertools.product(*([start[name]] if name in start else sizes for name in names))
-    guesses = (dict(zip(names, values, strict=True)) for values in choices)
-    return max(guesses, key=lambda guess: _likelihood(family, {**guess, **held}, thinned))
+    """Return the most likely combination of sizes, trying fewer where there are many."""
+    most = max(2, int(_MOST_GUESSES ** (1 / len(sizes))))
+    choices = ([start[name]] if name in start else sizes[name][:most] for name in sizes)
+    guesses = (dict(zip(sizes, values, strict=True)) for values in itertools.product(*choices))
+    return max(guesses, key=lambda guess: _likelihood(family, {**guess, **held}, data))
 
 
 def _likelihood(family: type[Loss], values: Values, data: Tallies) -> float:
@@ -125,6 +138,8 @@ class _Search:
         try:
             values = self._values(point)
         except OverflowError:
+            return math.inf
+        if not all(_TINY < abs(value) < 1 / _TINY for value in values.values() if value):
             return math.inf
         return -_likelihood(self.family, {**values, **held}, data) / known
 

@@ -86,7 +86,8 @@ class Fit(Value):
         return laws[0] if len(laws) == 1 else Mixture(laws, np.divide(weights, self.n_claims))
 
     def __repr__(self) -> str:
-        return f"Fit({self._estimates()}; {self.n_claims:,} claims, aic={self.aic:.2f})"
+        claims = f"{self.n_claims:,} claim{'s' * (self.n_claims > 1)}"
+        return f"Fit({self._estimates()}; {claims}, aic={self.aic:.2f})"
 
     def _estimates(self) -> str:
         terms = (f"{k}={getattr(self.loss, k):.6g} ± {e:.2g}" for k, e in self.stderr.items())

@@ -1,6 +1,7 @@
 """A generalised Pareto tail on the sample's own body."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,27 +73,18 @@ def fit_tail(
     upwards, from which on the generalised Pareto law fits. Fewer than 10 uncensored claims above
     the threshold raise ``FitError``, and fewer than 30 warn ``FitWarning``.
     """
-    sample, rule, doubt = Sample.checked(values, None, censored), "", ""
+    sample, rule = Sample.checked(values, None, censored), ""
     if threshold is None:
         threshold, passed = suggest_threshold(sample)
         rule = _PASSED if passed else _FAILED
-        doubt = (not passed) * (
-            f"a generalised Pareto tail is rejected at every threshold tried, and least so at "
-            f"{threshold:.6g}; look at plot.tail_fit, and mark capped claims as censored"
-        )
     threshold = FINITE.number("threshold", threshold)
     above = sample.values > threshold
-    known = int((above & ~sample.censored).sum())
-    few = (
-        f"too few tail losses: {known} uncensored claim{'s' * (known != 1)} above the threshold "
-        f"{threshold:.12g}, where a tail needs {_FEWEST} and a sound one {FEW}; lower the threshold"
-    )
-    if known < _FEWEST:
-        raise FitError(few)
     claims = Sample(sample.values[above], sample.censored[above], np.full(above.sum(), threshold))
+    if (known := int((~claims.censored).sum())) < _FEWEST:
+        raise FitError(_too_few(known, threshold))
     tail = fit_tallies(claims.tallies, GeneralizedPareto)
     body, weight = _body(sample, threshold)
-    if warning := "; also, ".join(filter(None, [few * (known < FEW), doubt, tail.warning])):
+    if warning := "; also, ".join(_doubts(tail, threshold, rule)):
         warnings.warn(warning, FitWarning, stacklevel=2)
     return TailFit(
         loss=Spliced(body, tail.loss, threshold=threshold, tail_weight=weight),
@@ -102,6 +94,31 @@ def fit_tail(
         rule=rule,
         warning=warning,
     )
+
+
+def _too_few(known: int, threshold: float) -> str:
+    return (
+        f"too few tail losses: {known} uncensored claim{'s' * (known != 1)} above the threshold "
+        f"{threshold:.12g}, where a tail needs {_FEWEST} and a sound one {FEW}; lower the threshold"
+    )
+
+
+def _doubts(tail: Fit, threshold: float, rule: str) -> Iterator[str]:
+    known = tail.n_claims - tail.n_censored
+    if known < FEW:
+        yield _too_few(known, threshold)
+    if known < tail.n_censored:
+        yield (
+            f"{tail.n_censored:,} of the {tail.n_claims:,} claims above {threshold:.6g} are "
+            "censored, so the tail is mostly extrapolated; compare it with a family's fit"
+        )
+    if rule == _FAILED:
+        yield (
+            "a generalised Pareto tail is rejected at every threshold tried, and least so at "
+            f"{threshold:.6g}; look at plot.tail_fit, and mark capped claims as censored"
+        )
+    if tail.warning:
+        yield tail.warning
 
 
 def _body(sample: Sample, threshold: float) -> tuple[Empirical, float]:

@@ -25,9 +25,10 @@ from cedant.losses.pareto import GeneralizedPareto
 FEW = 30
 # Each candidate keeps this share of the last one's tail, and this many must pass in a row.
 _SHRINK, _RUN = 0.8, 3
-# The statistic's 95% points by shape, with both parameters estimated; from simulated samples.
+# The statistic's 95% points with both parameters estimated, from 4,000 simulated samples of 200
+# claims for each shape.
 _SHAPES = (-0.5, -0.25, 0.0, 0.25, 0.5, 1.0)
-_CRITICAL = (1.30, 1.10, 0.97, 0.89, 0.83, 0.76)
+_CRITICAL = (1.21, 1.05, 0.94, 0.89, 0.85, 0.76)
 
 
 class Suggestion(NamedTuple):

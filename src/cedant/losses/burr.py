@@ -85,7 +85,8 @@ class _BurrType(Loss):
         moment = np.power(self.scale, order) * special.gamma(b) / special.poch(a, order / power)
         if not 0 < moment < math.inf:
             moment = np.exp(order * math.log(self.scale) + math.log(shape) + special.betaln(a, b))
-        return moment * _beta_cdf(*(a, b)[::sign], -sign * self._log_z(x))
+        log_z = self._log_z(x)
+        return moment * (_beta_cdf(a, b, -log_z) if sign > 0 else _beta_cdf(b, a, log_z))
 
     def _formula_error(self) -> float:
         # The gamma functions of a large shape are differences of large logarithms.

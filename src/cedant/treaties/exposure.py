@@ -129,6 +129,6 @@ def _checked_curve(curve: Any) -> Loss:
     if low < 0 or high > 1:
         raise InputError(
             f"curves must give losses as shares of the sum insured, from 0 to 1, but {curve!r} "
-            f"runs from {low:g} to {high:g}; cap it with split(curve, StopLoss(retention=1)).retained"
+            f"runs from {low:g} to {high:g}; cap the shares at 1"
         )
     return curve
