@@ -7,8 +7,10 @@ each distinct shape of cell once, and these loops apply the verdict to every row
 from libc.math cimport NAN, fma
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
 cdef extern from "Python.h":
+    const bint PY_LITTLE_ENDIAN
     double PyOS_string_to_double(const char* text, char** end, void* overflow) except? -1
 
 ctypedef unsigned char byte
@@ -27,6 +29,8 @@ cdef enum:
     LOWER_CASE = 32
     LETTER_E = 101
     LONGEST_NUMBER = 127
+    # The bytes in three words.
+    SHORT = 24
     # The last power of ten that is an exact double.
     EXACT_POWER = 22
     UNSURE = -1
@@ -39,6 +43,9 @@ cdef extern from *:
 
 cdef double[23] POWERS
 POWERS[:] = [float(f"1e{power}") for power in range(23)]
+# What to keep of a word, by the bytes left in the cell from -8 to 8. A table does not branch.
+cdef uint64_t[17] MASKS
+MASKS[:] = [int.from_bytes(b"\xff" * (left - 8), "little") for left in range(17)]
 
 
 cdef struct Cell:
@@ -57,12 +64,15 @@ cdef inline bint is_stop(byte c, byte separator) noexcept nogil:
 
 
 cdef inline uint64_t eight_bytes(const byte* text) noexcept nogil:
-    """Return eight bytes as one word, first byte lowest. Compilers make this a single load."""
-    return (
-        <uint64_t>text[0] | <uint64_t>text[1] << 8 | <uint64_t>text[2] << 16
-        | <uint64_t>text[3] << 24 | <uint64_t>text[4] << 32 | <uint64_t>text[5] << 40
-        | <uint64_t>text[6] << 48 | <uint64_t>text[7] << 56
-    )
+    """Return eight bytes as one word, first byte lowest."""
+    cdef uint64_t word = 0
+    cdef int i
+    if PY_LITTLE_ENDIAN:
+        memcpy(&word, text, 8)
+    else:
+        for i in range(8):
+            word |= <uint64_t>text[i] << 8 * i
+    return word
 
 
 cdef inline uint64_t bytes_equal(uint64_t word, byte c) noexcept nogil:
@@ -216,8 +226,8 @@ def find_cells(
 
 
 cdef struct Slot:
-    # A cell's hash and its first eight bytes. Those two tell apart all cells of up to sixteen.
-    uint64_t key, head
+    # A cell's hash and its first two words. These tell apart all cells of up to three words.
+    uint64_t key, first, second
     int32_t length
     # One more than the cell's code, so that 0 is a free slot.
     int32_t entry
@@ -238,34 +248,41 @@ cdef Slot* spread(Slot* old, int bits) noexcept nogil:
     return slots
 
 
-cdef inline uint64_t word_of(
-    const byte* text, int64_t size, int64_t at, int64_t end, bint as_shape
-) noexcept nogil:
-    """Return up to eight bytes of ``text[at:end]``, with each digit as a 9 for a shape."""
-    cdef uint64_t word = 0, apart, digits
-    cdef int64_t i, length = min(max(end - at, 0), 8)
-    if at + 8 <= size:
-        # Two shifts, since one by 64 bits is undefined.
-        word = eight_bytes(text + at) & ((<uint64_t>1 << 4 * length << 4 * length) - 1)
-    else:
-        for i in range(length):
-            word |= <uint64_t>text[at + i] << 8 * i
+cdef inline uint64_t digit_bytes(uint64_t word) noexcept nogil:
+    """Return a word with 1 in each byte that is a digit."""
+    # A digit differs from "0" by less than 10, and so does not carry into its top bit here.
+    word ^= ONES * ZERO
+    return (~(((word & ~TOPS) + ONES * (128 - 10)) | word) & TOPS) >> 7
+
+
+cdef inline uint64_t word_of(const byte* text, int64_t left, bint as_shape) noexcept nogil:
+    """Return a word cut to the bytes ``left`` in its cell, with each digit as a 9 for a shape."""
+    cdef uint64_t word = eight_bytes(text) & MASKS[min(left, 8) + 8], digits
     if as_shape:
-        # A byte is a digit if it differs from "0" by less than 10, and so does not carry here.
-        apart = word ^ (ONES * ZERO)
-        digits = (~(((apart & ~TOPS) + ONES * (128 - 10)) | apart) & TOPS) >> 7
+        digits = digit_bytes(word)
         word = (word & ~(digits * 15)) | digits * 9
     return word
 
 
-cdef bint same_tails(
-    const byte* text, int64_t size, int64_t one, int64_t other, int64_t length, bint as_shape
-) noexcept nogil:
+cdef inline uint64_t mixed(uint64_t key, uint64_t word) noexcept nogil:
+    return (key ^ (key >> 32) ^ word) * GOLDEN
+
+
+cdef uint64_t hash_long(const byte* text, int64_t length, bint as_shape) noexcept nogil:
+    cdef uint64_t key = 0
     cdef int64_t i
-    for i in range(8, length, 8):
-        if word_of(text, size, one + i, one + length, as_shape) != word_of(
-            text, size, other + i, other + length, as_shape
-        ):
+    for i in range(0, length, 8):
+        key = mixed(key, word_of(text + min(i, length - 8), 8, as_shape))
+    return key
+
+
+cdef bint same_long(
+    const byte* one, const byte* other, int64_t length, bint as_shape
+) noexcept nogil:
+    cdef int64_t i, at
+    for i in range(16, length, 8):
+        at = min(i, length - 8)
+        if word_of(one + at, 8, as_shape) != word_of(other + at, 8, as_shape):
             return False
     return True
 
@@ -285,29 +302,34 @@ def group_cells(
     cdef const byte* text = closed_text(data)
     cdef int bits = 10
     cdef int32_t groups = 0, length
-    cdef int64_t size = data.shape[0], row, start, end, i
-    cdef uint64_t head, key, at
+    cdef int64_t size = data.shape[0], row
+    cdef uint64_t first, second, key, at
+    cdef const byte* cell
+    cdef byte[SHORT] last_cell
     cdef Slot* slot
     cdef Slot* slots = <Slot*>calloc(1 << bits, sizeof(Slot))
     with nogil:
         for row in range(starts.shape[0]):
             if slots == NULL:
                 break
-            start, end = starts[row], ends[row]
-            length = <int32_t>min(end - start, INT32_MAX)
-            head = word_of(text, size, start, end, as_shape)
-            key = head * GOLDEN
-            for i in range(start + 8, max(end, start + 9), 8):
-                key = (key ^ (key >> 32) ^ word_of(text, size, i, end, as_shape)) * GOLDEN
+            cell, length = text + starts[row], <int32_t>min(ends[row] - starts[row], INT32_MAX)
+            if starts[row] + SHORT > size:
+                # Whole words would run past the end of the text.
+                cell = <byte*>memcpy(last_cell, cell, length)
+            first, second = word_of(cell, length, as_shape), word_of(cell + 8, length - 8, as_shape)
+            key = mixed(first * GOLDEN, second)
+            if length > SHORT:
+                key = hash_long(cell, length, as_shape)
+            elif length > 16:
+                key = mixed(key, word_of(cell + 16, length - 16, as_shape))
             at = key >> (64 - bits)
             slot = slots + at
             while slot.entry and not (
-                (slot.key == key) & (slot.head == head) & (slot.length == length)
+                (slot.key == key) & (slot.first == first) & (slot.second == second)
+                & (slot.length == length)
                 and (
-                    length <= 16
-                    or same_tails(
-                        text, size, start, starts[firsts[slot.entry - 1]], length, as_shape
-                    )
+                    length <= SHORT
+                    or same_long(cell, text + starts[firsts[slot.entry - 1]], length, as_shape)
                 )
             ):
                 at = (at + 1) & ((<uint64_t>1 << bits) - 1)
@@ -317,7 +339,7 @@ def group_cells(
                 continue
             codes[row], firsts[groups] = groups, row
             groups += 1
-            slot[0] = Slot(key, head, length, groups)
+            slot[0] = Slot(key, first, second, length, groups)
             # Sparse while it is small enough to stay in the cache, and half full after that.
             if groups > <int64_t>1 << (bits - (3 if bits < 16 else 1)):
                 bits += 1
@@ -331,19 +353,23 @@ def group_cells(
 cdef inline double read_quickly(const byte* text, int64_t length, byte mark) noexcept nogil:
     """Return the nearest double, or UNSURE where that takes more than two doubles to tell."""
     cdef uint64_t whole = 0
-    cdef int64_t i, digits = 0, point = -1, exponent = 0
+    cdef int64_t i = 0, digits = 0, point = -1, exponent = 0
     cdef bint too_long = False
     cdef byte c
-    for i in range(length):
+    while i < length:
         c = text[i]
+        i += 1
         if ZERO <= c <= NINE:
             too_long |= whole >= 1_000_000_000_000_000_000ULL
             whole = 10 * whole + (c - ZERO)
             digits += 1
         elif c == mark:
             point = digits
+            if i + 8 <= length and whole < 10_000_000_000ULL and all_digits(text + i):
+                whole = 100_000_000 * whole + eight_digits(text + i)
+                i, digits = i + 8, digits + 8
         elif c | LOWER_CASE == LETTER_E:
-            exponent = read_exponent(text + i + 1, length - i - 1)
+            exponent = read_exponent(text + i, length - i)
             break
     exponent -= digits - point if point >= 0 else 0
     if too_long or not -EXACT_POWER <= exponent <= EXACT_POWER:
@@ -354,6 +380,18 @@ cdef inline double read_quickly(const byte* text, int64_t length, byte mark) noe
     if exponent > 0:
         return <int64_t>whole * POWERS[exponent]
     return <int64_t>whole / POWERS[-exponent]
+
+
+cdef inline bint all_digits(const byte* text) noexcept nogil:
+    return digit_bytes(eight_bytes(text)) == ONES
+
+
+cdef inline uint64_t eight_digits(const byte* text) noexcept nogil:
+    """Join neighbours into numbers of two digits, then of four, then of eight."""
+    cdef uint64_t word = eight_bytes(text) & (ONES * 15)
+    word = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FFULL
+    word = (100 * word + (word >> 16)) & 0x0000FFFF0000FFFFULL
+    return (10_000 * word + (word >> 32)) & 0xFFFFFFFFULL
 
 
 cdef inline int64_t read_exponent(const byte* text, int64_t length) noexcept nogil:

@@ -30,6 +30,11 @@ class Groups(NamedTuple):
     texts: list[str]
     codes: NDArray[np.int32]
 
+    @classmethod
+    def of(cls, texts: list[str]) -> "Groups":
+        """Put each text in a group of its own."""
+        return cls(texts, np.arange(len(texts), dtype=np.int32))
+
     def where(self, chosen: Sequence[bool] | Flags) -> Flags:
         """Return which cells have a text that is ``chosen``."""
         flags = np.asarray(chosen, bool)
@@ -126,6 +131,11 @@ class Cells:
     def distinct(self) -> Groups:
         """Group the cells by their text."""
         return self._grouped(as_shape=False)
+
+    def as_seen(self) -> Groups:
+        """Group the cells by what the user sees, stored values included."""
+        stored = self.occupied() & (self.ends == self.starts)
+        return Groups.of(self.texts()) if stored.any() else self.distinct()
 
     def with_plain_digits(self) -> "Cells":
         """Return the cells with the digits of other scripts, such as full-width ones, as 0 to 9."""

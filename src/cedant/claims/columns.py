@@ -87,7 +87,8 @@ class Column:
     @cached_property
     def date_units(self) -> set[str]:
         """How fine the cells are as dates, if nearly all of those with digits could be dates."""
-        texts = [text for text in self.sample if words.has_digit(text) and not is_placeholder(text)]
+        texts = [text for text in self.sample[:: len(self.sample) // 100 + 1] if words.has_digit(text)]
+        texts = [text for text in texts if not is_placeholder(text)]
         found = [list(days.values())[-1] for days in map(meanings, texts) if days]
         return {day.unit for day in found} if len(found) >= 0.9 * len(texts) else set()
 

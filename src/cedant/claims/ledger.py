@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedant._display import printable
-from cedant.claims.cells import Cells, Flags
+from cedant.claims.cells import Cells, Flags, Groups
 from cedant.claims.header import Header
 from cedant.claims.tables import Table
 from cedant.claims.wording import counted
@@ -29,7 +29,7 @@ class Ledger:
         self.lines = table.lines[header.start :]
         self.kept = np.ones(len(self.lines), bool)
         self._table, self._start = table, header.start
-        self._entries: list[tuple[NDArray[Any], str, list[str]]] = []
+        self._entries: list[tuple[NDArray[Any], str, Groups]] = []
         self._enter_whole(np.arange(header.start if header.row is None else header.row), ABOVE)
 
     def leave_out(self, rows: Flags, reason: str, cells: Cells | None = None) -> None:
@@ -39,16 +39,24 @@ class Ledger:
         if cells is None:
             self._enter_whole(chosen + self._start, reason)
         elif len(chosen):
-            self._entries.append((self.lines[chosen], reason, cells.take(chosen).texts()))
+            self._entries.append((self.lines[chosen], reason, cells.take(chosen).as_seen()))
 
     def skipped(self) -> pd.DataFrame | None:
         """Return the rows left out, in the file's order."""
         if not self._entries:
             return None
         parts = [
-            pd.DataFrame({"row": lines.astype(np.int64), "reason": reason, "text": _safe(texts)})
-            for lines, reason, texts in self._entries
+            pd.DataFrame(
+                {
+                    "row": lines.astype(np.int64),
+                    "reason": pd.Index([reason]).repeat(len(lines)),
+                    "text": pd.Index(_safe(texts)).take(codes),
+                }
+            )
+            for lines, reason, (texts, codes) in self._entries
         ]
+        if len(parts) == 1:
+            return parts[0]
         return pd.concat(parts).sort_values("row", kind="stable", ignore_index=True)
 
     def notes(self) -> list[str]:
@@ -68,7 +76,7 @@ class Ledger:
     def _enter_whole(self, rows: NDArray[np.intp], reason: str) -> None:
         if len(rows):
             texts = [" | ".join(filter(None, row))[:200] for row in self._table.texts(rows)]
-            self._entries.append((self._table.lines[rows], reason, texts))
+            self._entries.append((self._table.lines[rows], reason, Groups.of(texts)))
 
 
 def _safe(texts: list[str]) -> list[str]:

@@ -26,6 +26,7 @@ FREQUENCIES: dict[Period, str] = {
     "quarter": "Q",
     "year": "Y",
 }
+_NOTHING_SKIPPED = pd.DataFrame(columns=["row", "reason", "text"], dtype=str).astype({"row": int})
 _RATE = Range("above -1 and at most 1", -1, 1, includes_high=True)
 
 
@@ -79,7 +80,7 @@ class Claims(Value):
             source=source,
             notes=tuple(notes),
             digest=digest,
-            _skipped=_nothing_skipped() if skipped is None else skipped.copy(),
+            _skipped=_NOTHING_SKIPPED if skipped is None else skipped.copy(),
             _options=dict(options or {}),
         )
 
@@ -269,9 +270,3 @@ def _whole(name: str, values: ArrayLike | None, size: int, kind: type) -> NDArra
         each = "true or false" if kind is np.bool_ else "a whole number"
         raise InputError(f"{name} must give {each} for each of the {size} amounts")
     return read_only(result)
-
-
-def _nothing_skipped() -> pd.DataFrame:
-    return pd.DataFrame({"row": np.empty(0, np.int64), "reason": [], "text": []}).astype(
-        {"reason": str, "text": str}
-    )

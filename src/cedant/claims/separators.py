@@ -99,8 +99,9 @@ def _find_separator(data: bytes, decimal: str | None) -> str:
         return mark
     fits = {mark: fit for mark in "\t;|," if (fit := _fit(head, mark))}
     # Text in cells is full of spaces, so they only compete with commas that could be decimal.
-    if fits.keys() <= {","} and (fit := _fit(b"\n".join(head.splitlines()[:300]) + b"\n", " ")):
-        fits[" "] = fit
+    if fits.keys() <= {","} and b" " in head:
+        fit = _fit(b"\n".join(head.splitlines()[:300]) + b"\n", " ")
+        fits |= {" ": fit} if fit else {}
     rare = (mark for mark in "~^:\x1f" if (fit := _fit(head, mark)) and fit.has_header)
     if not any(fit.in_values for fit in fits.values()) and (mark := next(rare, "")):
         return mark

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,11 @@ from cedant.claims import words
 from cedant.claims.cells import Flags
 from cedant.claims.columns import Column
 
+Labelled = dict[tuple[Column, str], list[int]]
+
 #: How many last rows count as the foot, and how many first columns may hold a label.
-_FOOT, _LABEL_COLUMNS = 6, 4
+_FOOT, _LABEL_COLUMNS = 6, 30
+_FEW = 1000
 #: A total of amounts that were rounded for display differs from the sum of what is shown.
 _ROUNDED, _EXACT = 1e-3, 1e-9
 _FILLERS = words.Vocabulary("""
@@ -37,40 +41,52 @@ class Summaries:
         suspects = self._valued if self._dated is None else self._valued & ~self._dated
         if not suspects.any():
             return []
-        foot = self._foot()
-        labelled = self._labels(suspects)
-        sums = self._sums(suspects, {row for rows in labelled.values() for row in rows})
-        found = set(sums.keys() - {row for rows in labelled.values() for row in rows})
+        valued = np.flatnonzero(self._valued[-_FEW:]) + max(len(suspects) - _FEW, 0)
+        foot = int(valued[-_FOOT:][0]) if len(valued) else len(suspects)
+        # Reading the label of every row is slow, and only needed once there are subtotals.
+        likely = suspects if np.count_nonzero(suspects) <= _FEW else self._likely(suspects, foot)
+        labelled = self._labels(likely)
+        sums = self._sums(suspects, labelled)
+        if likely is not suspects and (len(sums) > 1 or _rows_of(labelled) - sums.keys()):
+            labelled = self._labels(suspects)
+            sums = self._sums(suspects, labelled)
+        found = set(sums.keys() - _rows_of(labelled))
         for (column, label), rows in labelled.items():
             if self._is_summary_label(column, label, rows, sums, foot):
                 found.update(rows)
         return sorted(found | self._unlabelled_total(suspects, found))
 
-    def _foot(self) -> int:
-        return int(np.flatnonzero(self._valued)[-_FOOT:][0])
+    @cached_property
+    def _counted(self) -> Floats:
+        return self._amounts if self._valued.all() else np.where(self._valued, self._amounts, 0)
 
-    def _labels(self, suspects: Flags) -> dict[tuple[Column, str], list[int]]:
+    def _likely(self, suspects: Flags, foot: int) -> Flags:
+        """Return the rows that are half empty, at either end, or larger than a long run before."""
+        likely = self._bare | (self._amounts > self._counted[:_FEW].sum() / 2)
+        likely[:_FEW] = likely[foot:] = True
+        return likely & suspects
+
+    def _labels(self, suspects: Flags) -> Labelled:
         """Return the suspect rows that have a word like "Total", by where it is and its shape."""
         labelled = defaultdict(list)
-        likely = suspects & self._bare
-        likely[self._foot() :] = suspects[self._foot() :]
-        for rank, column in enumerate(self._others):
-            rows = np.flatnonzero(suspects if rank < _LABEL_COLUMNS else likely)
+        rows = np.flatnonzero(suspects)
+        for column in self._others[:_LABEL_COLUMNS]:
             cells = self._table.column(column.place, rows + self._start)
             is_label = [_is_label(shape) for shape in cells.shapes.texts]
             for at in np.flatnonzero(cells.shapes.where(is_label)).tolist():
                 labelled[column, cells.shapes.texts[cells.shapes.codes[at]]].append(int(rows[at]))
         return labelled
 
-    def _sums(self, suspects: Flags, labelled: set[int]) -> dict[int, int]:
+    def _sums(self, suspects: Flags, labels: Labelled) -> dict[int, int]:
         """Return the rows that equal the sum of the rows since the last such, or of all before.
 
         Each comes with the number of rows since the last.
         """
+        labelled = _rows_of(labels)
         rows = sorted(labelled.union(np.flatnonzero(suspects & self._bare).tolist()))
         if not rows:
             return {}
-        running = np.cumsum(np.nan_to_num(self._amounts))
+        running = np.cumsum(self._counted)
         sums: dict[int, int] = {}
         since, summed, last = 0.0, 0.0, -1
         for row, value, upto in zip(rows, self._amounts[rows], running[rows], strict=True):
@@ -110,15 +126,15 @@ class Summaries:
         """Return the last or first row if it has no date and is the sum of all the others."""
         claims = self._valued.copy()
         claims[list(found)] = False
-        rows: NDArray[np.intp] = np.flatnonzero(claims)
-        values = self._amounts[rows]
-        others = np.count_nonzero(values) - 1
-        for end in (-1, 0) if others >= 2 else ():
-            row, value = int(rows[end]), values[end]
+        total = self._counted.sum() - self._counted[list(found)].sum()
+        others = np.count_nonzero(claims & (self._counted != 0)) - 1
+        ends = len(claims) - 1 - int(np.argmax(claims[::-1])), int(np.argmax(claims))
+        for row in ends if others >= 2 else ():
+            value = self._amounts[row]
             bare = self._bare[row]
             telling = bare or others >= 10 or (others >= 3 and _is_intricate(value))
             tolerance = _ROUNDED if bare or others >= 30 else _EXACT
-            if suspects[row] and telling and _close(value, values.sum() - value, tolerance):
+            if suspects[row] and telling and _close(value, total - value, tolerance):
                 return {row}
         return set()
 
@@ -126,6 +142,10 @@ class Summaries:
 def equals_the_rest(amounts: Floats) -> bool:
     """Whether the last of several amounts is the sum of the others."""
     return len(amounts) > 3 and _close(amounts[-1], amounts[:-1].sum(), _EXACT)
+
+
+def _rows_of(labelled: Labelled) -> set[int]:
+    return {row for rows in labelled.values() for row in rows}
 
 
 def _is_label(text: str) -> bool:

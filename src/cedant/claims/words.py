@@ -5,7 +5,8 @@ Every word here is in the form that ``words`` gives: lower case, without accents
 
 import re
 import unicodedata
-from functools import lru_cache
+from collections import defaultdict
+from functools import cache, lru_cache
 
 _UNDECOMPOSED = str.maketrans({"\u0131": "i", "ø": "o", "ł": "l", "æ": "ae", "đ": "d"})
 
@@ -127,16 +128,20 @@ _MONTHS = [
 ]
 
 
-@lru_cache(maxsize=4096)
+@cache
+def _months_by_start() -> dict[str, int]:
+    """Return the month for each start of a name, of three letters or more, that only one has."""
+    months = defaultdict(set)
+    for number, names in enumerate(_MONTHS, 1):
+        for name in fold(names).split():
+            for end in range(3, len(name) + 1):
+                months[name[:end]].add(number)
+    return {start: min(numbers) for start, numbers in months.items() if len(numbers) == 1}
+
+
 def month_number(word: str) -> int | None:
-    """Return the month that ``word`` names in full, or by its first three letters or more."""
-    start = fold(word).rstrip("ья") if len(word) > 4 else fold(word)
-    months = [
-        number
-        for number, names in enumerate(_MONTHS, 1)
-        if any(name.startswith(start) for name in fold(names).split())
-    ]
-    return months[0] if len(start) >= 3 and len(months) == 1 else None
+    """Return the month that ``word`` names, in full or cut short."""
+    return _months_by_start().get(fold(word).rstrip("ья") if len(word) > 4 else fold(word))
 
 
 def says_none(text: str) -> bool:
