@@ -178,8 +178,8 @@ class _Search:
             )
         if end.error > TOLERANCE:
             return (
-                f"the likelihood of {name} is so flat that its parameters converged only to "
-                f"{end.error:.0e}; {self.plan.remedy}"
+                f"the parameters of {name} converged only to {end.error:.0e}, since its likelihood "
+                "is very flat or the claims very much alike; see their standard errors"
             )
         return ""
 

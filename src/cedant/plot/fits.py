@@ -141,7 +141,7 @@ def hill(
     _band(ax, counts, shapes - margin, shapes + margin)
     ax.plot(counts, shapes, color=style.GROSS, label="Claims")
     _mark_threshold(ax, None if mark is None else int((ordered > mark).sum()) or None)
-    ax.legend(frameon=False, loc="lower center", ncols=3)
+    ax.legend(loc="lower center", ncols=3, framealpha=1, edgecolor="white")
     # The smallest claims send the estimate far up, and would flatten the rest.
     upper = counts <= max(len(ordered) / 2, counts[0])
     ax.set_ylim(0, 1.1 * (shapes + margin)[upper].max())
