@@ -21,7 +21,8 @@ def with_row_names(table: TextTable, header: Header) -> Header:
     if not (table.widths[header.start :] == width + 1).all() or width + 1 != table.width:
         return header
     rows = table.texts(slice(header.start, header.start + 20))
-    if rows and all(row[0].isdecimal() and row[-1] for row in rows):
+    numbers = [int(row[0]) for row in rows if row[0].isdecimal() and row[-1]]
+    if rows and len(numbers) == len(rows) and numbers == sorted(set(numbers)):
         return header._replace(names=["", *header.names[:-1]])
     return header
 
@@ -57,10 +58,10 @@ def refuse_swallowed_rows(table: TextTable, amount: Column) -> None:
         return
     spans = np.diff(table.lines, append=np.iinfo(np.int32).max)[rows]
     for row in rows[np.argsort(-spans)[:_MOST_CHECKED]].tolist():
-        inner = TextTable(table.raw(row).splitlines()[1] + b"\n", table.separator, 1)
-        if inner.width >= table.widths[row] and (
-            cell_kind(inner.column(amount.place, slice(1)).text(0)) == "number"
-        ):
+        lines = table.raw(row).replace(b'"', b"").splitlines()[:2]
+        inner = TextTable(b"\n".join(lines) + b"\n", table.separator)
+        kinds = [cell_kind(text) for text in inner.column(amount.place, slice(2)).texts()]
+        if kinds == ["number", "number"] and inner.widths.min() >= table.widths[row]:
             raise ClaimsFileError(
                 f"a quotation mark in row {table.lines[row]} is only closed in a later row, which "
                 "hides the claims between them; remove or close it"

@@ -47,7 +47,10 @@ def plain_numbers(cells: Cells) -> Floats:
 def whole_numbers(cells: Cells) -> Floats:
     """Read counts, with NaN for what is none. In a count, the mark in 1.000 is for thousands."""
     forms = [numeral(shape) for shape in cells.shapes.texts]
-    values = np.fmax(_values(cells, forms, "."), _values(cells, forms, ","))
+    readings = _values(cells, forms, "."), _values(cells, forms, ",")
+    # Unless every count ends so, as when all numbers are shown to three decimals.
+    fixed = (np.fmax(*readings) % 1000 == 0).all()
+    values = np.fmin(*readings) if fixed else np.fmax(*readings)
     return np.where((values >= 0) & (values < 2**53) & (values % 1 == 0), values, np.nan)
 
 
@@ -133,7 +136,7 @@ def _doubtful(form: Numeral | None, mark: str) -> bool:
 def _marks_thousands(cells: Cells, forms: list[Numeral | None], mark: str, marked: Flags) -> bool:
     """Whether the column shows that a mark which always precedes three digits is no decimal."""
     numerals = [form for form in forms if form]
-    if mark == "," and all(form.unit in ("$", "£") for form in numerals):
+    if mark == "," and all(f.unit in ("$", "£") for f in numerals if mark in f.digits):
         return not (cells.numbers is not None and np.isfinite(cells.numbers).any())
     # Decimals are written either to a fixed length or without closing zeros. A column with both
     # 950 and 1,200 is neither, and one with 1200 does not mark its thousands.

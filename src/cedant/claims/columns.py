@@ -87,8 +87,10 @@ class Column:
     @cached_property
     def date_units(self) -> set[str]:
         """How fine the cells are as dates, if nearly all of those with digits could be dates."""
-        texts = [text for text in self.sample[:: len(self.sample) // 100 + 1] if words.has_digit(text)]
-        texts = [text for text in texts if not is_placeholder(text)]
+        texts = [
+            text for text in self.sample[:: len(self.sample) // 100 + 1] if words.has_digit(text)
+        ]
+        texts = [text for text in texts if not (is_placeholder(text) or words.TOTAL.found_in(text))]
         found = [list(days.values())[-1] for days in map(meanings, texts) if days]
         return {day.unit for day in found} if len(found) >= 0.9 * len(texts) else set()
 
@@ -238,28 +240,33 @@ def _are_identifiers(column: Column) -> bool:
     low, high = numbers.min(), numbers.max()
     if len(numbers) < 2:
         return bool(low >= 1e9)
-    steps = np.diff(numbers[: _SAMPLE // 3])
-    if np.mean(np.abs(steps) == 1) > 0.5 or (low >= 10_000 and high < 1.2 * low):
+    if _run_on(numbers) or (low >= 10_000 and high < 1.2 * low):
         return True
     if len(numbers) < 20 or len(np.unique(numbers)) < 0.9 * len(numbers):
         return False
     even = np.median(numbers) - low > 0.35 * (high - low)
     dense = high - low < 2 * len(column.table)
-    return bool(even and (dense or (steps > 0).all() or len(f"{low:.0f}") == len(f"{high:.0f}")))
+    rising, same_length = (np.diff(numbers) > 0).all(), len(f"{low:.0f}") == len(f"{high:.0f}")
+    return bool(even and (dense or rising or same_length))
+
+
+def _run_on(numbers: Floats) -> bool:
+    return bool(np.mean(np.abs(np.diff(numbers[: _SAMPLE // 3])) == 1) > 0.5)
 
 
 def _looks_like_days(column: Column) -> bool:
-    """Whether a column without a heading is a spreadsheet's serial numbers of 1970 to 2050."""
+    """Whether a column without a telling heading is a spreadsheet's serial numbers of 1970 to 2050."""
     numbers = column.numbers
-    if column.name or len(numbers) < 20 or not column.holds("number"):
+    if len(numbers) < 20 or column.says(words.COST, words.PERHAPS_AMOUNT, words.CLAIM):
         return False
-    return bool(numbers.min() >= 25_569 and numbers.max() <= 55_153)
+    in_range = numbers.min() >= 25_569 and numbers.max() <= 55_153
+    return bool(in_range and column.date_units and not _run_on(numbers))
 
 
 def _holds_dates(column: Column) -> bool:
     if column.says(words.LABEL) and not column.says(words.DATE, words.YEAR):
         return False
-    if column.holds("date"):
+    if column.holds("date") or (column.says(words.DATE) and column.kinds["date"]):
         return bool(column.date_units)
     if not column.holds("number") or column.says(words.AMOUNT, words.OTHER_MONEY):
         return False
@@ -277,12 +284,11 @@ def _holds_odd_dates(column: Column) -> bool:
         return False
     if column.holds("date"):
         return True
-    is_long = 2 * sum(len(re.findall(r"\d", text)) >= 4 for text in column.sample)
-    return (
-        "dat" in words.fold(column.name)
-        and column.says(words.DATE)
-        and is_long > len(column.sample)
+    odd = sum(words.has_digit(text) and len(text) > 3 for text in column.sample)
+    is_named = column.says(words.DATE) and bool(
+        re.search("dat|fecha|tarih", words.fold(column.name))
     )
+    return is_named and 2 * odd > len(column.sample)
 
 
 def _names_a_count(name: str) -> bool:

@@ -126,4 +126,6 @@ def _sense(cell: str, wanted: set[str]) -> int:
         for word in re.findall(r"[^\W\d_]+", cell)
         if not word.isascii()
     ]
-    return 100 * (words.fold(cell) in wanted) + bool(form and form.is_money) + sum(known)
+    # Turkish letters read as Western ones come out Icelandic, which is far less likely.
+    odd = bool(re.search("[ýþðÝÞÐ]", cell))
+    return -odd + 100 * (words.fold(cell) in wanted) + bool(form and form.is_money) + sum(known)

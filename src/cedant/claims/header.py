@@ -73,22 +73,23 @@ def _best_row(
     if _counts_columns(rows[0]) and len(rows) > 1:
         return 0
     scores: dict[int, tuple[int, ...]] = {}
-    data_above = 0
+    data_above = fullest = 0
     columns = sum(any(cells) for cells in zip(*rows[len(rows) // 2 :], strict=True))
     for place, (row, row_kinds) in enumerate(zip(rows[:_DEPTH], kinds, strict=False)):
         if _is_data(row_kinds, usual):
-            data_above += 1
+            data_above, fullest = data_above + 1, max(fullest, _filled(row))
         elif _may_be_header(row, row_kinds, usual, columns):
             named = sum(words.fold(cell) in wanted for cell in row)
             has_money = any(_names_money(row[column]) for column in usual)
             worded = sum(row_kinds[column] == "words" for column in usual)
             # A line such as "Rows: 2167" can pass for data, but only above a plain header.
             outranks = not scores or (worded > max(scores.values())[1] and columns > 1)
-            if not data_above or ((named or has_money) and outranks and data_above <= 10):
+            is_plain = named or has_money or worded == len(usual) > 1 or 2 * fullest <= _filled(row)
+            if not data_above or (is_plain and outranks and data_above <= 10):
                 known = sum(
                     any(v.found_in(cell) for v in _KNOWN) for cell in row if ":" not in cell
                 )
-                scores[place] = (named, worded, known, sum(map(bool, row)), -data_above, place)
+                scores[place] = (named, worded, known, _filled(row), -data_above, place)
     if not scores:
         return None
     best = max(scores, key=scores.__getitem__)
@@ -109,6 +110,10 @@ def _may_be_header(
     return has_words and (not values or (len(usual) > 2 and all(map(_is_period, values))))
 
 
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
 def _is_period(cell: str) -> bool:
     return cell.isdecimal() and len(cell) <= 4
 
@@ -126,7 +131,7 @@ def _counts_columns(row: Row) -> bool:
 def _names(rows: list[Row], kinds: list[list[CellKind]], place: int) -> list[str]:
     """Return the header's names, with those of a merged cell that begins in the row above."""
     names = list(rows[place])
-    if place and sum(map(bool, rows[place - 1])) > 1:
+    if place and _filled(rows[place - 1]) > 1:
         for column, kind in enumerate(kinds[place - 1]):
             if kind == "words" and not names[column]:
                 names[column] = rows[place - 1][column]

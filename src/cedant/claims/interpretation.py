@@ -14,13 +14,12 @@ from cedant.claims.cells import Cells, Flags
 from cedant.claims.columns import Column, Columns
 from cedant.claims.dates import DateColumn, Dates
 from cedant.claims.header import find_header
-from cedant.claims.kinds import cell_kind
 from cedant.claims.listing import Claims
 from cedant.claims.options import Options, is_none
-from cedant.claims.summaries import Summaries, equals_the_rest
+from cedant.claims.sieve import Sieve
+from cedant.claims.summaries import equals_the_rest
 from cedant.claims.tables import Table, TextTable
 from cedant.claims.wording import counted, option, quoted
-from cedant.claims.words import fold, has_digit, says_none
 from cedant.errors import ClaimsFileError
 
 
@@ -42,7 +41,7 @@ class Interpretation:
 
     def claims(self, source: str, digest: str | None, notes: list[str]) -> Claims:
         """Read the table. ``notes`` say what was inferred in getting to it."""
-        named_amount = self.options.amount is not None
+        named_amount, named_count = self.options.amount is not None, self.options.count is not None
         amount, date, censored, count = self._choose_columns()
         with ThreadPoolExecutor(1) as pool:
             job = pool.submit(lambda: date and DateColumn(date.cells(), self.options.date_format))
@@ -50,12 +49,14 @@ class Interpretation:
             slipped = self._misaligned(amount)
             values = self._read_numbers(cells)
         dating = job.result()
-        self._leave_out_rows(amount, cells, values, dating.dated() if dating else None, slipped)
+        sieve = Sieve(self._ledger, amount, cells, values, dating.dated() if dating else None)
+        sieve.leave_out_other_rows(self.columns.all, date)
+        sieve.leave_out_unreadable(slipped, self.options.skip_unreadable)
         amounts = self._without_recoveries(amount, cells, values)
         self._check_currency(amount, named_amount)
         dates = self._read_dates(date, dating) if date and dating else None
         flags = None if censored is None else self._read_censored(censored)
-        counts = None if count is None else self._read_counts(count)
+        counts = None if count is None else self._read_counts(count, named_count)
         if self.table.headings is None:
             row = self.header.row
             self.options.header = 0 if row is None else int(self.table.lines[row])
@@ -102,73 +103,11 @@ class Interpretation:
         self._notes += numbers.notes
         return numbers.values
 
-    def _leave_out_rows(
-        self,
-        amount: Column,
-        cells: Cells,
-        values: Floats,
-        dated: Flags | None,
-        slipped: Flags | None,
-    ) -> None:
-        book = self._ledger
-        others = [column for column in self.columns.all if column is not amount]
-        if summaries := Summaries(values, dated, amount, others).find():
-            flags = np.zeros(len(values), bool)
-            flags[summaries] = True
-            book.leave_out(flags, ledger.SUMMARY)
-        if (gaps := np.isnan(values)).any():
-            self._leave_out_text(amount, cells, gaps, dated)
-        if slipped is not None and (slipped := slipped & book.kept).any():
-            if not self.options.skip_unreadable:
-                raise alignment.misaligned_error(book.lines[np.argmax(slipped)])
-            book.leave_out(slipped, ledger.MISALIGNED)
-        if gaps.any():
-            self._leave_out_gaps(cells, gaps)
-
     def _misaligned(self, amount: Column) -> Flags | None:
         if not isinstance(self.table, TextTable):
             return None
         alignment.refuse_swallowed_rows(self.table, amount)
         return alignment.misaligned(self.table, amount, spaced=self.options.separator == "space")
-
-    def _leave_out_text(
-        self, amount: Column, cells: Cells, gaps: Flags, dated: Flags | None
-    ) -> None:
-        """Leave out the rows that were never claims: headers again, units, footnotes."""
-        shapes, book = cells.shapes, self._ledger
-        heading = fold(amount.name).translate(str.maketrans("012345678", "9" * 9))
-        repeats = [bool(heading) and fold(shape) == heading for shape in shapes.texts]
-        book.leave_out(gaps & shapes.where(repeats), ledger.REPEATED)
-        outside = np.ones(len(gaps), bool)
-        outside[np.argmin(gaps) : len(gaps) - np.argmin(gaps[::-1])] = False
-        if dated is not None:
-            outside &= ~dated
-        worded = shapes.where([cell_kind(shape) == "words" for shape in shapes.texts])
-        filled = self.table.filled[self.header.start :]
-        alone = (filled == 1) & (self.table.width > 1)
-        book.leave_out(
-            outside & (alone | (worded & ((dated is not None) | (filled == 1)))), ledger.NOTE
-        )
-
-    def _leave_out_gaps(self, cells: Cells, gaps: Flags) -> None:
-        shapes, book = cells.shapes, self._ledger
-        blank = shapes.where([says_none(shape) for shape in shapes.texts])
-        # Digits that make no number may be the largest claim of all.
-        doubtful = shapes.where(
-            [has_digit(shape) and not shape.startswith("#DIV/") for shape in shapes.texts]
-        )
-        if cells.days is not None:
-            doubtful |= ~np.isnat(cells.days)
-        doubtful &= gaps & book.kept
-        if doubtful.any() and not self.options.skip_unreadable:
-            row = int(np.argmax(doubtful))
-            raise ClaimsFileError(
-                f"the amount {quoted(cells.text(row))} in row {book.lines[row]} is not a number "
-                f"like the others; correct it, or leave out such rows ({doubtful.sum():,} in all) "
-                f"with {option('skip_unreadable')}"
-            )
-        book.leave_out(gaps & blank & ~doubtful, ledger.MISSING, cells)
-        book.leave_out(gaps, ledger.UNREADABLE, cells)
 
     def _without_recoveries(self, amount: Column, cells: Cells, values: Floats) -> Floats:
         book = self._ledger
@@ -238,8 +177,15 @@ class Interpretation:
         )
         return flags
 
-    def _read_counts(self, column: Column) -> NDArray[np.int64]:
-        counts = extras.read_counts(column, self._ledger)
+    def _read_counts(self, column: Column, named: bool) -> NDArray[np.int64] | None:
+        try:
+            counts = extras.read_counts(column, self._ledger)
+        except ClaimsFileError:
+            if named:
+                raise
+            self.options.count = "none"
+            self._notes.append(f"The column {column} was not used: some rows have no count in it.")
+            return None
         self._notes.append(
             f"The column {column} gives the number of claims in each row: {counts.sum():,} in all."
         )

@@ -104,7 +104,8 @@ def numeral(shape: str) -> Numeral | None:
     prefix, suffix = (_SIGNS.sub("", text).removesuffix(".") for text in (before_bare, after_bare))
     if not marks or signs not in ("", "+", "DR", "-", "()", "(-)"):
         return None
-    if not _is_unit(prefix, suffix):
+    # R-100 is a claim's number, and not minus a hundred rand.
+    if not _is_unit(prefix, suffix) or re.search(r"[A-Za-z]-$", before):
         return None
     sign = 1 if signs in ("", "+", "DR") else -1
     return Numeral(len(before.encode()), found[0], sign, marks, suffix or prefix)

@@ -3,23 +3,21 @@
 import hashlib
 import os
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import PurePath
 from typing import IO, Any, Literal
 
 import pandas as pd
 
 from cedant.claims import sources
-from cedant.claims.cells import LONGEST
 from cedant.claims.encoding import as_utf8
 from cedant.claims.interpretation import Interpretation
-from cedant.claims.limits import TooLargeError
 from cedant.claims.listing import Claims
 from cedant.claims.options import Options
-from cedant.claims.separators import are_whole_rows, split_text
+from cedant.claims.separators import split_text
+from cedant.claims.sheets import choose_sheet
 from cedant.claims.tables import FrameTable, Table
-from cedant.claims.wording import listed, option, quoted
-from cedant.claims.workbooks import Workbook, parquet_table
+from cedant.claims.wording import option
+from cedant.claims.workbooks import parquet_table, read_sheets
 from cedant.errors import ClaimsFileError
 
 
@@ -98,7 +96,7 @@ def _open(data: bytes, options: Options) -> tuple[Interpretation, list[str]]:
     """Return the file's table ready to read, and what was inferred in getting to it."""
     kind = sources.kind_of(data)
     if kind == "workbook":
-        return _open_sheet(Workbook(data), options)
+        return choose_sheet(read_sheets(data, options.sheet), options)
     if options.sheet is not None:
         raise ClaimsFileError(f"this is not a workbook; leave out {option('sheet')}")
     table: Table
@@ -109,57 +107,3 @@ def _open(data: bytes, options: Options) -> tuple[Interpretation, list[str]]:
         text, options.encoding, notes = as_utf8(data, options.encoding, options.headings())
         table, options.separator = split_text(text, options.separator, options.decimal)
     return Interpretation(table, options), notes
-
-
-def _open_sheet(book: Workbook, options: Options) -> tuple[Interpretation, list[str]]:
-    if options.sheet is not None or len(book.names) == 1:
-        name = book.find(1 if options.sheet is None else options.sheet)
-        reading = Interpretation(_sheet(book, name, options), options)
-    else:
-        name, reading = _sheet_with_claims(book, options)
-    reading.options.sheet = name
-    others = listed(quoted(other) for other in book.names if other != name)
-    return reading, [f"Read the sheet {quoted(name)}, and not {others}."] if others else []
-
-
-def _sheet(book: Workbook, name: str, options: Options) -> Table:
-    """Return a sheet, split into columns if it is a text file pasted into the first."""
-    table = book.table(name)
-    lines = table.as_lines()
-    if len(table) > 10 and are_whole_rows([line[:LONGEST] for line in lines[:100] if line]):
-        text = "\n".join(lines).encode(errors="replace") + b"\n"
-        with suppress(ClaimsFileError):
-            return split_text(text, options.separator, options.decimal)[0]
-    return table
-
-
-def _sheet_with_claims(book: Workbook, options: Options) -> tuple[str, Interpretation]:
-    """Return the one visible sheet that has amounts, passing over covers and notes."""
-    found: dict[str, Interpretation] = {}
-    for name in book.visible:
-        table = _sheet(book, name, options)
-        try:
-            reading = Interpretation(table, options)
-            if _has_amounts(reading):
-                found[name] = reading
-        except TooLargeError:
-            raise
-        except ClaimsFileError:
-            continue
-    # A cover may have a stray number or two, but not beside a sheet with a headed column.
-    headed = {name for name, reading in found.items() if reading.columns.amount_candidates()[1]}
-    likely = [name for name in found if name in headed or len(found[name].table) > 10] or [*found]
-    if len(likely) == 1:
-        return likely[0], found[likely[0]]
-    wanted = "the amounts" if options.amount is None else f"a column {quoted(str(options.amount))}"
-    problem = "several sheets have" if likely else "no sheet seems to have"
-    raise ClaimsFileError(
-        f"{problem} {wanted}; name one of {listed(map(quoted, likely or book.names))} with "
-        f"{option('sheet')}"
-    )
-
-
-def _has_amounts(reading: Interpretation) -> bool:
-    wanted, columns = reading.options.amount, reading.columns
-    found = columns.amount_candidates()[0] if wanted is None else [columns.named(wanted, "amount")]
-    return any(column.holds("number") for column in found)

@@ -42,7 +42,7 @@ def split_text(data: bytes, separator: str | None, decimal: str | None) -> tuple
         )
     if declared := _DECLARED.match(data):
         data, separator = data[declared.end() :], separator or declared[1].decode(errors="replace")
-    data = _unquoted(data)
+    data = _unquoted(data) if re.search(rb'[^\s,;|"]', data) else b"\n"
     mark = _find_separator(data, decimal) if separator is None else _checked(separator)
     name = next((name for name, named in _NAMED.items() if named == mark), mark)
     return _table(data, mark), name
@@ -70,8 +70,9 @@ def _unquoted(data: bytes) -> bytes:
 
 def _names_two_columns(line: str) -> bool:
     """Whether a line is like "year,amount", and not like "Amount, EUR"."""
-    names = [name.strip(' "') for name in line.split(",")]
-    return len(names) > 1 and bool(names[-1]) and not currencies(names[-1].removeprefix("in "))
+    first, _, last = line.rpartition(",")
+    is_unit = last.startswith(" ") and currencies(last.strip().removeprefix("in "))
+    return "," in line and bool(last.strip(' "')) and not (is_unit and not LABEL.found_in(first))
 
 
 def _checked(separator: str) -> str:
@@ -99,13 +100,15 @@ def _find_separator(data: bytes, decimal: str | None) -> str:
         return mark
     fits = {mark: fit for mark in "\t;|," if (fit := _fit(head, mark))}
     # Text in cells is full of spaces, so they only compete with commas that could be decimal.
-    if fits.keys() <= {","} and b" " in head:
+    if fits.keys() <= {","} and b" " in head and b'","' not in head:
         fit = _fit(b"\n".join(head.splitlines()[:300]) + b"\n", " ")
         fits |= {" ": fit} if fit else {}
     rare = (mark for mark in "~^:\x1f" if (fit := _fit(head, mark)) and fit.has_header)
     if not any(fit.in_values for fit in fits.values()) and (mark := next(rare, "")):
         return mark
-    return max(fits, key=fits.__getitem__, default="\0")
+    most = max((fit.in_values for fit in fits.values()), default=0)
+    close = [mark for mark, fit in fits.items() if fit.in_values >= most / 2]
+    return max(close, key=fits.__getitem__, default="\0")
 
 
 def _fit(head: bytes, mark: str) -> Fit | None:
@@ -149,13 +152,17 @@ def _single_column(lines: list[str], decimal: str | None) -> str | None:
     first = next((row for row, line in enumerate(lines) if cell_kind(line) == "number"), 0)
     if len(numbers) < 0.9 * len(numbered) or len(numbers) < (len(lines) - first) / 2:
         return None
+    if sum(map(has_digit, lines[:first])) > len(numbers):
+        return None
     above = lines[first - 1] if first else ""
+    if lines[:1] == [",0"]:  # how pandas heads its index and a column without a name
+        return ","
     if not any(line.rstrip(",;") == line for line in lines[first:]) or any(
         "\t" in n for n in numbers
     ):
         return None
     if any("," in number for number in numbers):
-        return _comma_or_none(numbers, above, decimal)
+        return _comma_or_none(numbers, lines[:first], decimal)
     heading = words(above)
     if len(heading) > 1 and LABEL.knows(heading[0]) and all(" " in n for n in numbers):
         return " "
@@ -164,8 +171,9 @@ def _single_column(lines: list[str], decimal: str | None) -> str | None:
     return "\0"
 
 
-def _comma_or_none(numbers: list[str], above: str, decimal: str | None) -> str | None:
+def _comma_or_none(numbers: list[str], titles: list[str], decimal: str | None) -> str | None:
     """Tell 12,5 from the two cells 12 and 5."""
+    above = titles[-1] if titles else ""
     if _names_two_columns(above):
         return None
     pairs = [number.split(",") for number in numbers if number.count(",") == 1]
@@ -176,7 +184,8 @@ def _comma_or_none(numbers: list[str], above: str, decimal: str | None) -> str |
     labelled = _count_up(lefts) or all(re.fullmatch(r"(19|20)\d\d", left) for left in lefts)
     if labelled and len(lefts) >= 10:
         return ","
-    if not labelled and len(words(above)) > 0 and not _is_title(above):
+    has_pair = any(re.search(r"\D,\S", title) for title in titles)
+    if not (labelled or has_pair or _is_title(above)):
         return "\0"
     raise ClaimsFileError(
         f"lines such as {quoted(numbers[0])} could be one number or two columns; give "

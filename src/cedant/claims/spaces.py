@@ -32,6 +32,10 @@ def _splitter(lines: list[str]) -> Splitter:
         return _wide_apart
     body = [line for line, count in zip(head, counts, strict=True) if count == usual[0][0]]
     above = [line for line in head[: head.index(body[0])] if not _has_value(line)]
+    if above and above[-1].lstrip().startswith('"'):  # R's form
+        return _words
+    if above and _has_blank_cells(above[-1], head[head.index(above[-1]) + 1 :]):
+        return lambda line: line.split(" ")
     for header in [*reversed(above[-3:]), ""]:
         if fixed := _fixed_places(body, header):
             return fixed
@@ -41,6 +45,13 @@ def _splitter(lines: list[str]) -> Splitter:
         cell_kind(cell) != "figures" for line in body[:20] for cell in _wide_apart(line)
     ) and (not above or any(len(_wide_apart(line)) == width for line in above))
     return _wide_apart if width > 1 and count > 0.8 * len(body) and parted else _words
+
+
+def _has_blank_cells(header: str, lines: list[str]) -> bool:
+    """Whether one space follows each cell, so that two in a row have an empty cell between them."""
+    gaps = header.count(" ")
+    alike = all(line.count(" ") == gaps and '"' not in line for line in lines)
+    return alike and "  " not in header and any("  " in line for line in lines)
 
 
 def _has_value(line: str) -> bool:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cedant.claims.listing import DateUnit
-from cedant.claims.words import fold, month_number
+from cedant.claims.words import WEEKDAY, fold, month_number
 
 ORDERS = ("dmy", "mdy", "ymd")
 FIRST_YEAR, LAST_YEAR = 1800, 2100
@@ -19,9 +19,15 @@ _SERIALS = range(10_000, 73_416)
 
 #: What follows the date itself: a time of day, or the decimals of a number.
 TIME = re.compile(
-    r"(?i)(?:(?:T|[\s,_-]*[\s_](?:(?:at|um|à)\s)?|(?<=\d{4}):)\d\d?(?::\d\d|h\d\d|\s?[ap]m)"
-    r"|(?<=\d[-./]\d{4})\s\d\d?\.\d\d|(?<=\d{4}-\d\d-\d\d)(?:[T\s]\d\d|Z|[+-]\d\d:)"
-    r"|(?<=^\d{8})T?\d{6}|(?<=^\d{5})[.,]\d)(?!.*\s\d{4}$).*$"
+    r"""(?ix)(?:
+        (?: (?:T|[\s,_-]*[\s_](?:(?:at|um|à)\s)?|(?<=\d{4}):) \d\d?(?:[:h]\d\d|(?=\s?[ap]m))
+          | (?<=\.\d{4})\s\d\d?\.\d\d | (?<=\d{4}-\d\d-\d\d)(?:T\d+|(?=Z|[+-]\d\d:))
+          | (?<=^\d{8})T?\d{6} )
+        (?:[:.]\d\d(?:[.:]\d+)?)?                       # seconds
+        (?:\s?[ap]\.?\s?m\.?)?
+        (?:\s?[^\W\d]{1,5})?(?:\s?[+-]\d\d:?(?:\d\d)?)?  # the zone
+      | (?<=^\d{5})[.,]\d+
+    )$"""
 )
 _ZERO_DECIMALS = re.compile(r"^(\d{4,8})[.,]0+$")
 _PLACEHOLDER = re.compile(
@@ -120,10 +126,12 @@ def _with_month_name(text: str) -> Meanings:
     text = _CLOCK.sub(" ", _FILLERS.sub(" ", text))
     parts = re.findall(r"\d+|[^\W\d_]+", text)
     names = [part for part in parts if part.isalpha()]
-    # A weekday may come first.
-    if len(names) == 2 and parts[0] == names[0]:
-        parts, names = parts[1:], names[1:]
-        if len(parts) == 3 and (found := _NUMERIC.search(text)):
+    # A weekday may come first or last. Tuesday is "mar" in several languages, as is March.
+    weekdays = [name for name in names if WEEKDAY.knows(name) and name in (parts[0], parts[-1])]
+    if weekdays and (len(names) == 2 or len(parts) == 4):
+        parts.remove(weekdays[0])
+        names.remove(weekdays[0])
+        if not names and (found := _NUMERIC.search(text)):
             return _in_any_order(*found.groups())
     month = month_number(names[0]) if len(names) == 1 else None
     numbers = [part for part in parts if part.isdecimal()]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cedant._arrays import Floats
 from cedant.claims import words
@@ -34,6 +33,8 @@ class Summaries:
         self._table, self._start = amount.table, amount.header.start
         filled = self._table.filled[self._start :]
         self._bare = filled < np.median(filled[:: len(filled) // 1000 + 1])
+        if dated is not None and 2 * np.count_nonzero(dated) > len(dated):
+            self._bare |= ~dated
         self._valued = ~np.isnan(amounts)
 
     def find(self) -> list[int]:
@@ -114,6 +115,8 @@ class Summaries:
             return True
         if column.holds("date") or column.holds("number"):
             return True
+        if column.sample.count(label) > len(rows):  # dated claims have it too
+            return False
         bare, at_foot = self._bare[rows].all(), rows[0] >= foot and len(rows) == 1
         if not words.TOTAL.found_in(label):
             return bool(at_foot and (bare or any(row >= foot for row in sums)))

@@ -108,6 +108,10 @@ YES = Vocabulary(
     "1 true t yes y x ja j oui si sim evet tak wahr vrai verdadero vero dogru censored"
 )
 NO = Vocabulary("0 false f no n nein nee nej non nao hayir nie falsch faux falso yanlis uncensored")
+WEEKDAY = Vocabulary("""
+    mon* tue* wed* thu* fri* sat* sun* mo di mi do fr sa so *tag mittwoch lun* mar mardi martes
+    martedi mer* jeu* ven* sam* dim* mie* jue* vie* sab* dom* gio* *dag pazartesi sali carsamba
+    persembe cuma* pazar""")
 #: What a cell says when it has no value, beside dashes and other marks.
 _NONE = Vocabulary("na nan nat null none nil nd nc ka nvt nv yok unknown missing blank empty")
 

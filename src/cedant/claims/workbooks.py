@@ -1,55 +1,63 @@
 """Opening workbooks and Parquet files."""
 
 import io
+import os
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from pathlib import Path
+from typing import IO, Any
 
 from cedant._display import printable
-from cedant.claims.limits import require_within
+from cedant.claims.limits import LIMITS, require_within
 from cedant.claims.tables import FrameTable, SheetTable
 from cedant.claims.wording import listed, option, quoted
-from cedant.claims.words import fold
 from cedant.errors import ClaimsFileError
 
 _CHUNK = 1 << 22
 _CELL = re.compile(rb""" r=["']([A-Z]{1,9})([0-9]{1,12})["'][^<>]{0,80}(?<!/)>""")
 
 
-class Workbook:
-    """An xlsx, xlsb, xls or ods file."""
-
-    def __init__(self, data: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
+def read_sheets(data: bytes, wanted: str | int | None) -> dict[str, SheetTable | None]:
+    """Return every sheet's name, with its rows if it is the one ``wanted``, or else is visible."""
+    size = len(data)
+    if data.startswith(b"PK"):
         with _reporting_damage("workbook"):
-            if data.startswith(b"PK"):
-                _check_archive(data)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        self.names = [sheet.name for sheet in sheets]
-        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-
-    def find(self, sheet: str | int) -> str:
-        """Return the name of the sheet with this name, in any letter case, or this number."""
-        wanted = str(sheet)
-        if found := [name for name in self.names if fold(name) == fold(wanted)]:
-            return wanted if wanted in found else found[0]
-        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names):
-            return self.names[int(wanted) - 1]
+            size = _check_archive(data)
+    sheets = _in_own_process(data, wanted, seconds=20 + size / 1e6)
+    if wanted is not None and all(rows is None for rows in sheets.values()):
         raise ClaimsFileError(
-            f"there is no sheet {quoted(wanted)}; name one of {listed(map(quoted, self.names))} "
+            f"there is no sheet {quoted(str(wanted))}; name one of {listed(map(quoted, sheets))} "
             f"with {option('sheet')}"
         )
+    for rows in sheets.values():
+        if isinstance(rows, int):
+            require_within("cells", rows)
+    return {name: None if rows is None else SheetTable(rows) for name, rows in sheets.items()}
 
-    def table(self, name: str) -> SheetTable:
-        with _reporting_damage("workbook"):
-            sheet = self._book.get_sheet_by_name(name)
-            last_row, last_column = sheet.end or (0, 0)
-            require_within("cells", (last_row + 1) * (last_column + 1))
-            return SheetTable(sheet.to_python(skip_empty_area=False))
+
+def _in_own_process(data: bytes, wanted: str | int | None, seconds: float) -> dict[str, Any]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("_sheets.py"))]
+    command += [str(LIMITS["cells"]), *([] if wanted is None else [str(wanted)])]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    try:
+        done = subprocess.run(
+            command, input=data, capture_output=True, env=environment, timeout=seconds, check=True
+        )
+    except subprocess.SubprocessError:
+        raise _damaged("workbook", "it is damaged, or too large") from None
+    except (OSError, ValueError) as error:
+        raise _damaged("workbook", str(error)) from None
+    sheets: dict[str, Any] | str = pickle.loads(done.stdout)
+    if isinstance(sheets, str):
+        if sheets.startswith("PasswordError"):
+            raise ClaimsFileError("it has a password; save a copy without one")
+        raise _damaged("workbook", sheets)
+    return sheets
 
 
 def parquet_table(data: bytes) -> FrameTable:
@@ -76,29 +84,32 @@ def parquet_table(data: bytes) -> FrameTable:
 def _reporting_damage(what: str) -> Iterator[None]:
     try:
         yield
-    except (ClaimsFileError, KeyboardInterrupt, SystemExit, MemoryError):
+    except (ClaimsFileError, MemoryError):
         raise
-    # Damage shows as many kinds of error, and a panic in Rust is not even an Exception.
-    except BaseException as error:
-        if type(error).__name__ == "PasswordError":
-            raise ClaimsFileError("it has a password; save a copy without one") from None
-        raise ClaimsFileError(
-            f"this is not a {what} that can be read ({printable(str(error)[:60])}); open it and "
-            "save it again, or save it as CSV"
-        ) from None
+    except Exception as error:  # damage shows as many kinds of error
+        raise _damaged(what, str(error)) from None
 
 
-def _check_archive(data: bytes) -> None:
-    """Refuse a workbook that would not fit in memory, before the library tries and aborts."""
+def _damaged(what: str, cause: str) -> ClaimsFileError:
+    return ClaimsFileError(
+        f"this is not a {what} that can be read ({printable(cause[:60])}); open it and save it "
+        "again, or save it as CSV"
+    )
+
+
+def _check_archive(data: bytes) -> int:
+    """Return a workbook's unpacked size, and refuse one that would not fit in memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if not any(m.filename.lower().startswith(("xl/", "xl\\", "content.xml")) for m in members):
             raise ClaimsFileError("this is a zip archive or a document, not a workbook; unpack it")
-        require_within("unpacked bytes", sum(member.file_size for member in members))
+        size = sum(member.file_size for member in members)
+        require_within("unpacked bytes", size)
         for member in members:
             if re.search(r"(?i)worksheets.[^/]*\.xml$", member.filename):
                 with archive.open(member) as sheet:
                     _check_extent(sheet)
+    return size
 
 
 def _check_extent(sheet: IO[bytes]) -> None:
