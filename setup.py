@@ -16,6 +16,7 @@ extensions = [
         # The stable ABI lets one wheel serve every Python from 3.11 on.
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,
+        include_dirs=["ext/cedant_kernels"],
         # Some Pythons build with -O2, which leaves the search loop unvectorised.
         extra_compile_args=[] if sys.platform == "win32" else ["-O3"],
     )
@@ -37,5 +38,5 @@ setup(
             "infer_types": True,
         },
     ),
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}, "build_ext": {"parallel": os.cpu_count()}},
 )

@@ -23,6 +23,23 @@ FAMILIES = [
     ce.GeneralizedPareto(shape=0.05, scale=90, loc=90),
     ce.GeneralizedPareto(shape=-0.4, scale=2, loc=1),
 ]
+_LAYER = ce.ExcessOfLoss(retention=2, limit=5)
+# Severities that are never negative, and between them take every route to a draw.
+CLAIMS = [
+    *(loss for loss in FAMILIES if not isinstance(loss, ce.Normal)),
+    ce.Normal(mu=10, sigma=1),
+    ce.Gamma(shape=1, scale=1),
+    ce.Burr(shape=2, power=1.5, scale=3),
+    ce.Loglogistic(shape=3, scale=1),
+    ce.Loggamma(shape=2, rate=4),
+    ce.MBBEFD.swiss_re(2),
+    ce.Empirical([1, 2, 7.5], [5, 3, 1]),
+    ce.Mixture([ce.Exponential(scale=1), ce.Lognormal(mu=2, sigma=0.3)]),
+    ce.split(ce.Lognormal(mu=0.5, sigma=1), _LAYER).ceded,
+    ce.split(
+        ce.split(ce.Lomax(shape=3, scale=8), _LAYER).retained, ce.QuotaShare(ceded=0.3)
+    ).retained,
+]
 
 
 def close(expected, rel=1e-9):

@@ -8,6 +8,7 @@ from .errors import (
     AccuracyError,
     AccuracyWarning,
     CedantError,
+    CertainRuinWarning,
     ClaimsFileError,
     FitError,
     FitWarning,
@@ -20,6 +21,7 @@ from .fitting.severity import Fit, fit
 from .fitting.tail import TailFit, fit_tail
 from .losses.base import Loss
 from .losses.burr import Burr, Loglogistic
+from .losses.compound import Compound
 from .losses.counts import Binomial, Count, NegativeBinomial, Poisson
 from .losses.empirical import Empirical
 from .losses.gamma import Gamma, InverseGamma
@@ -33,15 +35,25 @@ from .losses.simulated import Simulated
 from .losses.spliced import Spliced
 from .losses.weibull import Weibull
 from .optimization.correlation import maximize_correlation
+from .optimization.cost import CostOptimum, Position, annual_cost, minimize_cost
+from .optimization.frontier import Frontier, efficient_frontier
 from .optimization.optimum import Optimum
 from .optimization.risk import minimize_risk
+from .optimization.ruin import RuinOptimum, minimize_ruin
+from .optimization.ruin_table import compare_ruin
 from .processes.base import Process
 from .processes.models import GBM, JumpDiffusion, MeanReverting
 from .processes.paths import SimulatedCosts
 from .report.analysis import Analysis, analyze
+from .ruin.diffusion import Diffusion
+from .ruin.simulation import Estimate, RuinSimulation
+from .ruin.study import capital_study
+from .ruin.surplus import Surplus
+from .treaties.annual import split
 from .treaties.exposure import exposure_rate
 from .treaties.grid import LayerGrid, layer_grid
-from .treaties.splits import Split, split
+from .treaties.programs import Program, Tower
+from .treaties.splits import Split
 from .treaties.terms import ExcessOfLoss, QuotaShare, StopLoss, Treaty
 
 __all__ = [
@@ -55,16 +67,22 @@ __all__ = [
     "Burr",
     "Calibration",
     "CedantError",
+    "CertainRuinWarning",
     "Claims",
     "ClaimsFileError",
+    "Compound",
+    "CostOptimum",
     "Count",
     "CountFit",
+    "Diffusion",
     "Empirical",
+    "Estimate",
     "ExcessOfLoss",
     "Exponential",
     "Fit",
     "FitError",
     "FitWarning",
+    "Frontier",
     "Gamma",
     "GeneralizedPareto",
     "InputError",
@@ -84,20 +102,30 @@ __all__ = [
     "Optimum",
     "Pareto",
     "Poisson",
+    "Position",
     "Process",
+    "Program",
     "QuotaShare",
+    "RuinOptimum",
+    "RuinSimulation",
     "Simulated",
     "SimulatedCosts",
     "Spliced",
     "Split",
     "StopLoss",
+    "Surplus",
     "TailFit",
+    "Tower",
     "Treaty",
     "Weibull",
     "analyze",
+    "annual_cost",
     "backtest",
     "calibrate",
+    "capital_study",
     "compare_fits",
+    "compare_ruin",
+    "efficient_frontier",
     "exposure_rate",
     "fit",
     "fit_counts",
@@ -105,7 +133,9 @@ __all__ = [
     "from_scipy",
     "layer_grid",
     "maximize_correlation",
+    "minimize_cost",
     "minimize_risk",
+    "minimize_ruin",
     "plot",
     "premiums",
     "read_claims",

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from cedant.errors import AccuracyError, InputError
 
-Floats: TypeAlias = NDArray[np.float64]
+# Always float64, which NumPy's stubs lose track of in plain arithmetic.
+Floats: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
 Function: TypeAlias = Callable[[Floats], Floats]
 #: A float for a scalar argument, and otherwise an array of the argument's shape.

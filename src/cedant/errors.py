@@ -22,7 +22,7 @@ class ClaimsFileError(CedantError):
 
 
 class AccuracyWarning(UserWarning):
-    """A figure was computed, but may be less accurate than the promised 1e-9."""
+    """A figure was computed, but may be less accurate than promised."""
 
 
 class FitError(CedantError):
@@ -31,3 +31,7 @@ class FitError(CedantError):
 
 class FitWarning(UserWarning):
     """A fit ended on a bound, or rests on little data."""
+
+
+class CertainRuinWarning(UserWarning):
+    """Ruin is certain, since the premiums do not exceed the expected claims."""

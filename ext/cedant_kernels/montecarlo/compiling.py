@@ -14,7 +14,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Python's rule for division by zero is a branch, and counting references to arrays is atomic.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
+INNER: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
 
 
 def _fingerprint() -> str:
@@ -28,13 +28,13 @@ _FINGERPRINT = _fingerprint()
 
 def scalar(function: _Function) -> _Function:
     """Compile a function of one lane, to be inlined into the loops that call it."""
-    compiled: Any = numba.njit(forceinline=True, **_INNER)(function)
+    compiled: Any = numba.njit(forceinline=True, **INNER)(function)
     return compiled
 
 
 def routine(function: _Function) -> _Function:
     """Compile a function that only kernels call."""
-    compiled: Any = numba.njit(**_INNER)(function)
+    compiled: Any = numba.njit(**INNER)(function)
     return compiled
 
 

@@ -105,3 +105,11 @@ def fill_exponential(stream: Stream, out: Floats) -> None:
 def fill_normal(stream: Stream, out: Floats) -> None:
     """Draw ``LANES`` standard normals."""
     _fill(stream, out, _HALF_NORMAL, -1.0)
+
+
+@routine
+def one_normal(stream: Stream, lane: int) -> float:
+    """Draw one standard normal."""
+    word = next_word(stream, lane)
+    signed, width = 2 * uniform(word) - 1, _HALF_NORMAL[_INNER, word & (_SLOTS - 1)]
+    return signed * width if width else math.copysign(_leftover(stream, lane, _HALF_NORMAL), signed)

@@ -20,7 +20,7 @@ from cedant.processes.base import Method, Model, Process
 from cedant.processes.estimation import Estimator, Track
 from cedant.processes.history import read_history
 from cedant.processes.models import MODELS
-from cedant.treaties.splits import split
+from cedant.treaties.annual import split
 from cedant.treaties.terms import Treaty
 
 _WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]

@@ -215,10 +215,10 @@ def _excess_over(x: Floats, point: float) -> Floats:
     return np.maximum(x - point, 0)
 
 
-def require_loss(loss: object) -> None:
+def require_loss(loss: object, name: str = "loss") -> None:
     """Refuse anything but a ``Loss``."""
     require_kind(
-        "loss", loss, Loss, "wrap amounts in Empirical(values) and a SciPy law in from_scipy(law)"
+        name, loss, Loss, "wrap amounts in Empirical(values) and a SciPy law in from_scipy(law)"
     )
 
 

@@ -11,15 +11,14 @@ from scipy import special
 from cedant._arrays import Floats
 from cedant._checks import POSITIVE, check_fields
 from cedant.errors import InputError
-from cedant.losses.base import Loss
-from cedant.losses.family import Family
+from cedant.losses.family import ByHazard, Family
 from cedant.losses.inversion import first_true
 
 # Beyond this logarithm of (x / scale)**power the tail is Pareto's to the last digit.
 _PURE_POWER = 600
 
 
-class _BurrType(Loss):
+class _BurrType(ByHazard):
     """The law ``P(X > x) = (1 + z)**-shape`` with ``z = (x / scale)**power``.
 
     ``1 / (1 + z)`` has a beta law, which gives the partial moments. The formulas take ``log z``,
@@ -51,18 +50,6 @@ class _BurrType(Loss):
         bend = (shape + 1) * np.log1p(np.exp(-power * np.abs(log_ratio)))
         constant = math.log(shape * power) - math.log(self.scale)
         return constant + np.where(slope == 0, 0, slope * log_ratio) - bend
-
-    def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(-self._hazard(x))
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.exp(-self._hazard(x))
-
-    def _ppf(self, p: Floats) -> Floats:
-        return self._at_hazard(-np.log1p(-p))
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._at_hazard(-np.log(q))
 
     def _tail_moment(self, x: Floats, order: float) -> Floats | None:
         index = math.prod(self._exponents())

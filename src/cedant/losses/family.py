@@ -1,8 +1,11 @@
-"""What the parametric families share: matching a mean and a standard deviation."""
+"""What the parametric families share."""
 
 from abc import abstractmethod
 from typing import Self
 
+import numpy as np
+
+from cedant._arrays import Floats
 from cedant._checks import POSITIVE
 from cedant.losses.base import Loss
 
@@ -20,3 +23,27 @@ class Family(Loss):
     @abstractmethod
     def _matching(cls, mean: float, dispersion: float) -> Self:
         """Return the member with this mean and this ``variance / mean**2``."""
+
+
+class ByHazard(Loss):
+    """A law whose cumulative hazard has a formula both ways."""
+
+    @abstractmethod
+    def _hazard(self, x: Floats) -> Floats:
+        """Return ``-log P(X > x)``."""
+
+    @abstractmethod
+    def _at_hazard(self, hazard: Floats) -> Floats:
+        """Invert ``_hazard``."""
+
+    def _cdf(self, x: Floats) -> Floats:
+        return -np.expm1(-self._hazard(x))
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-self._hazard(x))
+
+    def _ppf(self, p: Floats) -> Floats:
+        return self._at_hazard(-np.log1p(-p))
+
+    def _isf(self, q: Floats) -> Floats:
+        return self._at_hazard(-np.log(q))

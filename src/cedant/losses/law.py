@@ -190,6 +190,7 @@ class Law(Value, ABC):
             x[inside] = (self._isf if sign > 0 else self._ppf)(chance[inside])
         return np.clip(x, *self._support())
 
+    @np.errstate(all="ignore")
     def _moments(
         self, start: Floats, width: Floats, order: int, sign: int = 1, tolerance: float = FINE
     ) -> Floats:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
 from cedant._arrays import Floats, product
 from cedant._checks import FINITE, POSITIVE, check_fields
 from cedant.errors import InputError
-from cedant.losses.base import Loss
 from cedant.losses.closed_form import Terms
-from cedant.losses.family import Family
+from cedant.losses.family import ByHazard, Family
 
 # A slope this small is exponential to the last digit, and dividing by it could overflow.
 _FLAT = 1e-100
@@ -31,7 +31,7 @@ class _Form(NamedTuple):
     power: float
 
 
-class _ParetoType(Loss):
+class _ParetoType(ByHazard):
     """A law whose excess over any threshold is of the same kind, with another scale."""
 
     @abstractmethod
@@ -71,18 +71,6 @@ class _ParetoType(Loss):
         _, scale, slope, power = self._form()
         return math.log(power / scale) - product(1 + slope / power, self._hazard(x))
 
-    def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(-self._hazard(x))
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.exp(-self._hazard(x))
-
-    def _ppf(self, p: Floats) -> Floats:
-        return self._at_hazard(-np.log1p(-p))
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._at_hazard(-np.log(q))
-
     def _excess_moments(self, x: Floats, order: int, sign: int) -> Terms | None:
         if sign < 0:
             return None
@@ -93,6 +81,20 @@ class _ParetoType(Loss):
             if power > k * slope:
                 moments[k - 1] = moment = moment * excess_scale * (k / (power - k * slope))
         return moments, moments.copy()
+
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
+        loc, scale, slope, power = self._form()
+        if order > 1 or sign < 0 or slope < 0 or not np.isfinite(width).all():
+            return super()._layer_moments(start, width, order, sign, tolerance)
+        # A layer's mean has a form that loses no digits, however thin it is.
+        excess_scale = scale + slope * (start - loc)
+        span = width / excess_scale
+        span = np.log1p(slope * span) / slope if slope >= _FLAT else span
+        return (self._sf(start) * excess_scale * span * special.exprel((slope - power) * span))[
+            None
+        ]
 
     def _mean_excess(self, u: Floats) -> Floats:
         loc, scale, slope, power = self._form()

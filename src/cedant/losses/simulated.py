@@ -64,7 +64,7 @@ class Simulated(Empirical):
         return np.sqrt(variance / (self.n_paths - 1)) if self.n_paths > 1 else variance + np.inf
 
     def _covers(self, level: Floats) -> Floats:
-        return np.minimum(level, 1 - level) * self.n_paths > 0.999  # type: ignore[return-value]
+        return np.minimum(level, 1 - level) * self.n_paths > 0.999
 
 
 class _Draws(Simulated):

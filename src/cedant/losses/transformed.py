@@ -36,6 +36,42 @@ def payment(slices: tuple[Slice, ...], x: Floats) -> Floats:
     return total
 
 
+def fill_gaps(bands: list[Slice]) -> tuple[Slice, ...]:
+    """Return slices that cover all amounts, and pay nothing outside these rising ``bands``."""
+    slices = [Slice(-math.inf, 0.0, math.inf, 0.0)]
+    for band in [*bands, Slice(math.inf, math.inf, 0.0, 0.0)]:
+        if (end := slices[-1].end) < band.start:
+            slices.append(Slice(end, band.start, band.start - end, 0.0))
+        if band.width:
+            slices.append(band)
+    return tuple(slices)
+
+
+def complement(slices: tuple[Slice, ...]) -> tuple[Slice, ...]:
+    """Return the slices that pay the rest."""
+    return tuple(piece._replace(share=1 - piece.share) for piece in slices)
+
+
+def compose(outer: tuple[Slice, ...], inner: tuple[Slice, ...]) -> tuple[Slice, ...]:
+    """Return the slices that pay ``outer`` on what ``inner`` pays. Both start with all below 0."""
+    result, paid = [inner[0]._replace(share=inner[0].share * outer[0].share)], 0.0
+    for piece in inner[1:]:
+        if not piece.share:
+            result.append(piece)
+            continue
+        low, paid = paid, paid + piece.share * piece.width
+        for part in outer[1:]:
+            entry, end = max(part.start, low), min(part.end, paid)
+            if entry < end or (part.start == part.end and low <= part.start < paid):
+                # A part that lies wholly inside keeps its own width, which may be below rounding.
+                whole = low <= part.start and part.end <= paid
+                start = piece.start + (entry - low) / piece.share
+                width = (part.width if whole else end - entry) / piece.share
+                stop = piece.end if end == paid else piece.start + (end - low) / piece.share
+                result.append(Slice(start, stop, width, piece.share * part.share))
+    return tuple(result)
+
+
 class _Ramp(NamedTuple):
     """A stretch of losses over which the payment rises from ``low`` to ``high``."""
 

@@ -9,13 +9,13 @@ from scipy import special
 
 from cedant._arrays import Floats
 from cedant._checks import POSITIVE, check_fields
-from cedant.losses.family import Family
+from cedant.losses.family import ByHazard, Family
 from cedant.losses.incomplete_gamma import gamma_tail
 from cedant.losses.inversion import first_true
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weibull(Family):
+class Weibull(ByHazard, Family):
     """Losses with ``P(X > x) = exp(-(x / scale)**shape)``; heavy-tailed for a shape below 1."""
 
     shape: float
@@ -37,17 +37,8 @@ class Weibull(Family):
         power: Floats = special.xlogy(self.shape - 1, x / self.scale)
         return math.log(self.shape / self.scale) + power - self._hazard(x)
 
-    def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(-self._hazard(x))
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.exp(-self._hazard(x))
-
-    def _ppf(self, p: Floats) -> Floats:
-        return self.scale * (-np.log1p(-p)) ** (1 / self.shape)
-
-    def _isf(self, q: Floats) -> Floats:
-        return self.scale * (-np.log(q)) ** (1 / self.shape)
+    def _at_hazard(self, hazard: Floats) -> Floats:
+        return self.scale * hazard ** (1 / self.shape)
 
     def _tail_moment(self, x: Floats, order: float) -> Floats | None:
         return self._partial_moment(x, order, +1)

@@ -8,8 +8,8 @@ from cedant.losses.base import Loss, require_loss, require_mean, require_varianc
 from cedant.optimization.correlation_search import CorrelationSearch
 from cedant.optimization.optimum import Optimum
 from cedant.premiums import ExpectedValue
-from cedant.treaties.splits import Pricing, require_principle, split
-from cedant.treaties.terms import ExcessOfLoss
+from cedant.treaties.annual import layer_on, split
+from cedant.treaties.splits import Pricing, require_principle
 
 _PURE_PREMIUM = ExpectedValue(0)
 
@@ -62,7 +62,7 @@ def maximize_correlation(
             "ask for a smaller layer, or allow a higher cap"
         )
 
-    treaty = ExcessOfLoss(retention=best.retention, cap=best.cap)
+    treaty = layer_on(loss)(retention=best.retention, cap=best.cap)
     sides = split(loss, treaty)
     return Optimum(
         treaty=treaty,

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,11 +13,12 @@ from cedant._arrays import Floats
 from cedant._checks import OPEN_FRACTION, require_choice, require_kind
 from cedant.errors import AccuracyError, MomentError
 from cedant.losses.base import Loss, require_loss
-from cedant.optimization.axes import landmarks, peaks, spread
+from cedant.optimization.axes import landmarks, spread
 from cedant.optimization.optimum import Optimum
+from cedant.optimization.search import best_layer_near, minimize_along
 from cedant.premiums import ExpectedValue
-from cedant.treaties.splits import Pricing, require_principle, split
-from cedant.treaties.terms import ExcessOfLoss
+from cedant.treaties.annual import layer_on, split
+from cedant.treaties.splits import Pricing, require_principle
 
 Measure = Literal["value_at_risk", "tail_value_at_risk"]
 _NAMES = {"value_at_risk": "VaR", "tail_value_at_risk": "TVaR"}
@@ -54,7 +54,7 @@ def minimize_risk(
             "use measure='value_at_risk' or cap the loss first"
         )
 
-    treaty = ExcessOfLoss(retention=max(problem.at_risk, 0), limit=0)
+    treaty = layer_on(loss)(retention=max(problem.at_risk, 0), limit=0)
     boundary: str | None = "no layer lowers the risk by more than its premium"
     retention, cap = problem.best_layer(allow_cap)
     cost = problem.net_cost(retention, cap)
@@ -62,7 +62,7 @@ def minimize_risk(
         # Most principles price a sure loss at cost, and then handing it over is pointless.
         if retention < problem.floor and problem.net_cost(problem.floor, cap) <= cost + problem.tie:
             retention = problem.floor
-        treaty = ExcessOfLoss(retention=retention, cap=cap)
+        treaty = layer_on(loss)(retention=retention, cap=cap)
         lowest = retention <= problem.floor
         boundary = "the retention is down at the smallest loss or below" if lowest else None
     sides = split(loss, treaty)
@@ -104,7 +104,7 @@ class _Problem:
         """Return the premium less the risk ceded, since the two sides' risks add up."""
         if not 0 <= retention < cap:
             return 0.0
-        sides = split(self.loss, ExcessOfLoss(retention=retention, cap=cap))
+        sides = split(self.loss, layer_on(self.loss)(retention=retention, cap=cap))
         # A premium that is out of range is not the best one.
         with contextlib.suppress(AccuracyError):
             return sides.premium(self.principle) - self.risk(sides.ceded)
@@ -165,63 +165,8 @@ class _Problem:
         at_var = self._minimize_along(lambda d: self.net_cost(d, self.at_risk), self._retentions)
         scan = [(d, m) for d in self._retentions[::3] for m in self._caps]
         starts = (at_var, self.at_risk), min(scan, key=lambda layer: self.net_cost(*layer))
-        least, best = min(self._descend(*start) for start in starts)
-        # A simplex can collapse on a kink, so start afresh until that gains nothing.
-        for _ in range(5):
-            cost, layer = self._descend(*best)
-            if cost >= least - self.tie:
-                break
-            least, best = cost, layer
-        return best
-
-    def _descend(self, retention: float, cap: float) -> tuple[float, tuple[float, float]]:
-        """Return the net cost and the layer that Nelder and Mead's method reaches."""
-        from scipy.optimize import minimize
-
-        if cap <= retention:
-            return 0.0, (retention, retention)
-        top, limit = self.loss.support()[1], cap - retention
-        unit = min(limit, abs(self.at_risk)) or limit
-
-        def layer(step: Floats) -> tuple[float, float]:
-            # Reflected at the edges, where clipping would leave a plateau to stall on.
-            moved = cap + limit * math.sinh(np.clip(step[1], -50, 50))
-            return abs(retention + unit * step[0]), min(moved, 2 * top - moved)
-
-        simplex = [[0, 0], [0.1, 0], [0, 0.2]]
-        found = minimize(
-            lambda step: min(self.net_cost(*layer(step)), sys.float_info.max),
-            np.zeros(2),
-            method="Nelder-Mead",
-            options={"initial_simplex": simplex, "xatol": 1e-6, "fatol": self.tie},
-        )
-        return found.fun, layer(found.x)
+        top = self.loss.support()[1]
+        return best_layer_near(self.net_cost, starts, unit=abs(self.at_risk), top=top, tie=self.tie)
 
     def _minimize_along(self, cost: Callable[[float], float], points: Floats) -> float:
-        """Return the argument of least cost, from a scan of ``points`` and Brent's method."""
-        from scipy.optimize import minimize_scalar
-
-        values = np.array([cost(point) for point in points])
-        best, least = float(points[values.argmin()]), values.min()
-        atoms = self.loss._atoms()
-        for index in peaks(-values, 3):
-            low, high = points[max(index - 1, 0)], points[min(index + 1, len(points) - 1)]
-            if low == high:
-                continue
-            # Measured from `low`, since Brent's tolerance is relative to the argument.
-            with np.errstate(all="ignore"):
-                found = (
-                    low
-                    + minimize_scalar(
-                        lambda step, low=low: cost(low + step),
-                        bounds=(0, high - low),
-                        method="bounded",
-                        options={"xatol": 1e-10 * (high - low)},
-                    ).x
-                )
-            # On a sample the least cost is often at a kink, which Brent only comes near.
-            nearest = atoms.searchsorted(found)
-            for point in [*atoms[max(nearest - 1, 0) : nearest + 1], found]:
-                if (value := cost(point)) < least - self.tie * 1e-3:
-                    best, least = float(point), value
-        return best
+        return minimize_along(cost, points, self.loss._atoms(), self.tie * 1e-3)

@@ -11,7 +11,7 @@ from cedant._checks import NON_NEGATIVE, POSITIVE, require_kind
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_mean
 from cedant.losses.transformed import Slice
-from cedant.treaties.terms import StopLoss, Treaty
+from cedant.treaties.terms import Treaty, require_treaty
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,13 +36,8 @@ def exposure_rate(
     table = _as_table(profile)
     sums = POSITIVE.array("sum_insured", table["sum_insured"])
     cost = NON_NEGATIVE.array("premium", table["premium"]) * _loss_ratios(loss_ratio, table)
-    require_kind("treaty", treaty, Treaty, "pass, for example, ExcessOfLoss(retention=, limit=)")
-    if isinstance(treaty, StopLoss):
-        raise InputError(
-            f"treaty ({treaty!r}) covers a total, but exposure curves describe single losses; "
-            "use ExcessOfLoss"
-        )
-    slices, shares = treaty._slices(), np.zeros(len(table))
+    require_treaty(treaty)
+    slices, shares = treaty._claim_slices(), np.zeros(len(table))
     for curve, bands in _bands_by_curve(curves, table):
         shares[bands] = _ceded_share(curve, slices, sums[bands])
     return table.assign(ceded=cost * shares)

@@ -5,8 +5,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats, product
 from cedant._checks import NON_NEGATIVE
@@ -14,11 +16,19 @@ from cedant._display import Value
 from cedant.errors import InputError, MomentError
 from cedant.losses.bands import measure_bands
 from cedant.losses.base import Loss, require_loss, require_mean, require_variance
-from cedant.losses.transformed import Transformed
-from cedant.treaties.terms import Treaty, require_treaty
+from cedant.losses.delegate import Shifted
+from cedant.losses.transformed import Transformed, complement
+from cedant.premiums import ExpectedValue
+from cedant.treaties.programs import expected_reinstatements, lone_payments
+from cedant.treaties.terms import Single, Treaty, require_treaty
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: A premium principle, or any function from a loss to its price.
 Pricing = Callable[[Loss], float]
+RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
+_AT_COST = ExpectedValue(0)
 
 
 @dataclass(frozen=True)
@@ -35,13 +45,22 @@ class Split(Value):
     @cached_property
     def ceded(self) -> Loss:
         """What the reinsurer pays."""
-        return Transformed(self.loss, self.treaty._slices(), self._label("ceded"))
+        return Transformed(self.loss, self.treaty._alone(), self._label("ceded"))
 
     @cached_property
     def retained(self) -> Loss:
         """What the insurer pays."""
-        kept = tuple(piece._replace(share=1 - piece.share) for piece in self.treaty._slices())
-        return Transformed(self.loss, kept, self._label("retained"))
+        return Transformed(self.loss, complement(self.treaty._alone()), self._label("retained"))
+
+    @cached_property
+    def recoveries(self) -> tuple[Loss, ...]:
+        """What each single treaty of a tower or programme pays, in order."""
+        if isinstance(self.treaty, Single):
+            return (self.ceded,)
+        return tuple(
+            Transformed(self.loss, slices, self._label(f"recoveries[{number}]"))
+            for number, slices in enumerate(lone_payments(self.treaty))
+        )
 
     @cached_property
     def covariance(self) -> float:
@@ -80,17 +99,64 @@ class Split(Value):
         return premium * self.retained_share, premium * self.ceded_share
 
     def premium(self, principle: Pricing) -> float:
-        """Return the reinsurer's up-front premium under ``principle``."""
+        """Return the reinsurer's up-front premium under ``principle``.
+
+        With paid reinstatements, it and the expected later premiums add up to the principle's
+        price. Each single treaty of a tower or programme is priced by itself.
+        """
+        return math.fsum(self._premiums(principle))
+
+    def layer_table(self, principle: Pricing = _AT_COST) -> "pd.DataFrame":
+        """Return a row for each single treaty, with its recovery, premiums and chances.
+
+        ``attachment`` is the chance of any recovery, ``full_limit`` that of at least one whole
+        limit, and ``exhaustion`` that of using up all the cover.
+        """
+        from cedant.treaties.tables import layer_table
+
+        return layer_table(self.treaty, self.recoveries, self._premiums(principle))
+
+    def return_periods(
+        self, periods: ArrayLike = RETURN_PERIODS, *, principle: Pricing | None = None
+    ) -> "pd.DataFrame":
+        """Return the amounts exceeded once in so many periods: gross, by treaty, ceded and net.
+
+        Each column is a quantile of its own law, so the columns need not add up. With a
+        ``principle``, ``net_with_premiums`` includes the up-front and the reinstatement premiums.
+        """
+        from cedant.treaties.tables import names, quantile_table
+
+        columns = {
+            "gross": self.loss,
+            **dict(zip(names(self.treaty), self.recoveries, strict=True)),
+        }
+        columns.update(ceded=self.ceded, net=self.retained)
+        if principle is not None:
+            columns["net_with_premiums"] = self.net_cost(principle)
+        return quantile_table(columns, periods)
+
+    def net_cost(self, principle: Pricing) -> Loss:
+        """Return what the insurer pays in all: its losses, and every premium."""
+        if any(any(single._rates) for single in self.treaty._singles()):
+            raise InputError("reinstatement premiums depend on a year's claims; split a Compound")
+        premium = self.premium(principle)
+        if math.isinf(premium):
+            raise MomentError(f"the premium for {self.treaty!r} is infinite; give it a limit")
+        return Shifted(self.retained, premium)
+
+    def _premiums(self, principle: Pricing) -> list[float]:
         require_principle(principle)
-        premium = float(principle(self.ceded))
-        if math.isnan(premium):
-            raise InputError(f"principle gave NaN for {self.ceded!r}; it must return a price")
-        return premium
+        premiums = []
+        for single, recovery in zip(self.treaty._singles(), self.recoveries, strict=True):
+            if math.isnan(price := float(principle(recovery))):
+                raise InputError(f"principle gave NaN for {recovery!r}; it must return a price")
+            premiums.append(price / (1 + expected_reinstatements(single, recovery)))
+        return premiums
 
     @cached_property
     def _covariances(self) -> Floats:
         """The covariance matrix of (ceded, retained), from that of the treaty's slices."""
-        start, end, width, ceded = np.array(self.treaty._slices()).T
+        start, end, width, ceded = np.array(self.treaty._alone()).T
         bands = measure_bands(self.loss, start, end, width)
         between = np.triu(product(bands.slack[:, None], bands.mean), 1)
         slices = between + between.T + np.diag(bands.variance)
@@ -114,11 +180,6 @@ class Split(Value):
             with contextlib.suppress(MomentError):
                 rows[name.replace("_", " ")] = getattr(self, name)
         return rows
-
-
-def split(loss: Loss, treaty: Treaty) -> Split:
-    """Divide ``loss`` between insurer and reinsurer. Each side is a ``Loss`` in its own right."""
-    return Split(loss, treaty)
 
 
 def require_principle(principle: object) -> None:

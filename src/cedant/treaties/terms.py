@@ -2,31 +2,106 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Self
 
 from numpy.typing import ArrayLike
 
 from cedant._arrays import Broadcast, elementwise
-from cedant._checks import ANY, FRACTION, NON_NEGATIVE, UP_TO_INFINITY, check_fields, require_kind
-from cedant._display import Value
+from cedant._checks import (
+    ANY,
+    FRACTION,
+    NON_NEGATIVE,
+    POSITIVE,
+    UP_TO_INFINITY,
+    check_fields,
+    require_kind,
+)
+from cedant._display import Value, format_percent
 from cedant.errors import InputError
-from cedant.losses.transformed import Slice, payment
+from cedant.losses.transformed import Slice, fill_gaps, payment
+
+
+class Cover(NamedTuple):
+    """Any single treaty as one layer on each claim, with terms on that layer's total.
+
+    The reinsurer pays ``share * min(max(total - deductible, 0), aggregate)``.
+    """
+
+    retention: float
+    limit: float
+    deductible: float
+    aggregate: float
+    share: float
 
 
 class Treaty(Value, ABC):
-    """An agreement on what the reinsurer pays of each loss."""
+    """An agreement on what the reinsurer pays."""
 
     @abstractmethod
-    def _slices(self) -> tuple[Slice, ...]:
-        """Return slices that cover all amounts in order, each with the reinsurer's share."""
+    def _alone(self) -> tuple[Slice, ...]:
+        """Return the reinsurer's share of each slice of a loss that is the only one."""
+
+    @abstractmethod
+    def _stages(self) -> tuple[tuple["Single", ...], ...]:
+        """Return the single treaties. Those of one stage see a loss net of all earlier stages."""
 
     def recovery(self, amount: ArrayLike) -> Broadcast:
-        """Return what the reinsurer pays on a loss of this amount."""
-        return elementwise(lambda x: payment(self._slices(), x), ANY.array("amount", amount))
+        """Return what the reinsurer pays on a loss of this amount, if there is no other."""
+        return elementwise(lambda x: payment(self._alone(), x), ANY.array("amount", amount))
+
+    def _singles(self) -> list["Single"]:
+        return [single for stage in self._stages() for single in stage]
+
+    def _claim_slices(self) -> tuple[Slice, ...]:
+        """Return the slices that apply to each claim, where there is no total."""
+        for single in self._singles():
+            if isinstance(single, StopLoss):
+                raise InputError(
+                    f"{single!r} covers a total, but there are only single losses here; use "
+                    "ExcessOfLoss for a layer on each"
+                )
+        return self._slices()
+
+    def _slices(self) -> tuple[Slice, ...]:
+        """Return the slices that apply to each of many losses."""
+        for single in self._singles():
+            if single._is_aggregate:
+                raise InputError(
+                    f"{single!r} has terms on a year's total, and cannot be applied loss by loss; "
+                    "leave them out here, or split a Compound"
+                )
+        return self._alone()
+
+
+class Single(Treaty):
+    """A treaty that is not made of others."""
+
+    @property
+    @abstractmethod
+    def _cover(self) -> Cover:
+        """The terms in their common form."""
+
+    @abstractmethod
+    def _name(self) -> str:
+        """Return what the market calls it."""
+
+    @property
+    def _is_aggregate(self) -> bool:
+        return False
+
+    @property
+    def _rates(self) -> tuple[float, ...]:
+        """The price of each reinstatement."""
+        return ()
+
+    def _stages(self) -> tuple[tuple["Single", ...], ...]:
+        return ((self,),)
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Layer(Treaty):
+class Layer(Single):
     """The reinsurer pays ``share`` of the part of a loss between ``retention`` and ``cap``.
 
     Give ``cap``, the loss that exhausts the layer, or ``limit``, which is ``cap - retention``, or
@@ -65,23 +140,27 @@ class Layer(Treaty):
         vars(self).update(retention=retention, cap=cap, limit=limit, share=share)
 
     def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(self._terms())})"
+
+    def _name(self) -> str:
+        share = f"{format_percent(self.share)} of " if self.share != 1 else ""
+        limit = f"{self.limit:,.10g}" if math.isfinite(self.limit) else "unlimited"
+        return f"{share}{limit} xs {self.retention:,.10g}"
+
+    def _terms(self) -> list[str]:
         terms = [f"retention={self.retention!r}"]
         if math.isfinite(self.limit):
             # The cap is shown only if typing it back in gives the same limit.
             exact = self.limit and self.cap - self.retention == self.limit
             terms.append(f"cap={self.cap!r}" if exact else f"limit={self.limit!r}")
-        if self.share != 1:
-            terms.append(f"share={self.share!r}")
-        return f"{type(self).__name__}({', '.join(terms)})"
+        return terms + [f"share={self.share!r}"] * (self.share != 1)
 
-    def _slices(self) -> tuple[Slice, ...]:
-        slices = (
-            Slice(-math.inf, 0.0, math.inf, 0.0),
-            Slice(0.0, self.retention, self.retention, 0.0),
-            Slice(self.retention, self.cap, self.limit, self.share),
-            Slice(self.cap, math.inf, math.inf, 0.0),
-        )
-        return tuple(piece for piece in slices if piece.width and piece.start < math.inf)
+    def _band(self) -> Slice:
+        """Return the part of a lone loss on which the reinsurer pays."""
+        return Slice(self.retention, self.cap, self.limit, self.share)
+
+    def _alone(self) -> tuple[Slice, ...]:
+        return fill_gaps([self._band()])
 
 
 class StopLoss(Layer):
@@ -91,17 +170,108 @@ class StopLoss(Layer):
     exhausts the layer, or ``limit``, or neither for unlimited cover.
     """
 
+    @classmethod
+    def from_loss_ratio(
+        cls,
+        *,
+        premium: float,
+        retention: float,
+        cap: float | None = None,
+        limit: float | None = None,
+        share: float = 1.0,
+    ) -> Self:
+        """Return a stop loss in multiples of ``premium``: "30% xs 90%" is 0.3 above 0.9."""
+        premium, ratios = (
+            POSITIVE.number("premium", premium),
+            cls(retention=retention, cap=cap, limit=limit),
+        )
+        if ratios.retention >= 20:
+            raise InputError(
+                f"retention ({retention:g}) is a loss ratio here; for {retention:g}% pass "
+                f"{retention / 100:g}"
+            )
+        return cls(retention=premium * ratios.retention, limit=premium * ratios.limit, share=share)
 
+    def _name(self) -> str:
+        return f"stop loss {super()._name()}"
+
+    @property
+    def _cover(self) -> Cover:
+        return Cover(0.0, math.inf, self.retention, self.limit, self.share)
+
+
+@dataclass(frozen=True, init=False, repr=False)
 class ExcessOfLoss(Layer):
     """A layer on each claim: "40 xs 10" is ``ExcessOfLoss(retention=10, limit=40)``.
 
-    The reinsurer pays ``share * min(max(X - retention, 0), limit)``. Give ``cap``, the claim that
-    exhausts the layer, or ``limit``, or neither for unlimited cover.
+    A claim puts ``min(max(X - retention, 0), limit)`` into the layer. Give ``cap``, the claim that
+    exhausts the layer, or ``limit``, or neither for unlimited cover. Of the year's total in the
+    layer the insurer keeps the first ``aggregate_deductible``, and the reinsurer pays ``share`` of
+    the rest, up to ``aggregate_limit``. Both are stated for a share of 100%.
+
+    ``reinstatements`` are free and unlimited, or a list of their prices as fractions of the
+    up-front premium, paid in proportion to the amount: ``[1, 0.5]`` is one at 100% and one at 50%,
+    and ``[]`` is none. With k of them the year's cover is k + 1 limits.
     """
+
+    aggregate_deductible: float
+    aggregate_limit: float | None
+    reinstatements: Literal["unlimited"] | tuple[float, ...]
+
+    def __init__(
+        self,
+        *,
+        retention: float,
+        cap: float | None = None,
+        limit: float | None = None,
+        share: float = 1.0,
+        aggregate_deductible: float = 0.0,
+        aggregate_limit: float | None = None,
+        reinstatements: Literal["unlimited"] | Sequence[float] = "unlimited",
+    ) -> None:
+        super().__init__(retention=retention, cap=cap, limit=limit, share=share)
+        if aggregate_limit is not None:
+            aggregate_limit = UP_TO_INFINITY.number("aggregate_limit", aggregate_limit)
+        vars(self).update(
+            aggregate_deductible=NON_NEGATIVE.number("aggregate_deductible", aggregate_deductible),
+            aggregate_limit=aggregate_limit,
+            reinstatements=_check_reinstatements(reinstatements, self.limit),
+        )
+
+    def _terms(self) -> list[str]:
+        rates = self.reinstatements
+        optional = {
+            "aggregate_deductible": self.aggregate_deductible or None,
+            "aggregate_limit": self.aggregate_limit,
+            "reinstatements": None if rates == "unlimited" else list(rates),
+        }
+        return super()._terms() + [f"{k}={v!r}" for k, v in optional.items() if v is not None]
+
+    @property
+    def _cover(self) -> Cover:
+        most = math.inf if self.aggregate_limit is None else self.aggregate_limit
+        if self.reinstatements != "unlimited":
+            most = min(most, (len(self.reinstatements) + 1) * self.limit)
+        return Cover(self.retention, self.limit, self.aggregate_deductible, most, self.share)
+
+    @property
+    def _is_aggregate(self) -> bool:
+        return bool(self.aggregate_deductible) or math.isfinite(self._cover.aggregate)
+
+    @property
+    def _rates(self) -> tuple[float, ...]:
+        return () if self.reinstatements == "unlimited" else self.reinstatements
+
+    def _band(self) -> Slice:
+        if not self._is_aggregate:
+            return super()._band()
+        start = min(self.retention + self.aggregate_deductible, self.cap)
+        width = min(max(self.limit - self.aggregate_deductible, 0), self._cover.aggregate)
+        return Slice(start, min(start + width, self.cap), width, self.share)
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuotaShare(Treaty):
+class QuotaShare(Single):
     """The reinsurer pays the fraction ``ceded`` of every loss."""
 
     ceded: float
@@ -109,7 +279,14 @@ class QuotaShare(Treaty):
     def __post_init__(self) -> None:
         check_fields(self, ceded=FRACTION)
 
-    def _slices(self) -> tuple[Slice, ...]:
+    def _name(self) -> str:
+        return f"quota share {format_percent(self.ceded)}"
+
+    @property
+    def _cover(self) -> Cover:
+        return Cover(0.0, math.inf, 0.0, math.inf, self.ceded)
+
+    def _alone(self) -> tuple[Slice, ...]:
         return (
             Slice(-math.inf, 0.0, math.inf, self.ceded),
             Slice(0.0, math.inf, math.inf, self.ceded),
@@ -119,3 +296,23 @@ class QuotaShare(Treaty):
 def require_treaty(treaty: object) -> None:
     """Refuse anything but a ``Treaty``."""
     require_kind("treaty", treaty, Treaty, "for example ExcessOfLoss(retention=10)")
+
+
+def _check_reinstatements(given: Any, limit: float) -> Literal["unlimited"] | tuple[float, ...]:
+    if isinstance(given, str) and given == "unlimited":
+        return "unlimited"
+    if isinstance(given, str) or (rates := NON_NEGATIVE.array("reinstatements", given)).ndim != 1:
+        raise InputError(
+            f"reinstatements must be 'unlimited' or a list of their prices, not {given!r}; for two "
+            "at 100% pass [1, 1], and for none []"
+        )
+    if math.isinf(limit):
+        raise InputError(
+            "reinstatements restore a limit, but this layer is unlimited; give it a limit or a cap"
+        )
+    if (rates >= 20).any():
+        raise InputError(
+            f"reinstatements are fractions of the premium; for {rates.max():g}% pass "
+            f"{rates.max() / 100:g}"
+        )
+    return tuple(rates.tolist())

@@ -1,0 +1,198 @@
+"""The treaty that makes ruin least likely."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from cedant._arrays import Floats
+from cedant._checks import POSITIVE, require_choice, require_kind
+from cedant.errors import AccuracyError, AccuracyWarning, InputError, MomentError
+from cedant.optimization.axes import landmarks, spread
+from cedant.optimization.optimum import Optimum
+from cedant.optimization.search import best_layer_near, minimize_along, polish
+from cedant.ruin.surplus import Surplus
+from cedant.treaties.splits import Pricing, Split, require_principle
+from cedant.treaties.terms import ExcessOfLoss, QuotaShare, Treaty
+
+Form = Literal["quota_share", "excess_of_loss", "first_loss", "layer"]
+RuinMethod = Literal["diffusion", "lundberg", "exact"]
+FORMS: tuple[Form, ...] = ("quota_share", "excess_of_loss", "first_loss", "layer")
+_CRITERIA = {
+    "diffusion": "ruin probability (diffusion)",
+    "lundberg": "Lundberg bound",
+    "exact": "ruin probability",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RuinOptimum(Optimum):
+    """The treaty of least ruin. ``split`` is of one claim, ``premium`` of one unit of time."""
+
+    #: The surplus net of the treaty.
+    surplus: Surplus
+    #: The expected profit per unit of time.
+    drift: float
+    #: The variance of the surplus per unit of time.
+    variance: float
+
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | {"expected profit": self.drift, "variance": self.variance}
+
+
+def minimize_ruin(
+    surplus: Surplus,
+    *,
+    capital: float,
+    principle: Pricing,
+    form: Form = "excess_of_loss",
+    method: RuinMethod = "diffusion",
+) -> RuinOptimum:
+    """Find the treaty of this ``form`` on each claim that minimises the chance of ruin ever.
+
+    An ``"excess_of_loss"`` is unlimited, a ``"first_loss"`` has the retention 0, and a ``"layer"``
+    has both ends free. The chance is that of the ``"diffusion"`` approximation, ``"lundberg"``'s
+    bound, or the ``"exact"`` one. ``principle`` prices the ceded total of one unit of time.
+    """
+    require_kind(
+        "surplus", surplus, Surplus, "for example Surplus(loss, claim_rate=10, loading=0.2)"
+    )
+    require_principle(principle)
+    require_choice("form", form, FORMS)
+    require_choice("method", method, tuple(_CRITERIA))
+    problem = _Problem(surplus, POSITIVE.number("capital", capital), principle, method)
+    problem.check(form)
+
+    treaty: Treaty = (
+        QuotaShare(ceded=0) if form == "quota_share" else ExcessOfLoss(retention=0, limit=0)
+    )
+    if surplus.expected_profit <= 0:
+        boundary: str | None = surplus._no_profit()
+    else:
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            best, boundary = problem.best(form), "no such treaty makes ruin less likely"
+        if problem.cost(best) < problem.cost(treaty) - problem.tie:
+            treaty, boundary = best, None
+    net = surplus.reinsure(treaty, principle)
+    exponent = -problem.cost(treaty) * problem.capital
+    if exponent <= 0 < surplus.expected_profit and method != "exact":
+        raise MomentError(
+            f"no {form} at a profit tames the tail of {surplus.severity!r} enough for "
+            f"method={method!r}; use form='excess_of_loss' or method='exact'"
+        )
+    return RuinOptimum(
+        treaty=treaty,
+        criterion=_CRITERIA[method],
+        objective=net.ruin_probability(capital)
+        if method == "exact"
+        else math.exp(-max(exponent, 0)),
+        split=Split(surplus.severity, treaty),
+        premium=surplus._reinsurance_premium(treaty, principle),
+        boundary=boundary,
+        surplus=net,
+        drift=net.expected_profit,
+        variance=net._variance(),
+    )
+
+
+@dataclass(frozen=True)
+class _Problem:
+    surplus: Surplus
+    capital: float
+    principle: Pricing
+    method: RuinMethod
+
+    def check(self, form: Form) -> None:
+        surplus = self.surplus
+        if self.method == "exact" or (self.method == "lundberg" and surplus.volatility):
+            surplus._require_poisson(f"the {_CRITERIA[self.method]}")
+        with contextlib.suppress(AccuracyError):
+            whole = surplus._reinsurance_premium(QuotaShare(ceded=1), self.principle)
+            if surplus.expected_profit > 0 and whole <= surplus.premium_rate * (1 + 1e-12):
+                raise InputError(
+                    "reinsurance is cheaper than the insurer's own loading: ceding everything "
+                    f"costs {whole:.7g} against premiums of {surplus.premium_rate:.7g}, a profit "
+                    f"without risk; give the principle a loading above {surplus.loading:.4g}"
+                )
+
+    def cost(self, treaty: Treaty) -> float:
+        """Return minus the rate at which ruin falls with the capital, or more without a profit."""
+        try:
+            net = self.surplus.reinsure(treaty, self.principle)
+            if net.expected_profit <= 0:
+                # This leads a search back towards a profit.
+                return -net.expected_profit / abs(self.surplus.premium_rate or 1) / self.capital
+            if self.method == "diffusion":
+                return -2 * net.expected_profit / net._variance()
+            if self.method == "lundberg":
+                return -net.adjustment_coefficient()
+            if chance := net.ruin_probability(self.capital):
+                return math.log(chance) / self.capital
+            return -net.adjustment_coefficient() - 250 / self.capital
+        except MomentError:
+            return 0.0
+        except AccuracyError:
+            return math.inf
+
+    @cached_property
+    def tie(self) -> float:
+        scale = abs(self.cost(QuotaShare(ceded=0)))
+        return 1e-6 / self.capital if self.method == "exact" else 1e-11 * scale
+
+    def best(self, form: Form) -> Treaty:
+        if form == "quota_share":
+            odds = np.geomspace(1e-4, 1e4, 25)
+            shares = np.concatenate([[0], odds / (1 + odds), [1]])
+            return self._along(lambda q: QuotaShare(ceded=min(q, 1)), shares, np.ones(1))
+        atoms = self.surplus.severity._atoms()
+        kinks = np.union1d(atoms[atoms > 0], [self.capital] * (self.method == "exact"))
+        if form == "first_loss":
+            return self._along(lambda w: ExcessOfLoss(retention=0, limit=w), self._amounts, kinks)
+        unlimited = self._along(lambda d: ExcessOfLoss(retention=d), self._amounts, kinks)
+        if form == "excess_of_loss":
+            return unlimited
+        capped = self._capped(unlimited._alone()[1].end)
+        margin = max(self.tie, 1e-9 * abs(self.cost(unlimited)))
+        return capped if self.cost(capped) < self.cost(unlimited) - margin else unlimited
+
+    @cached_property
+    def _amounts(self) -> Floats:
+        marks = landmarks(self.surplus.severity)
+        typical = self.surplus.severity.stop_loss(0)
+        # A sample's quantiles leave out the amounts below its smallest claim.
+        lowest = typical * np.geomspace(1e-4, 1, 9)
+        return np.union1d(
+            spread(marks[marks < 1e12 * max(typical, self.capital)], 32), [0, *lowest]
+        )
+
+    def _along(self, make: Callable[[float], Treaty], points: Floats, kinks: Floats) -> Treaty:
+        def cost(term: float) -> float:
+            return self.cost(make(term))
+
+        if self.method == "exact":
+            return make(minimize_along(cost, points, kinks, 0, precision=1e-4))
+        return make(polish(cost, minimize_along(cost, points, kinks, 0), kinks))
+
+    def _capped(self, retention: float) -> Treaty:
+        def cost(retention: float, cap: float) -> float:
+            return self.cost(ExcessOfLoss(retention=retention, cap=max(cap, retention)))
+
+        ends = np.union1d(
+            self._amounts[:: 2 if self.method == "diffusion" else 4], self._amounts[-1:]
+        )
+        scan = [(d, m) for d in [*ends, retention] for m in ends if d < m]
+        start = min(scan, key=lambda layer: cost(*layer))
+        retention, cap = best_layer_near(
+            cost,
+            [start],
+            unit=start[0],
+            top=math.inf,
+            tie=max(self.tie, 1e-12 * abs(cost(*start))),
+            precision=1e-3 if self.method == "exact" else 1e-7,
+        )
+        return ExcessOfLoss(retention=retention, cap=max(cap, retention))

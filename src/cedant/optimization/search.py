@@ -1,0 +1,106 @@
+"""Minimising a cost that is dear to evaluate, along one term or over a layer's two ends."""
+
+import math
+import sys
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from cedant._arrays import Floats
+from cedant.optimization.axes import peaks
+
+#: A retention and a cap.
+Ends = tuple[float, float]
+
+
+def minimize_along(
+    cost: Callable[[float], float],
+    points: Floats,
+    kinks: Floats,
+    tie: float,
+    precision: float = 1e-10,
+) -> float:
+    """Return the argument of least cost, from a scan of ``points`` and Brent's method."""
+    from scipy.optimize import minimize_scalar
+
+    values = np.array([cost(point) for point in points])
+    best, least = float(points[values.argmin()]), values.min()
+    for index in peaks(-values, 3):
+        low, high = points[max(index - 1, 0)], points[min(index + 1, len(points) - 1)]
+        if low == high:
+            continue
+        # Measured from `low`, since Brent's tolerance is relative to the argument.
+        with np.errstate(all="ignore"):
+            found = (
+                low
+                + minimize_scalar(
+                    lambda step, low=low: cost(low + step),
+                    bounds=(0, high - low),
+                    method="bounded",
+                    options={"xatol": precision * (high - low)},
+                ).x
+            )
+        # On a sample the least cost is often at a kink, which Brent only comes near.
+        nearest = kinks.searchsorted(found)
+        for point in [*kinks[max(nearest - 1, 0) : nearest + 1], found]:
+            if (value := cost(point)) < least - tie:
+                best, least = float(point), value
+    return best
+
+
+def polish(cost: Callable[[float], float], x: float, kinks: Floats) -> float:
+    """Move a smooth minimum to the root of the cost's slope, which rounding blurs far less."""
+    step = min(2e-3 * x, np.abs(kinks - x).min(initial=np.inf) / 2.5)
+    if step < 1e-6 * x or not x:
+        return x
+    far_left, left, middle, right, far_right = (cost(x + k * step) for k in range(-2, 3))
+    slope, bend = (8 * (right - left) - (far_right - far_left)) / 12, left - 2 * middle + right
+    return x - step * slope / bend if abs(slope) < 0.2 * bend < math.inf else x
+
+
+def best_layer_near(
+    cost: Callable[[float, float], float],
+    starts: Iterable[Ends],
+    *,
+    unit: float,
+    top: float,
+    tie: float,
+    precision: float = 1e-6,
+) -> Ends:
+    """Return the layer of least cost that Nelder and Mead's method reaches from ``starts``.
+
+    Retentions move in fractions of ``unit`` or of the limit, and no cap goes beyond ``top``.
+    """
+    from scipy.optimize import minimize
+
+    def descend(retention: float, cap: float) -> tuple[float, Ends]:
+        if cap <= retention:
+            return cost(retention, retention), (retention, retention)
+        limit = cap - retention
+        stride = min(limit, unit) or limit
+
+        def layer(step: Floats) -> Ends:
+            # Reflected at the edges, where clipping would leave a plateau to stall on.
+            moved = cap + limit * math.sinh(np.clip(step[1], -50, 50))
+            return abs(retention + stride * step[0]), min(moved, 2 * top - moved)
+
+        found = minimize(
+            lambda step: min(cost(*layer(step)), sys.float_info.max),
+            np.zeros(2),
+            method="Nelder-Mead",
+            options={
+                "initial_simplex": [[0, 0], [0.1, 0], [0, 0.2]],
+                "xatol": precision,
+                "fatol": tie,
+            },
+        )
+        return found.fun, layer(found.x)
+
+    least, best = min(descend(*start) for start in starts)
+    # A simplex can collapse on a kink, so start afresh until that gains nothing.
+    for _ in range(5 if precision < 1e-2 else 0):
+        value, ends = descend(*best)
+        if value >= least - tie:
+            break
+        least, best = value, ends
+    return best

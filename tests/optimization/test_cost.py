@@ -1,0 +1,78 @@
+import pandas as pd
+import pytest
+
+import cedant as ce
+from helpers import close
+
+PRICE = ce.premiums.ExpectedValue(0.2)
+MODEL = ce.Compound(ce.Poisson(mean=100), ce.Lomax(shape=2.2, scale=1e4))
+MODELS = [
+    MODEL,
+    ce.Compound(ce.NegativeBinomial(mean=3, variance=6), ce.Lognormal(mu=0, sigma=1.5)),
+    ce.Compound(ce.Poisson(mean=0.1), ce.Pareto(shape=1.3, scale=5)),
+    ce.Compound(ce.Poisson(mean=1e5), ce.Lomax(shape=1.6, scale=1)),
+]
+
+
+def plain_cost(model, retention, limit, principle=PRICE):
+    sides = ce.split(model, ce.ExcessOfLoss(retention=retention, limit=limit))
+    capital = sides.retained.value_at_risk(0.995) - sides.retained.mean()
+    return sides.premium(principle) - sides.ceded.mean() + 0.06 * capital
+
+
+@pytest.mark.parametrize("model", MODELS, ids=str)
+def test_no_layer_costs_less_and_the_frontier_matches_the_full_law(model):
+    best = ce.minimize_cost(model, principle=PRICE)
+    assert best.objective == close(plain_cost(model, best.treaty.retention, best.treaty.limit))
+    assert best.objective == close(best.margin + 0.06 * best.capital)
+    table = ce.efficient_frontier(model, principle=PRICE).table
+    noise = 0.06 * 2e-4 * model.value_at_risk(0.995)
+    assert best.objective <= table.annual_cost.min() + noise
+    for row in table.iloc[[0, 1, 57, 210, 333, 400]].itertuples():
+        assert row.annual_cost == pytest.approx(
+            plain_cost(model, row.retention, row.limit), abs=noise
+        )
+
+
+def test_other_principles_are_searched_too():
+    principle = ce.premiums.StandardDeviation(0.05)
+    best = ce.minimize_cost(MODEL, principle=principle)
+    rivals = [plain_cost(MODEL, d, w, principle) for d in (1e4, 1e5, 3e5) for w in (3e5, 1e6)]
+    assert best.objective <= min(rivals)
+
+
+def test_dear_cover_is_not_bought_and_a_missing_mean_is_refused():
+    assert ce.minimize_cost(MODEL, principle=ce.premiums.ExpectedValue(50)).buy_nothing
+    with pytest.raises(ce.MomentError, match="finite mean"):
+        ce.minimize_cost(
+            ce.Compound(ce.Poisson(mean=5), ce.Pareto(shape=1, scale=1)), principle=PRICE
+        )
+
+
+def test_the_frontier_answers_a_budget_and_a_capital_target():
+    frontier = ce.efficient_frontier(MODEL, principle=PRICE)
+    table, target = frontier.table, 0.6 * frontier.uninsured.capital
+    for row in table.itertuples():
+        beaten = ((table.margin <= row.margin) & (table.capital < row.capital)).any()
+        assert row.efficient != beaten
+    within = frontier.best(budget=30_000)
+    assert 29_900 < within.premium <= 30_000
+    assert within.capital <= table.capital[table.premium <= 30_000].min()
+    safe = frontier.best(capital=target)
+    assert 0.999 * target < safe.capital <= target
+    assert safe.margin <= table.margin[table.capital <= target].min()
+    assert frontier.best(budget=0).buy_nothing
+    assert frontier.position(ce.QuotaShare(ceded=0.5)).capital == close(
+        frontier.uninsured.capital / 2, 1e-3
+    )
+    with pytest.raises(ce.InputError, match="the least is"):
+        frontier.best(capital=1)
+
+
+def test_danish_fire_has_its_known_costs(real_data):
+    sample = ce.Empirical(pd.read_csv(real_data / "danish_fire.csv")["amount"])
+    model = ce.Compound(ce.Poisson(mean=197), sample)
+    by_claim = ce.minimize_risk(sample, principle=PRICE).treaty
+    assert ce.annual_cost(model, by_claim, principle=PRICE).annual_cost == close(99.2, 1e-3)
+    assert plain_cost(model, 0, 0) == close(27.85, 1e-3)
+    assert 19.6 < ce.minimize_cost(model, principle=PRICE).objective < 21.77
