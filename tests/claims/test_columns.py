@@ -18,6 +18,7 @@ ROWS = "100231;2024-01-02;2024;10,5\n100377;2024-03-25;2024;300\n"
         "Schadenummer;Schadedatum;Jaar;Schadebedrag",
         "Skadenr;Skadedato;År;Beløb",
         "HASAR NO;HASAR TAR\u0130H\u0130;YIL;ÖDENEN TUTAR",
+        "Event;Start;Season;Insured loss",
         "a;b;c;d",
         "",
     ],

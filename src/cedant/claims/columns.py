@@ -188,13 +188,16 @@ def _letters_and_digits(name: str) -> str:
 
 def _is_barred(column: Column) -> bool:
     """Whether the heading rules out the amounts: Claim No, Loss Year, Premium."""
-    if column.says(words.OTHER_MONEY):
+    is_insured_loss = "insured" in words.words(column.name) and column.says(words.COST)
+    if column.says(words.OTHER_MONEY) and not is_insured_loss:
         return True
     if column.says(words.AMOUNT):
         return column.holds("date") or words.words(column.name)[-1] in ("id", "code", "currency")
     name = re.sub(r"(?i)\b(?:per|pro|par|por|by)[ _].*", "", _SO_FAR.sub("", column.name))
-    others = (words.LABEL, words.DATE, words.YEAR, words.PERIOD, words.OTHER_DATE)
-    return any(vocabulary.found_in(name) for vocabulary in others) or column.holds("date")
+    if words.LABEL.found_in(name) or column.holds("date"):
+        return True
+    times = (words.DATE, words.YEAR, words.PERIOD, words.OTHER_DATE)
+    return any(v.found_in(name) for v in times) and (_all_whole(column) or bool(column.date_units))
 
 
 def _may_be_named_amount(column: Column, has_rival: bool) -> bool:
@@ -255,7 +258,7 @@ def _run_on(numbers: Floats) -> bool:
 
 
 def _looks_like_days(column: Column) -> bool:
-    """Whether a column without a telling heading is a spreadsheet's serial numbers of 1970 to 2050."""
+    """Whether a column that is not headed as money is a spreadsheet's days of 1970 to 2050."""
     numbers = column.numbers
     if len(numbers) < 20 or column.says(words.COST, words.PERHAPS_AMOUNT, words.CLAIM):
         return False

@@ -39,7 +39,7 @@ class DateColumn:
     """The distinct texts of a column of dates, each read once under every order."""
 
     def __init__(self, cells: Cells, date_format: str | None) -> None:
-        self._cells, self._format = cells, date_format
+        self._stored, self._format = cells.days, date_format
         self._order = None if date_format is None else order_of(date_format)
         self._patterns = []
         if date_format is not None and "%" in date_format:
@@ -145,9 +145,9 @@ class DateColumn:
 
     def _refuse_swapped(self, open_: list[int], lines: NDArray[Any]) -> None:
         """Refuse the work of a spreadsheet that took what dates it could in the wrong order."""
-        if self._cells.days is None:
+        if self._stored is None:
             return
-        stored = pd.DatetimeIndex(np.unique(self._cells.days)).dropna()
+        stored = pd.DatetimeIndex(np.unique(self._stored)).dropna()
         left_as_text = not any({"dmy", "mdy"} <= self._meanings[code].keys() for code in open_)
         if left_as_text and (stored.day <= 12).all() and (stored.day != stored.month).sum() >= 3:
             raise ClaimsFileError(

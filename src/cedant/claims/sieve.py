@@ -15,7 +15,7 @@ from cedant.claims.summaries import Summaries
 from cedant.claims.wording import option, quoted
 from cedant.errors import ClaimsFileError
 
-_HEADINGS = (words.AMOUNT, words.COST, words.PERHAPS_AMOUNT, words.OTHER_MONEY, words.COUNT)
+_HEADINGS = (words.AMOUNT, words.COST, words.PERHAPS_AMOUNT, words.OTHER_MONEY)
 #: The most rows that a block of remarks under the table is taken to have.
 _LONGEST_FOOTER = 30
 
@@ -48,8 +48,10 @@ class Sieve:
             self._leave_out_remarks()
 
     def leave_out_unreadable(self, misaligned: Flags | None, allowed: bool) -> None:
-        """Leave out rows without an amount. Digits that make none may be the largest claim of all,
-        so they stop the reading unless leaving them out is ``allowed``.
+        """Leave out the rows without an amount.
+
+        Digits that make no number may be the largest claim of all, so they stop the reading
+        unless leaving them out is ``allowed``.
         """
         book = self._book
         if misaligned is not None and (misaligned := misaligned & book.kept).any():

@@ -51,7 +51,7 @@ def _has_blank_cells(header: str, lines: list[str]) -> bool:
     """Whether one space follows each cell, so that two in a row have an empty cell between them."""
     gaps = header.count(" ")
     alike = all(line.count(" ") == gaps and '"' not in line for line in lines)
-    return alike and "  " not in header and any("  " in line for line in lines)
+    return alike and "  " not in f" {header}" and any("  " in f" {line}" for line in lines)
 
 
 def _has_value(line: str) -> bool:

@@ -74,7 +74,8 @@ LABEL = Vocabulary("""
     claimid claimno policy police polizza poliza police polis apolice dosya dossier expediente
     *count counts *anzahl nombre aantal antal adet adedi *sayisi liczba frequency freq
     rate ratio pct percent* share quote taux tasa oran* factor age alter edad yas days duration lag
-    zip *postcode postal plz phone type typ tipo tipi turu *art cause *ursache status state
+    zip *postcode postal plz phone type typ tipo tipi turu art schadenart schadensart
+    cause *ursache status state
     description category class name flag indicator censored currency номер""")
 DATE = Vocabulary("""
     date dates *date date[a-z]* *datum* fecha* data *dato tarih* *tarihi *paiva* pvm dt dol *tag
@@ -88,7 +89,8 @@ YEAR = Vocabulary("""
 #: Dates and years that are not the claim's.
 OTHER_DATE = Vocabulary("""
     *birth* dob born geburt* naissance nacimiento nascita nascimento geboorte* dogum* model*
-    vehicle built build construction baujahr manufacture* export* extract* printed valuation""")
+    vehicle built build construction baujahr manufacture* export* extract* printed valuation
+    inception expiry expiration""")
 CURRENCY = Vocabulary("currency ccy curr wahrung waehrung devise moneda divisa valuta moeda doviz*")
 CENSORED = Vocabulary("censored censoring cens zensiert censure censuree censurad[oa] censurato")
 COUNT = Vocabulary("""
