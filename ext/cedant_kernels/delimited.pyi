@@ -1,10 +1,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def count_lines(data: bytes) -> int: ...
+def count_lines(data: memoryview) -> int: ...
 def find_rows(
-    data: bytes,
+    data: memoryview,
     separator: int,
+    at: int,
+    line: int,
     offsets: NDArray[np.int64],
     lines: NDArray[np.int32],
     widths: NDArray[np.int32],

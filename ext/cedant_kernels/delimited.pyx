@@ -163,6 +163,8 @@ def count_lines(const byte[::1] data):
 def find_rows(
     const byte[::1] data,
     byte separator,
+    int64_t at,
+    int32_t line,
     int64_t[::1] offsets,
     int32_t[::1] lines,
     int32_t[::1] widths,
@@ -170,11 +172,12 @@ def find_rows(
 ):
     """Find the rows that are not empty, as many as fit, and return how many there are.
 
-    Each has its first byte, its line number, and its number of cells in all and not empty.
+    The search begins ``at`` the first byte of the line numbered ``line``.
+    Each row gets its first byte, its line number, and its cells in all and not empty.
     """
     cdef const byte* text = closed_text(data)
-    cdef int64_t size = data.shape[0], at = 0, rows = 0
-    cdef int32_t line = 1, width, full
+    cdef int64_t size = data.shape[0], rows = 0
+    cdef int32_t width, full
     cdef Cell cell
     with nogil:
         while at < size and rows < offsets.shape[0]:

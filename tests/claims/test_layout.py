@@ -119,6 +119,14 @@ def test_a_doubtful_layout_is_refused(read, content, message):
         read(content)
 
 
+@pytest.mark.parametrize("note", ["a", '"a\nb"'])
+def test_rows_keep_their_order_and_numbers_in_a_file_large_enough_for_threads(read, note):
+    rows = [f"{note},2024-01-02,{row}.25\r\n" for row in range(250_000)]
+    claims = read("note,date,amount\n\n" + "".join(rows) + "b,2024-01-02,-1\n")
+    assert claims.amounts.tolist() == [row + 0.25 for row in range(250_000)]
+    assert claims.skipped.row.tolist() == [3 + 250_000 * (1 + note.count("\n"))]
+
+
 def test_options_settle_a_layout(read):
     assert read("15,5\n2,5\n", separator="none").amounts.tolist() == [15.5, 2.5]
     assert read("15,5\n2,5\n", decimal=",").amounts.tolist() == [15.5, 2.5]

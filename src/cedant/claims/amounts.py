@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedant._arrays import Floats
+from cedant.claims import threads
 from cedant.claims.cells import Cells, Flags
 from cedant.claims.numerals import Numeral, currencies, numeral
 from cedant.claims.wording import listed, option, quoted
@@ -57,16 +58,17 @@ def whole_numbers(cells: Cells) -> Floats:
 def _values(cells: Cells, forms: list[Numeral | None], decimal: str) -> Floats:
     usable = [form if form and decimal in form.marks else None for form in forms]
     values = np.empty(len(cells))
-    delimited.read_numbers(
-        cells.data,
-        cells.starts,
-        cells.shapes.codes,
-        np.array([form.skip if form else 0 for form in usable], np.int64),
-        np.array([len(form.digits.encode()) if form else 0 for form in usable], np.int64),
-        np.array([form.sign if form else 1 for form in usable], float),
-        ord(decimal),
-        values,
-    )
+    skips = np.array([form.skip if form else 0 for form in usable], np.int64)
+    lengths = np.array([len(form.digits.encode()) if form else 0 for form in usable], np.int64)
+    signs = np.array([form.sign if form else 1 for form in usable], float)
+
+    def read(part: slice) -> None:
+        starts, codes = cells.starts[part], cells.shapes.codes[part]
+        delimited.read_numbers(
+            cells.data, starts, codes, skips, lengths, signs, ord(decimal), values[part]
+        )
+
+    threads.for_each(read, threads.parts(len(cells)))
     if cells.numbers is not None:
         values = np.where(np.isnan(cells.numbers), values, cells.numbers)
     values[np.isinf(values)] = np.nan

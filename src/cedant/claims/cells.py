@@ -40,7 +40,7 @@ class Groups(NamedTuple):
         flags = np.asarray(chosen, bool)
         if flags.all() or not flags.any():
             return np.full(len(self.codes), flags.any())
-        return flags.take(self.codes)
+        return flags[self.codes]
 
 
 @dataclass(frozen=True)

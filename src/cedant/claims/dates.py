@@ -88,6 +88,9 @@ class DateColumn:
 
     def _prefer_periods(self) -> None:
         """Read 202401 as a month, and 2010-11 as a financial year, where all the others are."""
+        first = next(filter(None, self._meanings), {})
+        if "ym" not in first and all(day.unit == "day" for day in first.values()):
+            return
         found = [(row, meanings) for row, meanings in enumerate(self._meanings) if meanings]
         if all("ym" in meanings for _, meanings in found):
             periods = [meanings["ym"] for _, meanings in found]

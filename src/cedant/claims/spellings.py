@@ -164,4 +164,4 @@ def with_century(year: int) -> int:
 
 
 def _always(day: Day | None) -> Meanings:
-    return dict.fromkeys(ORDERS, day) if day else {}
+    return {"dmy": day, "mdy": day, "ymd": day} if day else {}

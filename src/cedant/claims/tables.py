@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cedant.claims import threads
 from cedant.claims.cells import Cells, Rows
 from cedant.claims.limits import require_within
 from cedant_kernels import delimited
@@ -41,30 +43,55 @@ class TextTable(Table):
 
     def __init__(self, data: bytes, separator: str, most_rows: int | None = None) -> None:
         self.data, self.separator = data, separator
-        size = delimited.count_lines(data) if most_rows is None else most_rows
-        require_within("rows", size)
-        offsets = np.empty(size, np.int64)
-        lines, widths, filled = np.empty((3, size), np.int32)
-        rows = delimited.find_rows(data, ord(separator), offsets, lines, widths, filled)
-        self.offsets, self.widths = offsets[:rows], widths[:rows]
-        self.lines, self.filled = lines[:rows], filled[:rows]
+        size = self._find_rows(most_rows)
         self.width = int(self.widths.max(initial=0))
         require_within("columns", self.width)
         #: The rows with a line end inside quotes.
         self.broken_rows, self.empty_rows = np.empty(0, np.intp), 0
-        if most_rows is None and rows < size:
+        if most_rows is None and len(self) < size:
             self._count_spare_lines(size)
 
     def column(self, column: int, rows: Rows) -> Cells:
         offsets = self.offsets[rows]
         starts, ends = np.empty((2, len(offsets)), np.int64)
-        delimited.find_cells(self.data, ord(self.separator), offsets, column, starts, ends)
+        mark = ord(self.separator)
+
+        def find(part: slice) -> None:
+            delimited.find_cells(self.data, mark, offsets[part], column, starts[part], ends[part])
+
+        threads.for_each(find, threads.parts(len(offsets)))
         return Cells(self.data, starts, ends)
 
     def raw(self, row: int) -> bytes:
         """Return a row's bytes, with the empty rows after it."""
         end = self.offsets[row + 1] if row + 1 < len(self) else len(self.data)
         return self.data[self.offsets[row] : end]
+
+    def _find_rows(self, most_rows: int | None) -> int:
+        """Find the rows, and return the number of lines."""
+        text = memoryview(self.data)
+        blocks = _blocks(self.data) if most_rows is None else [slice(0, len(text))]
+        sizes = [most_rows or delimited.count_lines(text[block]) for block in blocks]
+        require_within("rows", sum(sizes))
+        offsets, tallies = np.empty(sum(sizes), np.int64), np.empty((3, sum(sizes)), np.int32)
+
+        def find(block: slice) -> slice:
+            place = blocks.index(block)
+            first = sum(sizes[:place])
+            room = slice(first, first + sizes[place])
+            rows = delimited.find_rows(
+                text[: block.stop], ord(self.separator), block.start, first + 1, offsets[room],
+                *tallies[:, room],
+            )  # fmt: skip
+            return slice(first, first + rows)
+
+        found = threads.for_each(find, blocks)
+        # Empty rows leave gaps between the blocks.
+        gapless = all(one.stop == other.start for one, other in pairwise(found))
+        kept = slice(found[-1].stop) if gapless else np.r_[tuple(found)]
+        self.offsets = offsets[kept]
+        self.lines, self.widths, self.filled = (tally[kept] for tally in tallies)
+        return sum(sizes)
 
     def _count_spare_lines(self, size: int) -> None:
         """Tell the lines that are empty rows from those that lie inside a quoted cell."""
@@ -76,6 +103,15 @@ class TextTable(Table):
         breaks = [len(self.raw(row).rstrip(padding).splitlines()[1:]) for row in followed.tolist()]
         self.broken_rows = followed[np.array(breaks, bool)]
         self.empty_rows -= sum(breaks)
+
+
+def _blocks(data: bytes) -> list[slice]:
+    """Divide text at line ends, unless it has quotes, within which a line end ends no row."""
+    parts = threads.parts(len(data), least=1 << 21)
+    if len(parts) > 1 and b'"' in data:
+        return [slice(0, len(data))]
+    cuts = sorted({0, *(data.index(b"\n", part.stop - 1) + 1 for part in parts)})
+    return [slice(start, stop) for start, stop in pairwise(cuts)]
 
 
 class SheetTable(Table):
