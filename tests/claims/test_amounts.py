@@ -73,7 +73,7 @@ def test_a_cell_without_a_number_is_listed_and_a_zero_is_kept(read, cell):
 
 @pytest.mark.parametrize(
     "cell",
-    ["about 5", "5k", "2 Mio", "1.2.3", "12,34.5", "1 2", "5%", "10-20", "1e999", "--5", "(5"],
+    ["about 5", "5k", "2 Mio", "1.2.3", "12,34.5", "1 2", "5%", "10-20", "1e308", "--5", "(5"],
 )
 def test_digits_that_make_no_number_stop_the_reading(read, cell):
     with pytest.raises(

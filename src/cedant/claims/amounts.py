@@ -71,7 +71,8 @@ def _values(cells: Cells, forms: list[Numeral | None], decimal: str) -> Floats:
     threads.for_each(read, threads.parts(len(cells)))
     if cells.numbers is not None:
         values = np.where(np.isnan(cells.numbers), values, cells.numbers)
-    values[np.isinf(values)] = np.nan
+    # No sum of money is so large, and its square or a total of such would overflow.
+    values[(values > 1e100) | (values < -1e100)] = np.nan
     return values
 
 

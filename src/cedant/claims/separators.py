@@ -18,7 +18,7 @@ from cedant.errors import ClaimsFileError, InputError
 #: The separators that go by a name. No text has a NUL, so under it every line is one cell.
 _NAMED = {"tab": "\t", "space": " ", "none": "\0"}
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 18, 120
-_DECLARED = re.compile(rb'(?i)"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])')
+_DECLARED = re.compile(rb'(?i)"?sep=([^\r\n"a-z0-9\x80-\xff])"?[,;\t]*(?=[\r\n])')
 _QUOTED_LINE = re.compile(rb'"((?:[^"]|"")*+)"[,;]*')
 _MARKUP = re.compile(
     rb'(?i)\s*(?:<(?:\?xml|!doctype|html|table|meta)|\{\\rtf|[\[{]\s*(?:\{|"\w+":))'
