@@ -15,6 +15,9 @@ from .errors import (
     InputError,
     MomentError,
 )
+from .experience.bootstrap import Bootstrap, bootstrap
+from .experience.burning import BurningCost, burning_cost
+from .experience.model import AnnualModel, annual_model
 from .fitting.comparison import compare_fits
 from .fitting.frequency import CountFit, fit_counts
 from .fitting.severity import Fit, fit
@@ -62,8 +65,11 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "Analysis",
+    "AnnualModel",
     "Backtest",
     "Binomial",
+    "Bootstrap",
+    "BurningCost",
     "Burr",
     "Calibration",
     "CedantError",
@@ -120,7 +126,10 @@ __all__ = [
     "Weibull",
     "analyze",
     "annual_cost",
+    "annual_model",
     "backtest",
+    "bootstrap",
+    "burning_cost",
     "calibrate",
     "capital_study",
     "compare_fits",

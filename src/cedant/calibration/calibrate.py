@@ -1,6 +1,5 @@
 """A process whose parameters are estimated anew in every period."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from cedant._arrays import Floats
 from cedant._checks import OPEN_FRACTION, Range, require_count
 from cedant._display import Value
 from cedant._progress import progress
+from cedant._warn import warn
 from cedant.calibration.forecasters import Extrapolation, Forecaster
 from cedant.calibration.periods import Periods, shares
 from cedant.errors import FitWarning
@@ -91,11 +91,10 @@ class Calibration(Value):
         steps, last = require_count("steps", steps, 1), len(self._index) - 1
         values, held = self._extrapolation(forecaster, train).ahead(self._track, last, steps)
         if held:
-            warnings.warn(
+            warn(
                 f"a bound held the forecast of {' and '.join(held)}; look less far ahead, or use "
                 "forecaster='last'",
                 FitWarning,
-                stacklevel=2,
             )
         arguments = self._track.arguments(values, last, last + 1 + np.arange(steps))
         return MODELS[self.model](**arguments)

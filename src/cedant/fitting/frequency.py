@@ -1,7 +1,6 @@
 """The law of the number of claims in a period."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import special
 from cedant._arrays import Floats
 from cedant._checks import NON_NEGATIVE, OPEN_FRACTION, POSITIVE
 from cedant._display import Value
+from cedant._warn import warn
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.fitting.sample import require_one_order
 from cedant.losses.counts import Count, NegativeBinomial, Poisson
@@ -80,7 +80,7 @@ def fit_counts(
         _negative_binomial(observed, sizes, contagion) if contagion else _poisson(observed, sizes)
     )
     if warning := _warning(count, periods, family, stranded=wanted and not contagion):
-        warnings.warn(warning, FitWarning, stacklevel=2)
+        warn(warning, FitWarning)
     return CountFit(
         count=count,
         statistic=statistic,

@@ -1,7 +1,6 @@
 """Maximum likelihood for the sizes of claims."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from cedant._arrays import Floats, read_only
 from cedant._checks import FINITE
 from cedant._display import Value
+from cedant._warn import warn
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.fitting.likelihood import just_below
 from cedant.fitting.routes import maximize, require_family
@@ -126,7 +126,7 @@ def fit(
         Sample.checked(values, truncated_at, censored).tallies, family, fixed, start
     )
     if result.warning:
-        warnings.warn(result.warning, FitWarning, stacklevel=2)
+        warn(result.warning, FitWarning)
     return result
 
 

@@ -1,6 +1,5 @@
 """A generalised Pareto tail on the sample's own body."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cedant._checks import FINITE
 from cedant._display import Value
+from cedant._warn import warn
 from cedant.errors import FitError, FitWarning
 from cedant.fitting.kaplan_meier import kaplan_meier
 from cedant.fitting.sample import Sample
@@ -42,6 +42,11 @@ class TailFit(Value):
     def n_tail(self) -> int:
         """The number of claims above the threshold."""
         return self.tail.n_claims
+
+    @property
+    def shape(self) -> float:
+        """The tail's shape: the higher, the heavier. From 1 on there is no mean."""
+        return float(vars(self.tail.loss)["shape"])
 
     @property
     def suggested(self) -> bool:
@@ -85,7 +90,7 @@ def fit_tail(
     tail = fit_tallies(claims.tallies, GeneralizedPareto)
     body, weight = _body(sample, threshold)
     if warning := "; also, ".join(_doubts(tail, threshold, rule)):
-        warnings.warn(warning, FitWarning, stacklevel=2)
+        warn(warning, FitWarning)
     return TailFit(
         loss=Spliced(body, tail.loss, threshold=threshold, tail_weight=weight),
         tail=tail,

@@ -1,7 +1,6 @@
 """The total of a random number of claims."""
 
 import math
-import warnings
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Literal
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from cedant._arrays import Broadcast, Floats, product
 from cedant._blocks import draw_entropy
 from cedant._checks import POSITIVE, Seed, check_fields, require_choice, require_count, require_kind
+from cedant._warn import warn
 from cedant._workers import Workers
 from cedant.errors import AccuracyWarning, InputError
 from cedant.losses.base import Loss, require_loss, require_variance
@@ -140,10 +140,9 @@ class Compound(Delegate):
 
     def _within_reach(self, figure: Broadcast, level: ArrayLike) -> Broadcast:
         if self.method != "normal" and np.any(1 - np.asarray(level) < 10 * FLOOR):
-            warnings.warn(
+            warn(
                 f"a total's law is computed up to the level 1 - {10 * FLOOR:g}, and extrapolated "
                 "beyond; use a lower level",
                 AccuracyWarning,
-                stacklevel=3,
             )
         return figure

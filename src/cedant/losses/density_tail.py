@@ -4,13 +4,12 @@ Such a tail has no digits left at 1e-16, which would cut a heavy tail's moments 
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from cedant._arrays import Floats, Function
-from cedant.errors import AccuracyWarning
+from cedant._warn import gathering
 from cedant.losses.survival import RAREST, REACH, SurvivalIntegral, doubling_knots
 
 
@@ -41,8 +40,7 @@ def repair_tail(
     # The density may be infinite at the end of the support, so the last cell is not compared.
     compared = knots[:-1] if bounded else knots
     integral = SurvivalIntegral(density, knots, centre, bounded=bounded)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)
+    with gathering():
         masses = integral.moments(compared[:-1], np.diff(compared), 1)[0]
     chances = chance(compared)
     # Next to an end that is not 0, rounding the amounts alone moves the probabilities this much.

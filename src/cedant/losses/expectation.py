@@ -6,12 +6,12 @@ spike in the density can hide any mass.
 """
 
 import math
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from cedant._arrays import Floats, Function, Indices
+from cedant._warn import warn
 from cedant.errors import AccuracyError, AccuracyWarning, InputError
 from cedant.losses.quadrature import PROMISE, integrate
 from cedant.losses.survival import NEGLIGIBLE, RAREST
@@ -54,11 +54,10 @@ def half_expectation(
     stop = max(matters, int(depths.searchsorted(breaks.max(initial=0) + 50))) + 2
     total, error = between(np.union1d(depths[: stop + 1], breaks))
     if error + doubt > PROMISE * max(abs(total), np.abs(heights).max()):
-        warnings.warn(
+        warn(
             "an expectation did not converge to full accuracy; name the function's kinks and "
             "steps in `points`, or cap the loss if the far tail carries the result",
             AccuracyWarning,
-            stacklevel=2,
         )
     return float(total + remainder)
 

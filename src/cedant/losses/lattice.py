@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,12 +28,13 @@ class Circle:
 
     def transform(self, terms: Floats) -> Complex:
         """Return the sum of ``terms[k] * z**k``."""
-        return np.fft.rfft(terms * self._powers(len(terms), self.growth), 2 * self.size)
+        return np.fft.rfft(terms * self._powers, 2 * self.size)
 
     def invert(self, values: Complex) -> Floats:
         """Return the first terms of the function with these values."""
-        return np.fft.irfft(values)[: self.size] * self._powers(self.size, -self.growth)
+        return np.fft.irfft(values)[: self.size] / self._powers
 
+    @cached_property
     def less_one(self) -> Complex:
         """Return ``z - 1``, with all its digits."""
         sines = np.sin(np.arange(self.size + 1) * (math.pi / 2 / self.size))
@@ -44,9 +46,16 @@ class Circle:
         turns = np.arange(self.size + 1) * (power % (2 * self.size)) % (2 * self.size)
         return power * self.growth - 1j * (math.pi / self.size) * turns
 
-    @staticmethod
-    def _powers(size: int, growth: float) -> Floats:
-        return np.exp(growth * np.arange(size))
+    @cached_property
+    def _powers(self) -> Floats:
+        return np.exp(self.growth * np.arange(self.size))
+
+
+def _damped(size: int) -> Circle:
+    return Circle(size, -DAMPING / (2 * size))
+
+
+_remembered = lru_cache(maxsize=12)(_damped)
 
 
 def by_fft(count: Count, beyond: Floats, first: int, missing: float, noise: float) -> Floats:
@@ -56,10 +65,10 @@ def by_fft(count: Count, beyond: Floats, first: int, missing: float, noise: floa
     ``first``. A claim is ``missing`` with that chance, and totals with such a claim do not count.
     ``noise`` is the variance of a normal term, in steps.
     """
-    circle = Circle(len(beyond), -DAMPING / (2 * len(beyond)))
+    circle = (_remembered if len(beyond) <= 2**16 else _damped)(len(beyond))
     # Survival functions are transformed in place of chances, so that a million rare claims keep
     # their digits, and a tail is not one minus a sum.
-    less_one, log_whole = circle.less_one(), count._log_pgf(-missing)
+    less_one, log_whole = circle.less_one, count._log_pgf(-missing)
     exponent = count._log_pgf(less_one * circle.transform(beyond) - missing) - log_whole
     if noise:
         exponent += noise / 2 * less_one**2 / (1 + less_one)

@@ -5,12 +5,12 @@ the far tail and ever finer ones the amounts below, each checked against one of 
 """
 
 import math
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from cedant._arrays import Floats
+from cedant._warn import warn
 from cedant.errors import AccuracyWarning, InputError
 from cedant.losses.base import Loss
 from cedant.losses.pareto import Exponential
@@ -40,10 +40,9 @@ def tabulate(total: Total, step: float | None = None, size: int | None = None) -
         remedy = "leave step and size out" if step else "compare it with simulate()"
         if total.recursive and not step:
             remedy = "use method='fft'"
-        warnings.warn(
+        warn(
             f"the law of this total may miss its accuracy of {PROMISE:g}: {doubt}; {remedy}",
             AccuracyWarning,
-            stacklevel=2,
         )
     return law
 

@@ -1,11 +1,11 @@
 """Layer moments from the survival function alone: ``E[R**k] = k * int t**(k-1) S(d + t) dt``."""
 
-import warnings
 from functools import cached_property
 
 import numpy as np
 
 from cedant._arrays import Floats, Function, Indices
+from cedant._warn import warn
 from cedant.errors import AccuracyWarning
 from cedant.losses.ladder import Ladder, lift
 from cedant.losses.quadrature import PROMISE, integrate
@@ -86,11 +86,10 @@ class SurvivalIntegral:
         )
         noisy = (errors[0] > PROMISE * moments[0]) & (moments[0] > NEGLIGIBLE)
         if noisy.any():
-            warnings.warn(
+            warn(
                 f"the loss's distribution function is too rough near {abs(start[noisy][0]):g} for "
                 "accurate layers there; compute each tail directly, never as 1 minus the other",
                 AccuracyWarning,
-                stacklevel=2,
             )
         # One factor at a time, since width**k may overflow where the moment does not.
         for k in range(order):
@@ -135,9 +134,8 @@ class SurvivalIntegral:
         errors = lift(np.repeat(beyond, len(start), axis=1), self._last - start)
         doubtful = (errors > PROMISE * moments).any(axis=0)
         if doubtful.any() and (self._height(start[doubtful]) > NEGLIGIBLE).any():
-            warnings.warn(
+            warn(
                 f"this figure depends on losses beyond {abs(self._last):.3g}, where the tail had "
                 "to be extrapolated; cap the layer to get an accurate one",
                 AccuracyWarning,
-                stacklevel=2,
             )

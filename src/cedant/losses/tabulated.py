@@ -1,7 +1,6 @@
 """A law given by its survival function at many points, and linear between them."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Literal
@@ -9,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from cedant._arrays import Floats, Function, Indices
+from cedant._warn import warn
 from cedant.errors import AccuracyWarning
 from cedant.losses.base import Loss
 from cedant.losses.expectation import require_defined
@@ -150,10 +150,9 @@ class Tabulated(Loss):
     def _with_tail(self, body: float, rest: float) -> float:
         # A heavy tail follows its claims closely. A light one is only guessed at.
         if self.tail._tail_rate() and abs(rest) > 1e-3 * abs(body) > 0:
-            warnings.warn(
+            warn(
                 f"this figure depends on totals beyond {self.x[-1]:.4g}, where the tail is "
                 "extrapolated; cap the total to get an accurate one",
                 AccuracyWarning,
-                stacklevel=2,
             )
         return body + rest

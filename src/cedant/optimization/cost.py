@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cedant._arrays import Floats
 from cedant._checks import FRACTION, OPEN_FRACTION, require_kind
+from cedant._display import Value
 from cedant.errors import AccuracyError, MomentError
 from cedant.losses.base import require_mean
 from cedant.losses.compound import Compound
@@ -17,7 +18,7 @@ from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import Ends, best_layer_near
 from cedant.premiums import ExpectedValue
 from cedant.treaties.annual import split
-from cedant.treaties.splits import Pricing, require_principle
+from cedant.treaties.splits import Pricing, Split, require_principle
 from cedant.treaties.terms import ExcessOfLoss, Treaty
 
 NO_COVER = ExcessOfLoss(retention=0, limit=0)
@@ -75,7 +76,7 @@ def annual_cost(
 
 
 @dataclass(frozen=True, eq=False)
-class CostProblem:
+class CostProblem(Value):
     """The terms on which layers are compared. ``accuracy`` is that of the VaR within a search."""
 
     compound: Compound
@@ -99,7 +100,7 @@ class CostProblem:
 
     def position(self, treaty: Treaty) -> Position:
         """Return the figures of any treaty, from the full law of what the insurer then pays."""
-        sides = split(self.compound, treaty)
+        sides = self._split(treaty)
         if math.isinf(premium := sides.premium(self.principle)):
             raise MomentError(f"the premium for {treaty!r} is infinite; give it a limit")
         outgo, ceded = sides.net_cost(self.principle), sum(r.mean() for r in sides.recoveries)
@@ -127,24 +128,34 @@ class CostProblem:
     def cheapest(self, near: Ends | None = None) -> ExcessOfLoss:
         """Search from a scan of layers; or, roughly, from a short one and a layer ``near`` it."""
 
-        def cost(retention: float, cap: float) -> float:
-            return self.estimate(retention, max(cap - retention, 0)).annual_cost
-
-        nothing, top = cost(0, 0), self.compound.severity.support()[1]
+        nothing, top = self.estimate(0, 0).annual_cost, self.compound.severity.support()[1]
         tie = self.accuracy * self.cost_of_capital * abs(self._totals.value_at_risk(0, 0)) / 3
-        retentions, limits = self.axes(4, 2) if near else self.axes(18, 8)
+        retentions, limits = self.axes(3, 1) if near else self.axes(18, 8)
+
+        @cache
+        def cost(retention: float, cap: float) -> float:
+            # Beyond some limit the cost is flat to within its accuracy. This picks the narrowest.
+            limit = max(cap - retention, 0)
+            return self.estimate(retention, limit).annual_cost + tie / 3 * math.log1p(
+                limit / retentions[-1]
+            )
+
         scan = [(d, min(d + w, top)) for d in retentions for w in limits if w < math.inf]
-        starts = sorted({*scan, near or scan[0]}, key=lambda ends: (cost(*ends), ends))
+        starts = sorted(
+            {*scan, near if near and near[1] else scan[0]}, key=lambda ends: (cost(*ends), ends)
+        )
         retention, cap = best_layer_near(
             cost,
             starts[: 1 if near else 3],
             unit=3 * max(starts[0][0], retentions[0]),
             top=math.inf,
-            tie=tie / 10,
-            precision=0.05 if near else 2e-3,
+            tie=tie / 5,
+            precision=0.05 if near else 5e-3,
         )
         # Cover above the greatest claim is free in the model, but not in the market.
         cap = min(cap, top)
+        if retention < retentions[0] and cost(0, cap) <= cost(retention, cap) + tie:
+            retention = 0.0
         if cost(retention, cap) >= nothing - tie or cap <= retention:
             return NO_COVER
         return ExcessOfLoss(retention=retention, cap=cap)
@@ -162,7 +173,7 @@ class CostProblem:
             treaty=treaty,
             criterion="annual cost",
             objective=position.annual_cost,
-            split=split(self.compound, treaty),
+            split=self._split(treaty),
             premium=position.premium,
             boundary=boundary,
             margin=position.margin,
@@ -175,11 +186,20 @@ class CostProblem:
         positive = severity.sf(0)
         rare = severity.isf(min((1 - self.level) / count.mean, positive / 100))
         middling = min(max(severity.isf(positive / 2), 1e-3 * rare), rare / 20)
-        widest = min(3 * rare, severity.support()[1])
+        widest = min(10 * rare, severity.support()[1])
         return (
             np.geomspace(middling, 0.9 * rare, retentions),
-            np.geomspace(widest / 30 if limits > 2 else widest / 5, widest, limits),
+            np.geomspace(widest / (100 if limits > 1 else 5), widest, limits),
         )
+
+    def _split(self, treaty: Treaty) -> Split:
+        if treaty not in self._splits:
+            self._splits[treaty] = split(self.compound, treaty)
+        return self._splits[treaty]
+
+    @cached_property
+    def _splits(self) -> dict[Treaty, Split]:
+        return {}
 
     @cached_property
     def _totals(self) -> NetTotals:

@@ -120,6 +120,11 @@ def efficient_frontier(
     limits = np.unique(usual[1] if limits is None else UP_TO_INFINITY.array("limits", limits))
     if not (retentions.size and limits.size):
         raise InputError("retentions and limits need at least one amount each")
+    return measure_layers(problem, retentions, limits)
+
+
+def measure_layers(problem: CostProblem, retentions: Floats, limits: Floats) -> Frontier:
+    """Return the frontier over these rising axes."""
     rows = []
     with progress("Pricing layers", len(retentions)) as show:
         for retention in retentions:

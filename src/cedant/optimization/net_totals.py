@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from cedant._arrays import Floats
+from cedant._warn import warn
+from cedant.errors import AccuracyWarning
 from cedant.losses.compound import Compound
 from cedant.losses.lattice import by_fft
 from cedant.losses.refinement import require_no_refunds
@@ -34,18 +36,29 @@ class NetTotals:
         if self.compound.method == "normal":
             layer = ExcessOfLoss(retention=retention, limit=limit)
             return float(split(self.compound, layer).retained.value_at_risk(self.level))
-        if not self._ceiling:
-            return 0.0
         with np.errstate(all="ignore"):
-            return self._quantile(retention, limit)
+            if self._mostly_nothing(0 if retention else limit):
+                return 0.0
+            return (
+                self._quantile(retention, limit, 1.01 * self._gross, self._gross / 5)
+                if limit
+                else self._gross
+            )
+
+    def _mostly_nothing(self, covered: float) -> bool:
+        """Whether a year has no claim above ``covered`` with at least the chance ``level``."""
+        chance = self.compound.severity.sf(covered) if covered else self._claim_chance
+        return bool(self.compound.count._log_pgf(-chance) >= math.log(self.level))
+
+    @cached_property
+    def _claim_chance(self) -> float:
+        return float(self.compound.severity.sf(0))
 
     @cached_property
     def _ceiling(self) -> float:
         """An amount at or above the gross VaR: with every claim held to a cap, Cantelli's bound."""
         count, severity, tail = self.compound.count, self.compound.severity, 1 - self.level
         require_no_refunds(severity)
-        if -np.expm1(count._log_pgf(-severity.sf(0))) <= tail:
-            return 0.0
         cap = severity.isf(min(tail / 2 / count.mean, severity.sf(0) / 2))
         first, second = severity._moments(np.zeros(1), np.array([cap]), 2)[:, 0]
         return self._cantelli(first, second, tail / 2)
@@ -79,37 +92,89 @@ class NetTotals:
     def _caps(self) -> Floats:
         return np.append(0, np.geomspace(self._table[0][1], self._ceiling * 1.01, 200))
 
-    def _quantile(self, retention: float, limit: float) -> float:
+    @cached_property
+    def _gross(self) -> float:
+        return self._quantile(0.0, 0.0, self._ceiling, 0.0)
+
+    @cached_property
+    def _squares(self) -> Floats:
+        """The integral of ``2 x S(x)`` from each of the table's amounts to the last."""
+        x, above = self._table
+        return np.append(np.cumsum(((x[:-1] + x[1:]) * -np.diff(above))[::-1])[::-1], 0)
+
+    def _square(self, retention: float, limit: float, cap: float) -> float:
+        """Return the second moment of the net claim held to ``cap``."""
+        x, above = self._table
+        ends = [
+            0,
+            min(retention, cap),
+            *np.minimum([retention + limit, max(cap, retention) + limit], x[-1]),
+        ]
+        squares, means = np.interp(ends, x, self._squares), np.interp(ends[2:], x, above)
+        return (
+            squares[0]
+            - squares[1]
+            + squares[2]
+            - squares[3]
+            - 2 * min(limit, x[-1]) * (means[0] - means[1])
+        )
+
+    def _quantile(self, retention: float, limit: float, ceiling: float, least: float) -> float:
+        """Return a quantile below ``ceiling``. Its error is relative to it, or to ``least``."""
         count, tail, caps = self.compound.count, 1 - self.level, self._caps
         bands = self._means(caps, retention, limit)
         first, second = np.cumsum(bands), np.cumsum(2 * caps[1:] * bands)
-        high, size = min(self._cantelli(first[-1], second[-1], tail), self._ceiling), _FEWEST
-        if high <= 1e-12 * self._ceiling:
-            return 0.0
-        while True:
-            step, low = 1.02 * high / size, 0.0
-            if count.mean > SURE:
-                low = lower_bound(count, caps[1:], first, second, 2 * step)
-                step = (1.02 * high - low) / size
+        # Holding claims to an amount above the quantile does not move it.
+        held = min(int(caps.searchsorted(ceiling)) - 1, len(first) - 1)
+        high = safe = min(self._cantelli(first[held], second[held], tail), ceiling)
+        size = _FEWEST
+        while high > self.accuracy * least + 1e-12 * self._ceiling:
+            low = (
+                lower_bound(count, caps[1:], first, second, 2.04 * high / size)
+                if count.mean > SURE
+                else 0.0
+            )
+            step = (1.02 * high - low) / size
             start = 2 * math.floor(low / step / 2)
             cells = self._means(step * np.arange(size + 1), retention, limit) / step
-            fine = step * (start + _crossing(by_fft(count, cells, start, 0, 0), tail))
-            coarse = step * (
-                start + 2 * _crossing(by_fft(count, halve(cells), start // 2, 0, 0), tail)
-            )
+            square = self._square(retention, limit, step * size) / step**2
+            fine = step * self._on_lattice(cells, start, square)
+            coarse = 2 * step * self._on_lattice(halve(cells), start // 2, square / 4)
             # With few claims the total has steps, and the error falls only as fast as the step.
-            agreed = abs(fine - coarse) <= self.accuracy * fine * (3 if count.mean > SURE else 0.5)
-            if (agreed and step <= 30 * self.accuracy * fine) or size >= _MOST:
+            allowed = self.accuracy * max(fine, least) * (1 if count.mean > SURE else 0.5)
+            found = math.isfinite(fine + coarse)
+            if found and max(abs(fine - coarse), step / 50) <= allowed:
                 return max(fine + (fine - coarse) / 3, 0.0)
-            if fine < 1e-9 * self._ceiling:
-                return 0.0
-            closer = fine + 0.05 * (fine - low) + 4 * step + 2 * abs(fine - coarse)
-            high, size = closer, size if closer - low < 0.6 * (high - low) else 2 * size
+            if size >= _MOST:
+                warn(
+                    "the VaR under some layers is rough; check one with annual_cost",
+                    AccuracyWarning,
+                )
+                return min(fine, safe)
+            # A shorter lattice is tried where the estimate allows it, and given up if it is too
+            # short.
+            closer = min(fine + 0.05 * (fine - low) + 4 * step + 2 * abs(fine - coarse), safe)
+            closer = closer if found else safe
+            high, size = closer, size if closer - low < 0.4 * (high - low) else 2 * size
+        return 0.0
+
+    def _on_lattice(self, cells: Floats, start: int, square: float) -> float:
+        """Return the quantile in steps."""
+        count = self.compound.count
+        if 100 / count.mean < cells[0] < 0.5:
+            # Rounding many small claims to a long step adds variance. This takes it off again,
+            # which is sound once the total spans many steps.
+            added = (np.arange(1.0, 2 * len(cells), 2) @ cells - square) / 2
+            cells = np.concatenate([cells[:2] + np.array([added, -added]), cells[2:]])
+        return start + _crossing(by_fft(count, cells, start, 0, 0), 1 - self.level)
 
 
 def _crossing(beyond: Floats, chance: float) -> float:
     """Return where the chances, taken at the middles of their cells, fall through ``chance``."""
-    after = int(np.argmax(beyond <= chance)) if beyond[-1] <= chance else len(beyond) - 1
-    if not after:
-        return 0.0
-    return after - 0.5 + min((beyond[after - 1] - chance) / (beyond[after - 1] - beyond[after]), 2)
+    # A sample's chance can equal the one sought over a whole stretch, whose start is then meant.
+    above = np.flatnonzero(beyond > chance * (1 + 1e-6))
+    if not above.size:
+        return np.float64(0)
+    if (last := above[-1]) == len(beyond) - 1:
+        return math.inf
+    return last + 0.5 + min((beyond[last] - chance) / (beyond[last] - beyond[last + 1]), 1)

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,8 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant._checks import POSITIVE, require_choice, require_kind
-from cedant.errors import AccuracyError, AccuracyWarning, InputError, MomentError
+from cedant._warn import gathering
+from cedant.errors import AccuracyError, InputError, MomentError
 from cedant.optimization.axes import landmarks, spread
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import best_layer_near, minimize_along, polish
@@ -74,7 +74,7 @@ def minimize_ruin(
     if surplus.expected_profit <= 0:
         boundary: str | None = surplus._no_profit()
     else:
-        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        with gathering():
             best, boundary = problem.best(form), "no such treaty makes ruin less likely"
         if problem.cost(best) < problem.cost(treaty) - problem.tie:
             treaty, boundary = best, None

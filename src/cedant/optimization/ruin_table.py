@@ -2,13 +2,13 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from cedant.errors import CertainRuinWarning, MomentError
+from cedant._warn import gathering
+from cedant.errors import MomentError
 from cedant.optimization.ruin import FORMS, Form, RuinMethod, minimize_ruin
 from cedant.ruin.study import named_surpluses
 from cedant.ruin.surplus import Surplus
@@ -45,7 +45,7 @@ def _figures(
         best = minimize_ruin(model, capital=capital, principle=principle, form=form, method=method)
     except MomentError as error:
         return {"note": str(error)}
-    with warnings.catch_warnings(action="ignore", category=CertainRuinWarning):
+    with gathering():
         exact = best.surplus.ruin_probability(capital) if model.is_poisson else math.nan
     retention, limit, _, _, share = best.treaty._cover
     return {

@@ -1,14 +1,25 @@
 """The report's pictures, for scripts. Each takes an optional ``ax`` and returns it."""
 
+from cedant.plot.annual import frontier, return_periods, ruin_curves, surplus_paths
 from cedant.plot.fits import hill, mean_excess, qq, tail_fit
 from cedant.plot.layers import correlation_surface, exposure_curve, exposure_curves
+from cedant.plot.series import costs, forecast, parameters, shares, totals
 
 __all__ = [
     "correlation_surface",
+    "costs",
     "exposure_curve",
     "exposure_curves",
+    "forecast",
+    "frontier",
     "hill",
     "mean_excess",
+    "parameters",
     "qq",
+    "return_periods",
+    "ruin_curves",
+    "shares",
+    "surplus_paths",
     "tail_fit",
+    "totals",
 ]

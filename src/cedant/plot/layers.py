@@ -1,6 +1,5 @@
 """Pictures of a loss and its layers."""
 
-import itertools
 import math
 from collections.abc import Iterable, Mapping
 
@@ -74,15 +73,10 @@ def correlation_surface(
         x, caps, np.ma.masked_invalid(correlation.T), np.linspace(0, 1, 21), cmap="cividis"
     )
     ax.figure.colorbar(surface, ax=ax, label="Correlation", ticks=np.linspace(0, 1, 6))
-    looks = itertools.cycle(
-        zip("oDs^", [style.REINSURER, "white", style.ACCENT, "black"], strict=True)
-    )
-    for (label, layer), (marker, colour) in zip(layers.items(), looks, strict=False):
-        retention, cap = np.clip([layer.retention, layer.cap], x[0], x[-1])
+    for (label, layer), look in zip(layers.items(), style.marks(), strict=False):
         ax.plot(
-            retention, cap, marker, color=colour, markeredgecolor="black", markersize=8,
-            clip_on=False, label=style.plain(label),
-        )  # fmt: skip
+            *np.clip([layer.retention, layer.cap], x[0], x[-1]), label=style.plain(label), **look
+        )
     if layers:
         ax.legend(frameon=False, loc="lower right")
     style.money_axis(ax.xaxis)

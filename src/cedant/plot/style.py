@@ -1,6 +1,8 @@
 """The look that all pictures share."""
 
-from typing import Literal
+import itertools
+from collections.abc import Iterator
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -8,7 +10,34 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 GROSS, INSURER, REINSURER, ACCENT = "#555555", "#0072B2", "#D55E00", "#009E73"
-FIGURE_SIZE = (6.4, 4.0)
+FIGURE_SIZE = (5.6, 3.5)
+#: Lines that differ in dash as well as colour, and so survive printing in grey.
+LINES: list[dict[str, Any]] = [
+    {"color": GROSS, "linestyle": "-"},
+    {"color": INSURER, "linestyle": "--"},
+    {"color": REINSURER, "linestyle": ":"},
+    {"color": ACCENT, "linestyle": "-."},
+]
+
+
+def marks() -> Iterator[dict[str, Any]]:
+    """Yield the looks of labelled points."""
+    for marker, colour in itertools.cycle(
+        zip("oDs^", [REINSURER, "white", ACCENT, "black"], strict=True)
+    ):
+        yield {
+            "marker": marker,
+            "color": colour,
+            "linestyle": "",
+            "mec": "black",
+            "ms": 8,
+            "clip_on": False,
+        }
+
+
+def legend_above(ax: Axes) -> None:
+    """Put the legend in one row above the axes, where it hides nothing."""
+    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
 
 
 def prepare(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:

@@ -1,7 +1,6 @@
 """Estimating a process from a history, at each period from the periods up to it."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from cedant._checks import (
     require_kind,
 )
 from cedant._progress import progress
+from cedant._warn import warn
 from cedant.errors import FitWarning, InputError
 from cedant.processes.history import LEAST_RETURNS, History, read_history
 from cedant.processes.jumps import match_moments, maximize_likelihood
@@ -81,11 +81,10 @@ class Estimator:
     def track(self, history: History, *, last_only: bool = False) -> Track:
         """Estimate at every period. With ``last_only``, earlier periods may stop at the moments."""
         if history.negatives:
-            warnings.warn(
+            warn(
                 f"negative totals ({history.negatives:,}) count as empty periods; net each "
                 "recovery against its claim to avoid that",
                 FitWarning,
-                stacklevel=3,
             )
         returns = np.diff(history.logs)
         effects, flags = np.zeros((7, len(returns))), np.zeros(len(returns), dtype=np.int8)
@@ -130,11 +129,10 @@ class Estimator:
         """Return the arguments of the process that follows the series."""
         track = self.track(read_history(series), last_only=True)
         if held := [name for name, flags in track.held.items() if flags[-1]]:
-            warnings.warn(
+            warn(
                 f"the fit ended on a bound of {' and '.join(held)}; the data ask for more than the "
                 "model allows (for up_shape, see min_up_shape)",
                 FitWarning,
-                stacklevel=3,
             )
         last = len(track.flags) - 1
         values = {name: path[-1] for name, path in track.values.items()}

@@ -1,6 +1,7 @@
 """A report as text for the terminal."""
 
 import io
+import textwrap
 
 from rich import box
 from rich import table as rich_table
@@ -8,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from cedant._display import printable
-from cedant.report.content import Section, Table
+from cedant.report.content import Bullets, Section, Table
 
 
 def render_text(sections: list[Section], width: int = 88) -> str:
@@ -21,7 +22,19 @@ def render_text(sections: list[Section], width: int = 88) -> str:
         for part in section.parts:
             if isinstance(part, str):
                 console.print(Text(printable(part)))
-            elif isinstance(part, Table):
+            elif isinstance(part, Bullets) and part.items:
+                for item in part.items:
+                    buffer.write(
+                        textwrap.fill(
+                            printable(item),
+                            width,
+                            initial_indent="- ",
+                            subsequent_indent="  ",
+                            break_on_hyphens=False,
+                        )
+                        + "\n"
+                    )
+            elif isinstance(part, Table) and not part.detail:
                 wide.print(_table(part))
             else:
                 continue
@@ -35,5 +48,5 @@ def _table(table: Table) -> rich_table.Table:
     for heading in table.header[1:]:
         lines.add_column(Text(heading), justify="right")
     for row in table.rows:
-        lines.add_row(*map(Text, row))
+        lines.add_row(*(Text(printable(str(cell))) for cell in row))
     return lines

@@ -1,13 +1,13 @@
 """The adjustment coefficient, and how the chance of ruin falls with a large capital."""
 
 import math
-import warnings
 from functools import cache
 
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant.errors import AccuracyError, AccuracyWarning, InputError, MomentError
+from cedant._warn import gathering
+from cedant.errors import AccuracyError, InputError, MomentError
 from cedant.ruin.model import SurplusModel
 
 
@@ -39,7 +39,7 @@ def adjustment_coefficient(model: SurplusModel) -> float:
 
     # For Poisson arrivals the diffusion's exponent lies just above the root.
     low, high = 0.0, min(2 * model.expected_profit / model._variance() or 1.0, limit / 2)
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    with gathering():
         for _ in range(200):
             if (value := excess(high)) > 0:
                 break

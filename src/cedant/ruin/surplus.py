@@ -1,7 +1,6 @@
 """An insurer's surplus, and the questions that one asks of it."""
 
 import math
-import warnings
 from functools import partial
 from typing import TYPE_CHECKING, Self
 
@@ -19,6 +18,7 @@ from cedant._checks import (
     require_count,
     require_generator,
 )
+from cedant._warn import warn
 from cedant._workers import Workers
 from cedant.errors import CertainRuinWarning, InputError, MomentError
 from cedant.losses.base import Loss
@@ -183,7 +183,7 @@ class Surplus(SurplusModel):
     def _is_doomed(self) -> bool:
         if self.expected_profit > 0 or not (self.expected_profit or self._variance()):
             return False
-        warnings.warn(self._no_profit(), CertainRuinWarning, stacklevel=3)
+        warn(self._no_profit(), CertainRuinWarning)
         return True
 
     def _reinsurance_premium(self, treaty: Treaty, principle: Pricing) -> float:

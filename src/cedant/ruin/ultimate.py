@@ -6,12 +6,12 @@ exponential step of the Brownian motion before, between and after them.
 
 import itertools
 import math
-import warnings
 
 import numpy as np
 from scipy import special
 
 from cedant._arrays import Floats
+from cedant._warn import warn
 from cedant.errors import AccuracyWarning
 from cedant.losses.discretization import cell_moments
 from cedant.losses.lattice import DAMPING, Circle
@@ -61,11 +61,10 @@ def _refine(model: SurplusModel, capitals: Floats) -> Floats:
             break
         size = min(4 * size, _MOST)
     if (doubtful := (errors > PROMISE) & (best > math.log(_RAREST))).any():
-        warnings.warn(
+        warn(
             f"the chance of ruin at the capital {capitals[doubtful][0]:g} may be off by "
             f"{errors[doubtful][0]:.0e} of itself; compare it with ruin_asymptote()",
             AccuracyWarning,
-            stacklevel=2,
         )
     return np.where(best > -250, np.exp(best), 0)
 
@@ -94,7 +93,7 @@ def _on_lattice(model: SurplusModel, heights: Floats, steps: Floats) -> Floats:
     # Tilting by the lattice's own adjustment coefficient makes the terms of one size, so that
     # rounding errors are relative to each.
     circle = Circle(size, _adjustment(heights, steps, spare) - DAMPING / (2 * size))
-    less_one, height = circle.less_one(), circle.transform(heights)
+    less_one, height = circle.less_one, circle.transform(heights)
     step = circle.transform(steps) if model.volatility else 0.0
     both = height * (1 + less_one * step) + step
     beyond = circle.invert((spare * step + ratio * both) / (spare - ratio * less_one * both))

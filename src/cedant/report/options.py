@@ -1,0 +1,83 @@
+"""The assumptions of a report."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from cedant._checks import (
+    FINITE,
+    FRACTION,
+    NON_NEGATIVE,
+    OPEN_FRACTION,
+    POSITIVE,
+    check_fields,
+    require_count,
+)
+from cedant._display import Value
+from cedant.claims.listing import Claims
+from cedant.errors import InputError
+from cedant.experience.model import AnnualModel, Basis, annual_model
+from cedant.premiums import ExpectedValue
+from cedant.treaties.terms import Treaty, require_treaty
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Value):
+    """The keywords of ``analyze``, checked."""
+
+    level: float = 0.995
+    loading: float = 0.2
+    cost_of_capital: float = 0.06
+    min_ceded_share: float = 0.1
+    per: Basis | None = None
+    claims_per_year: float | None = None
+    index_rate: float | None = None
+    threshold: float | None = None
+    max_claim: float | None = None
+    truncated_at: float | None = None
+    capital: float | None = None
+    insurer_loading: float = 0.1
+    current: Treaty | None = None
+    resamples: int = 100
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_fields(
+            self,
+            level=OPEN_FRACTION,
+            loading=NON_NEGATIVE,
+            cost_of_capital=FRACTION,
+            min_ceded_share=OPEN_FRACTION,
+            insurer_loading=NON_NEGATIVE,
+        )
+        optional = {"claims_per_year": POSITIVE, "max_claim": POSITIVE, "index_rate": FINITE}
+        optional |= dict.fromkeys(["threshold", "truncated_at", "capital"], NON_NEGATIVE)
+        check_fields(
+            self, **{k: allowed for k, allowed in optional.items() if getattr(self, k) is not None}
+        )
+        vars(self).update({k: require_count(k, getattr(self, k), 0) for k in ("resamples", "seed")})
+        if 0 < self.resamples < 10:
+            raise InputError(
+                f"resamples must be at least 10, or 0 for no intervals, not {self.resamples}"
+            )
+        if self.current is not None:
+            require_treaty(self.current)
+
+    @property
+    def principle(self) -> ExpectedValue:
+        """The reinsurer's pricing."""
+        return ExpectedValue(self.loading)
+
+    def prepared(self, claims: Claims) -> Claims:
+        """Return the claims, indexed if that was asked for."""
+        return claims if self.index_rate is None else claims.indexed(self.index_rate)
+
+    def model(self, claims: Claims) -> AnnualModel:
+        """Return the annual model under these options."""
+        names = ("claims_per_year", "threshold", "max_claim", "per")
+        return annual_model(claims, **{name: getattr(self, name) for name in names})
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the options as plain values."""
+        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return values | {"current": self.current and repr(self.current)}
