@@ -72,9 +72,7 @@ class Count(Value, ABC):
         """Return ``log E[(1 + w)**N]``. Passing ``w`` itself keeps its digits when it is small."""
         if not self.contagion:
             return self.mean * w
-        from scipy.special import log1p  # NumPy's loses digits for complex arguments
-
-        return log1p(-self.contagion * self.mean * w) * (-1 / self.contagion)
+        return _log1p(-self.contagion * self.mean * w) * (-1 / self.contagion)
 
     def _most(self) -> float:
         """Return the greatest possible count."""
@@ -154,3 +152,14 @@ class Binomial(Count):
 
     def _most(self) -> float:
         return float(self.n) if self.p else 0.0
+
+
+def _log1p(z: Any) -> Any:
+    """Return ``log(1 + z)``. For complex numbers NumPy's loses digits, and SciPy's is slow."""
+    if not np.iscomplexobj(z):
+        return np.log1p(z)
+    x, y = z.real, z.imag
+    gain = x * (2 + x) + y * y
+    sizes, small = np.log1p(gain), gain < -0.9
+    sizes[small] = np.log((1 + x[small]) ** 2 + y[small] ** 2)
+    return sizes / 2 + 1j * np.arctan2(y, 1 + x)
