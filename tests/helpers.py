@@ -110,3 +110,9 @@ def daily_totals(weekend=0.0):
     rng, days = np.random.default_rng(11), pd.date_range("2020-01-01", periods=300)
     shocks = 0.3 * rng.standard_t(3, 300) + weekend * (days.day_of_week > 4)
     return pd.Series(1e9 * np.exp(signal.lfilter([1], [1, -0.4], shocks)), days)
+
+
+def table_of(report, key):
+    """The table with this key in a JSON report."""
+    tables = (table for section in report["sections"] for table in section["tables"])
+    return next(table for table in tables if table["key"] == key)

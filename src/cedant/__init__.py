@@ -6,4 +6,6 @@ costs nothing and a script pays for pandas or matplotlib only if it reads a file
 
 import lazy_loader
 
+__version__ = "0.1.0"
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -59,6 +59,8 @@ from .treaties.programs import Program, Tower
 from .treaties.splits import Split
 from .treaties.terms import ExcessOfLoss, QuotaShare, StopLoss, Treaty
 
+__version__: str
+
 __all__ = [
     "GBM",
     "MBBEFD",

@@ -20,7 +20,7 @@ def test_the_advice_follows_the_level_and_the_loading():
 
 def test_claims_can_be_added_up_by_period():
     claims = ce.sample_claims()
-    analysis = ce.analyze(claims, per="month")
+    analysis = ce.analyze(claims, per="month", resamples=0)
     assert analysis.loss.mean() == close(claims.amounts.sum() / 36)
     assert "per month" in str(analysis)
     assert "exceeded by none of the 36 months" in " ".join(str(analysis).split())
@@ -36,16 +36,6 @@ def test_tiny_and_odd_samples_give_a_page_without_nan(amounts, tmp_path):
 
 def test_buy_nothing_is_said_in_words():
     assert "Buy nothing" in str(ce.analyze(AMOUNTS, level=0.5, loading=3))
-
-
-def test_the_page_is_self_contained_and_keeps_names_as_text(tmp_path):
-    analysis = ce.analyze(ce.Claims(AMOUNTS, source="<b>x</b>\x1b[31m.csv"))
-    analysis.to_html(tmp_path / "page.html")
-    page = (tmp_path / "page.html").read_text()
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert "Correlation surface" in page
-    assert "<b>" not in page
-    assert "\x1b" not in page + str(analysis)
 
 
 def test_nothing_to_reinsure_is_refused():

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
+from cedant import __version__
 from cedant.errors import InputError
 
 #: The keywords of ``read_claims``: each one's placeholder and meaning.
@@ -37,14 +38,6 @@ class _Term(argparse.Action):
         namespace.terms = [*getattr(namespace, "terms", []), (flag, values)]
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: Any, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"cedant {version('cedant')}")
-        parser.exit()
-
-
 def fraction(text: str) -> float:
     """Read 0.995 or 99.5%."""
     # Shifting the exponent is exact where dividing by 100 is not.
@@ -63,13 +56,7 @@ def amount(text: str) -> float:
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of ``cedant``."""
     parser = _Parser(prog="cedant", description="Find the reinsurance to buy.", allow_abbrev=False)
-    parser.add_argument(
-        "--version",
-        action=_Version,
-        nargs=0,
-        default=argparse.SUPPRESS,
-        help="show the version and exit",
-    )
+    parser.add_argument("--version", action="version", version=f"cedant {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, purpose, output in (
         ("report", "turn a claims file into advice and a report", Path("cedant-report.html")),

@@ -1,10 +1,10 @@
 """What a report was made from, so that it can be checked and made again."""
 
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+from cedant import __version__
 from cedant.claims.listing import Claims
 from cedant.report.content import Bullets, Cell, Number, Part, Section, Table, money
 from cedant.report.options import Options
@@ -16,7 +16,7 @@ def record(claims: Claims, options: Options) -> dict[str, Any]:
     """Return the inputs, the options with the seed, and the version, as plain values."""
     inputs: dict[str, Any] = {"source": claims.source, "sha256": claims.digest, "rows": len(claims)}
     inputs |= {"rows_left_out": len(claims.skipped), "read_options": claims.options}
-    return {"cedant_version": version("cedant"), "inputs": inputs, "options": options.as_dict()}
+    return {"cedant_version": __version__, "inputs": inputs, "options": options.as_dict()}
 
 
 def record_section(facts: dict[str, Any]) -> Section:

@@ -1,0 +1,78 @@
+import argparse
+import json
+import shlex
+
+import numpy as np
+import pytest
+
+import cedant as ce
+from cedant.cli import main
+from cedant.cli.flags import build_parser
+from cedant.cli.terms import read_program
+from helpers import close, table_of
+
+
+def layer(limit, retention, **terms):
+    return ce.ExcessOfLoss(retention=retention, limit=limit, **terms)
+
+
+@pytest.mark.parametrize(
+    ("flags", "treaty"),
+    [
+        ("--layer '2.5m XS 1,000,000'", layer(2.5e6, 1e6)),
+        ("--layer 'unlimited xs 10k' --share 80%", layer(np.inf, 1e4, share=0.8)),
+        ("--layer 4xs1 --reinstatements 1", layer(4, 1, reinstatements=[1])),
+        ("--layer 4xs1 --reinstatements none", layer(4, 1, reinstatements=[])),
+        ("--layer 4xs1 --reinstatements free,2@50%", layer(4, 1, reinstatements=[0, 0.5, 0.5])),
+        (
+            "--aggregate-deductible 2 --layer 4xs1 --layer 5xs5 --aggregate-deductible 3",
+            ce.Tower(layer(4, 1, aggregate_deductible=2), layer(5, 5, aggregate_deductible=3)),
+        ),
+        (
+            "--quota-share 25% --layer 4xs1 --aggregate-limit 8 --stop-loss '30% xs 90%' "
+            "--premium 1000",
+            ce.Program(
+                ce.QuotaShare(ceded=0.25),
+                layer(4, 1, aggregate_limit=8),
+                ce.StopLoss(retention=900, limit=300),
+            ),
+        ),
+    ],
+)
+def test_flags_spell_the_programme(flags, treaty):
+    given = build_parser().parse_args(["price", *shlex.split(flags)], argparse.Namespace(terms=[]))
+    assert read_program(given.terms, given.premium) == treaty
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("", "nothing to price"),
+        ("--layer 40", '"40 xs 10"'),
+        ("--layer '1,5 xs 2'", '"40 xs 10"'),
+        ("--layer 40xs10 --layer 10xs20", "overlap"),
+        ("--layer 40xs10 --reinstatements 2", "a number or a price"),
+        ("--layer 40xs10 --reinstatements 100,50", "fractions of the premium"),
+        ("--layer 'unlimited xs 10' --reinstatements 100%", "unlimited"),
+        ("--layer 40xs10 --share 1 --share 0.5", "twice"),
+        ("--quota-share 0.2 --share 0.5", "no term of --quota-share"),
+        ("--stop-loss '30% xs 90%'", "--premium"),
+        ("--stop-loss '30% xs 90' --premium 5", "cannot read"),
+    ],
+)
+def test_unclear_terms_are_refused(capsys, flags, cause):
+    assert main(["price", "claims.csv", "--claims-per-year", "5", *shlex.split(flags)]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_the_price_is_the_loaded_mean_recovery_beside_the_burning_cost(folder, capsys):
+    amounts = np.arange(1.0, 41)
+    rows = [f"{2020 + k % 4}-{1 + k % 12:02}-15,{amount}" for k, amount in enumerate(amounts)]
+    (folder / "dated.csv").write_text("\n".join(["date,amount", *rows]))
+    assert main(["price", "dated.csv", "--layer", "10 xs 20", "-o", "price.json"]) == 0
+    assert "Rate on line" in capsys.readouterr().out
+    figures = dict(table_of(json.loads((folder / "price.json").read_text()), "layers")["rows"])
+    yearly = np.clip(amounts - 20, 0, 10).sum() / 4
+    assert figures["Burning cost"] == close(yearly)
+    assert figures["Expected recovery"] == close(yearly)
+    assert figures["Rate on line"] == close(1.2 * yearly / 10)
