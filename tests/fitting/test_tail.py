@@ -39,10 +39,10 @@ def test_claims_capped_below_the_threshold_pass_their_weight_on():
     assert abs(result.tail.loss.shape - 0.5) < 2 * result.tail.stderr["shape"]
 
 
-def test_the_suggestion_mostly_stays_at_the_largest_tenth_where_the_law_holds():
+def test_the_suggestion_mostly_stays_at_the_first_candidate_where_the_law_holds():
     law = ce.Lomax(shape=2, scale=1)
     sizes = [ce.fit_tail(law.rvs(2000, rng=seed)).n_tail for seed in range(40)]
-    assert sizes.count(200) >= 32
+    assert sizes.count(100) >= 32
 
 
 def test_the_suggestion_climbs_to_where_the_tail_begins():
@@ -63,7 +63,7 @@ def test_rounding_is_not_taken_for_misfit():
     claims = ce.Lomax(shape=2, scale=1000).rvs(30_000, rng=0)
     exact, rounded = ce.fit_tail(claims), ce.fit_tail(500 * np.round(claims / 500))
     assert rounded.threshold % 500 == 250
-    assert rounded.n_tail > 2000
+    assert rounded.n_tail > 350  # the first candidate has 414, less the rest of a tie
     assert abs(rounded.tail.loss.shape - exact.tail.loss.shape) < exact.tail.stderr["shape"]
 
 

@@ -74,9 +74,9 @@ def fit_tail(
     The k of n claims above the threshold weigh k / n. A ``censored`` claim reached its policy
     limit; if that lies below the threshold, its weight is shared among the larger claims.
 
-    Without a threshold, one is suggested: the lowest, from the largest tenth of the claims
-    upwards, from which on the generalised Pareto law fits. Fewer than 10 uncensored claims above
-    the threshold raise ``FitError``, and fewer than 30 warn ``FitWarning``.
+    Without a threshold, one is suggested: the lowest, from about the largest n^(2/3) / 2 of n
+    claims upwards, from which on the generalised Pareto law fits. Fewer than 10 uncensored claims
+    above the threshold raise ``FitError``, and fewer than 30 warn ``FitWarning``.
     """
     sample, rule = Sample.checked(values, None, censored), ""
     if threshold is None:

@@ -1,9 +1,11 @@
 """Where a generalised Pareto tail may begin.
 
 A low threshold gives the fit more claims, and a high one less bias. So we start at the largest
-tenth of the claims and move up only on evidence: to the first threshold at which, as at the next
-two, an Anderson-Darling test accepts the generalised Pareto law. The rule draws no random numbers,
-and depends neither on the currency nor on the order of the claims.
+n^(2/3) / log log n of n claims (Loretan and Phillips, 1994) and move up only on evidence: to the
+first threshold at which, as at the next two, an Anderson-Darling test accepts the generalised
+Pareto law. A fixed share would leave the bias in however large a sample, since the test seldom
+sees it. The rule draws no random numbers, and depends neither on the currency nor on the order of
+the claims.
 """
 
 import itertools
@@ -64,8 +66,8 @@ def _candidates(claims: Tally, exact: Tally) -> Iterator[float]:
     """Yield rising thresholds, each midway between two amounts so that it splits no tie."""
     size = claims.total
     known = np.append(np.cumsum(exact.counts[::-1])[::-1], 0)
-    # Claims at the policy limit can fill the largest tenth, and tell little of the shape.
-    most = min(max(size / 10, 100), size / 2)
+    # Claims at the policy limit tell little of the shape, so only the others are counted.
+    most = min(max(size ** (2 / 3) / math.log(math.log(size + 3)), 100), size / 2)
     for step in itertools.count():
         last = int(exact.amounts.searchsorted(claims.amounts[0], side="right"))
         first = max(int((-known).searchsorted(-most * _SHRINK**step)), last)
