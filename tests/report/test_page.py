@@ -27,6 +27,7 @@ def test_the_page_is_self_contained_and_keeps_names_as_text(page, analysis):
     links = re.findall(r'(?:src|href)="([^"]*)', text)
     assert all(link.startswith("data:") or f'id="{link[1:]}"' in text for link in links)
     assert "<b>" not in text
+    assert "(<code>--loading</code>)" in text
     assert "\x1b" not in text + str(analysis)
     assert "[red]" in str(analysis)
 

@@ -217,4 +217,4 @@ def _mark_threshold(ax: Axes, position: float | None) -> None:
 
 
 def _one_in(chance: float) -> str:
-    return "1" if chance == 1 else f"1 in {1 / chance:,.0f}"
+    return "1" if chance == 1 else f"1 in {style.short(1 / chance)}"

@@ -16,7 +16,7 @@ from cedant.experience.model import AnnualModel, Basis, losses_per
 from cedant.losses.empirical import Empirical
 from cedant.optimization.optimum import Optimum
 from cedant.report.annual import AnnualStudy, study_year
-from cedant.report.content import Bullets, Document, Section, sentence
+from cedant.report.content import Bullets, Document, Section, explained
 from cedant.report.fits import FitStudy, model_assumptions, model_cautions, study_fits
 from cedant.report.layers import LayerStudy, study_layers
 from cedant.report.options import Options
@@ -234,9 +234,7 @@ def analyze(claims: Claims | ArrayLike, *, workers: Workers = None, **options: A
             "offset one another, and a far higher retention is usually cheaper."
         ]
     )
-    cautions += [sentence(str(warning)) for warning in gathered] + (
-        model_cautions(model) if model else []
-    )
+    cautions += explained(gathered) + (model_cautions(model) if model else [])
     cautions += [
         line for study in (year, ruin, layers, series) if study for line in study.cautions()
     ]

@@ -181,6 +181,11 @@ class AnnualStudy:
         best, largest, cautions = self.best, self.model.losses.max(), self.thresholds.cautions()
         if best.boundary and not best.buy_nothing:
             cautions.append(f"The advised layer is at an extreme: {best.boundary}.")
+        if best.capital < 0:
+            cautions.append(
+                "The capital needed under the advice is below 0: nearly every year leaves you less "
+                "than the mean, and a rare one leaves you far more. Read it as none."
+            )
         if best.treaty.cap > 1.5 * largest:
             row = self.frontier._figures[
                 self.frontier.retentions.searchsorted(best.treaty.retention)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from cedant._display import format_amount
+from cedant.errors import AccuracyWarning, FitWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -131,9 +132,14 @@ class Document:
     results: dict[str, Any] = field(default_factory=dict)
 
 
-def sentence(message: str) -> str:
-    """Turn an error's or a warning's message into a sentence."""
-    return f"{message[:1].upper()}{message[1:]}{'' if message.endswith('.') else '.'}"
+def explained(warnings: Iterable[Warning]) -> list[str]:
+    """Say what each of the library's warnings means for the reader, and then quote it."""
+    meanings: dict[type[Warning], str] = {
+        FitWarning: "A model fits these claims only with reservations.",
+        AccuracyWarning: "A calculation is less precise than usual.",
+    }
+    lines = (f"{meanings.get(type(w), 'A figure needs care.')} In detail: {w}." for w in warnings)
+    return list(dict.fromkeys(lines))
 
 
 def money(value: float) -> str:

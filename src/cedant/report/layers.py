@@ -156,8 +156,9 @@ class LayerStudy:
         beyond = round(self.size * self.loss.sf(self.loss.value_at_risk(self.options.level)))
         if beyond < _THIN_TAIL:
             cautions.append(
-                f"The VaR of one {self.unit} is exceeded by {beyond or 'none'} of the "
-                f"{self.size:,} {self.per}s, so it, the TVaR and that layer's cap are uncertain."
+                f"The amount that counts as extreme for one {self.unit} (its VaR) is exceeded by "
+                f"{beyond or 'none'} of the {self.size:,} {self.per}s. With so few, it and the "
+                "layer of least VaR are uncertain."
             )
         return cautions
 

@@ -36,7 +36,8 @@ def _texts(value: Any) -> Any:
 
 def _prose(text: str) -> Markup:
     """Keep a flag's name from breaking across lines."""
-    return Markup(re.sub(r"--[a-z][a-z-]*", r"<code>\g<0></code>", escape(printable(text))))
+    # A substitution in Markup would escape the tags too.
+    return Markup(re.sub(r"--[a-z][a-z-]*", r"<code>\g<0></code>", str(escape(printable(text)))))
 
 
 def _image(picture: Picture) -> str:

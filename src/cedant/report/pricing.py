@@ -18,7 +18,7 @@ from cedant.report.content import (
     Part,
     Section,
     Table,
-    sentence,
+    explained,
 )
 from cedant.report.fits import model_assumptions, model_cautions
 from cedant.report.options import Options
@@ -107,10 +107,7 @@ def quote(claims: Claims, treaty: Treaty, options: Options, workers: Workers) ->
             "The net totals are simulated; the 200-year figure has a standard error of "
             f"{error:.2%}."
         )
-    cautions = [
-        *dict.fromkeys(sentence(str(warning)) for warning in gathered),
-        *model_cautions(model),
-    ]
+    cautions = explained(gathered) + model_cautions(model)
     facts = record(claims, options)
     sections = [
         Section("price", "Price", parts),

@@ -15,7 +15,7 @@ from cedant._workers import Workers
 from cedant.losses.counts import Binomial
 from cedant.losses.empirical import Empirical
 from cedant.report.annual import AnnualStudy
-from cedant.report.content import Number, Picture, Section, Table, money
+from cedant.report.content import Cell, Number, Picture, Section, Table, money
 from cedant.report.options import Options
 from cedant.ruin.surplus import Surplus
 
@@ -29,7 +29,8 @@ class RuinStudy:
 
     options: Options
     capital: float
-    simulated: bool
+    #: What a chance is known to lie below if no simulated path was ruined; 0 if it is computed.
+    unseen: float
     perturbed: bool
     surpluses: dict[str, Surplus]
     chances: dict[str, Floats]
@@ -39,13 +40,16 @@ class RuinStudy:
         """Return the figures and the pictures."""
         from cedant import plot
 
-        when = f"within {_HORIZON} years" if self.simulated else "at some time"
+        when = f"within {_HORIZON} years" if self.unseen else "at some time"
         capitals = self.capital * _MULTIPLES
         results = " and ".join(
             f"{self._chance(chances[20])} with {name.lower()}"
             for name, chances in self.chances.items()
         )
-        columns = {name: (chances[10::10], "chance") for name, chances in self.chances.items()}
+        rows: list[list[Cell]] = [
+            [Number(capitals[k]), *(self._chance(chances[k]) for chances in self.chances.values())]
+            for k in (10, 20, 30, 40)
+        ]
         curves = {
             name: partial(np.interp, xp=capitals, fp=values)
             for name, values in self.chances.items()
@@ -63,17 +67,8 @@ class RuinStudy:
                 "(--capital), charge your expected claims plus "
                 f"{format_percent(self.options.insurer_loading)} (--insurer-loading), and keep all "
                 f"profit. The chance that the money runs out {when} is {results}.",
-                *[
-                    f"These chances come from {_PATHS:,} simulated paths; where none was ruined, "
-                    "the figure is an upper bound."
-                ]
-                * self.simulated,
-                Table.of(
-                    "ruin",
-                    f"Chance of ruin {when}",
-                    ("Capital", map(Number, capitals[10::10].tolist())),
-                    columns,
-                ),
+                *[f"These chances come from {_PATHS:,} simulated paths."] * bool(self.unseen),
+                Table("ruin", f"Chance of ruin {when}", ["Capital", *self.chances], rows),
                 Picture(
                     "Ruin against capital",
                     f"The chance of ruin {when}.",
@@ -103,9 +98,10 @@ class RuinStudy:
             text += " Swings in the yearly number of claims enter as noise of the same variance."
         return [text]
 
-    def _chance(self, chance: float) -> str:
-        unseen = self.simulated and not math.isclose(chance * _PATHS, round(chance * _PATHS))
-        return "below " * unseen + str(Number(chance, "chance"))
+    def _chance(self, chance: float) -> Cell:
+        if self.unseen and not chance:
+            return f"below {Number(self.unseen, 'chance')}"
+        return Number(chance, "chance")
 
 
 def study_ruin(year: AnnualStudy, workers: Workers) -> RuinStudy:
@@ -120,13 +116,14 @@ def study_ruin(year: AnnualStudy, workers: Workers) -> RuinStudy:
     )
     capitals, simulated = capital * _MULTIPLES, isinstance(total.count, Binomial)
     chances: dict[str, Floats] = {}
+    unseen = 0.0
     for name, surplus in surpluses.items():
         if simulated:
             run = surplus.simulate(
                 horizon=_HORIZON, n_paths=_PATHS, rng=options.seed, workers=workers
             )
-            found = run.ruin_probability(capitals)
-            chances[name] = found.value + (found.value == 0) * found.upper
+            chances[name] = run.ruin_probability(capitals).value
+            unseen = float(run.ruin_probability(2 * run.worst_shortfall.support()[1] + 1).upper)
         elif surplus.expected_profit > 0:
             chances[name] = surplus.ruin_probability(capitals)
         else:
@@ -136,7 +133,7 @@ def study_ruin(year: AnnualStudy, workers: Workers) -> RuinStudy:
     return RuinStudy(
         options=options,
         capital=capital,
-        simulated=simulated,
+        unseen=unseen,
         perturbed=total.count.contagion > 0,
         surpluses=surpluses,
         chances=chances,
