@@ -41,8 +41,8 @@ def test_claims_capped_below_the_threshold_pass_their_weight_on():
 
 def test_the_suggestion_mostly_stays_at_the_first_candidate_where_the_law_holds():
     law = ce.Lomax(shape=2, scale=1)
-    sizes = [ce.fit_tail(law.rvs(2000, rng=seed)).n_tail for seed in range(40)]
-    assert sizes.count(100) >= 32
+    sizes = [ce.fit_tail(law.rvs(2000, rng=seed)).n_tail for seed in range(100)]
+    assert sizes.count(100) >= 80
 
 
 def test_the_suggestion_climbs_to_where_the_tail_begins():

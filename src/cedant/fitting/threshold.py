@@ -1,7 +1,7 @@
 """Where a generalised Pareto tail may begin.
 
 A low threshold gives the fit more claims, and a high one less bias. So we start at the largest
-n^(2/3) / log log n of n claims (Loretan and Phillips, 1994) and move up only on evidence: to the
+n^(2/3) / log log n of n claims (a known rule of thumb), and move up only on evidence: to the
 first threshold at which, as at the next two, an Anderson-Darling test accepts the generalised
 Pareto law. A fixed share would leave the bias in however large a sample, since the test seldom
 sees it. The rule draws no random numbers, and depends neither on the currency nor on the order of
