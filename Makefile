@@ -2,12 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard ext/cedant_kernels/*.pyx ext/cedant_kernels/*.pxd)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix ext/cedant_kernels/*.,pyx pxd h))
 
 # Passed through the environment, so that a name with spaces or quotes arrives whole.
 export FILE
 
-.PHONY: report test lint bench clean
+.PHONY: report test lint docs dist bench compare clean
 
 report: .venv/.installed
 	@$(BIN)/cedant report $(if $(FILE),"$$FILE") $(ARGS)
@@ -21,12 +21,36 @@ lint: .venv/.extra-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/.extra-docs
+	$(BIN)/mkdocs build --strict --quiet
+
+# The wheel is built from the sdist, which shows that the sdist is whole.
+dist: .venv/.extra-dist
+	rm -rf dist build/dist
+	$(BIN)/python -m build --quiet --outdir build/dist
+	mkdir dist && cp build/dist/*.tar.gz dist
+ifeq ($(shell uname),Linux)
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/dist/*.whl
+else
+	cp build/dist/*.whl dist
+endif
+	$(BIN)/abi3audit --strict dist/*.whl
+
 bench: .venv/.extra-bench
 	$(BIN)/asv machine --yes > /dev/null
 	$(BIN)/asv run --python=same --show-stderr $(ARGS)
 
+# The peers pin other versions than cedant's tools, so they live in an environment of their own.
+compare: build/peers/.installed
+	build/peers/bin/python -m benchmarks.tools.compare $(ARGS)
+
+build/peers/.installed: $(BUILD_INPUTS) benchmarks/tools/peers.txt
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/python -m pip install --quiet -r benchmarks/tools/peers.txt --editable .
+	@touch $@
+
 clean:
-	rm -rf .venv .asv build dist *.egg-info src/*.egg-info ext/cedant_kernels/*.so
+	rm -rf .venv .asv build dist site *.egg-info src/*.egg-info ext/cedant_kernels/*.so
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("cedant needs Python 3.11 or later; name one with make PYTHON=python3.11")'

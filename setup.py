@@ -18,7 +18,8 @@ extensions = [
         py_limited_api=True,
         include_dirs=["ext/cedant_kernels"],
         # Some Pythons build with -O2, which leaves the search loop unvectorised.
-        extra_compile_args=[] if sys.platform == "win32" else ["-O3"],
+        # Debugging symbols would be most of the wheel, and much of the time to build it.
+        extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-g0"],
     )
     for source in sorted(Path("ext/cedant_kernels").glob("*.pyx"))
 ]
