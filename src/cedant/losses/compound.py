@@ -18,10 +18,13 @@ from cedant.losses.base import Loss, require_loss, require_variance
 from cedant.losses.counts import Binomial, Count
 from cedant.losses.delegate import Delegate
 from cedant.losses.empirical import Empirical
+from cedant.losses.enumeration import list_totals
+from cedant.losses.mixture import Mixture
 from cedant.losses.normal import Normal
 from cedant.losses.refinement import tabulate
 from cedant.losses.sampling import TotalsJob, sampler_for
 from cedant.losses.simulated import Simulated, sample
+from cedant.losses.tabulated import Tabulated
 from cedant.losses.totals import FLOOR, Total
 
 
@@ -32,7 +35,8 @@ class Compound(Delegate):
     The mean, variance, whole moments and mgf are exact. The law is computed when first needed, by
     ``"fft"``, ``"panjer"`` or the ``"normal"`` approximation. The first two choose their lattices
     for 1e-4 relative in VaR and TVaR up to 99.99%, and warn if they miss that. To fix one lattice
-    instead, give its ``step`` and, if you like, its ``size``.
+    instead, give its ``step`` and, if you like, its ``size``. A total of one claim at most, or of a
+    few from a sample, needs no lattice and is as exact as its severity.
     """
 
     count: Count
@@ -82,6 +86,15 @@ class Compound(Delegate):
         job = TotalsJob(self.count, sampler_for(self.severity))
         return sample(job, n_paths, draw_entropy(rng), workers, summary)[0]
 
+    @property
+    def _is_one_claim(self) -> bool:
+        """Whether the total is one claim or none, so that its law is exact and needs no lattice."""
+        return self.count._most() == 1 and self.method != "normal"
+
+    @property
+    def _is_sum(self) -> bool:
+        return self.count._most() > 1 and self.method != "normal"
+
     @cached_property
     def _law(self) -> Loss:
         low, high = self._range
@@ -89,6 +102,12 @@ class Compound(Delegate):
             return Empirical([low])
         if self.method == "normal":
             return Normal(mu=self.mean(), sigma=require_variance(self, "method='normal'") ** 0.5)
+        if self._is_one_claim:
+            chance = self.count.mean
+            parts = [Empirical([0]), self.severity]
+            return self.severity if chance == 1 else Mixture(parts, [1 - chance, chance])
+        if self.step is None and (listed := list_totals(self.count, self.severity)):
+            return listed
         return tabulate(
             Total(self.count, self.severity, self.method == "panjer"), self.step, self.size
         )
@@ -105,18 +124,20 @@ class Compound(Delegate):
         return (-math.inf, math.inf) if self.method == "normal" and low < high else (low, high)
 
     def _cdf(self, x: Floats) -> Floats:
-        if self.method == "normal":
+        if not isinstance(self._law, Tabulated):
             return super()._cdf(x)
         # The table holds one minus this, which has no digits left of a tiny chance of no loss.
         nothing = np.exp(self.count._log_pgf(-self.severity._chance(np.zeros(1), +1)))
         return np.where(x == 0, nothing, np.maximum(super()._cdf(x), nothing * (x > 0)))
 
     def _limited(self, x: Floats, order: float) -> Floats:
-        if self.method == "normal" or order < 1 or order % 1 or not np.isposinf(x).all():
+        if not self._is_sum:
+            return self._law._limited(x, order)
+        if order < 1 or order % 1 or not np.isposinf(x).all():
             return super()._limited(x, order)
         # Panjer's recursion holds for the moments too.
         claim, moments, c = self.severity.moment(np.arange(order + 1)), [1.0], self.count.contagion
-        if self.count.mean and np.isinf(claim[-1]):
+        if np.isinf(claim[-1]):
             return np.full(len(x), claim[-1])
         for n in range(1, int(order) + 1):
             terms = (
@@ -132,14 +153,14 @@ class Compound(Delegate):
         return self.severity._tail_rate()
 
     def _log_mgf(self, r: float) -> float:
-        if self.method == "normal" or not self.count.mean:
+        if not self._is_sum:
             return super()._log_mgf(r)
         gain = np.expm1(self.severity._cumulant(r))
         diverges = self.count.contagion * self.count.mean * gain >= 1
         return math.inf if diverges else float(self.count._log_pgf(gain))
 
     def _within_reach(self, figure: Broadcast, level: ArrayLike) -> Broadcast:
-        if self.method != "normal" and np.any(1 - np.asarray(level) < 10 * FLOOR):
+        if np.any(1 - np.asarray(level) < 10 * FLOOR) and isinstance(self._law, Tabulated):
             warn(
                 f"a total's law is computed up to the level 1 - {10 * FLOOR:g}, and extrapolated "
                 "beyond; use a lower level",

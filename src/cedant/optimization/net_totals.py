@@ -10,13 +10,14 @@ from cedant._arrays import Floats
 from cedant._warn import warn
 from cedant.errors import AccuracyWarning
 from cedant.losses.compound import Compound
+from cedant.losses.enumeration import list_totals
 from cedant.losses.lattice import by_fft
 from cedant.losses.refinement import require_no_refunds
 from cedant.losses.totals import SURE, halve, lower_bound
 from cedant.treaties.annual import split
 from cedant.treaties.terms import ExcessOfLoss
 
-_FEWEST, _MOST = 2**9, 2**18
+_FEWEST, _MOST, _FEW_TOTALS = 2**9, 2**18, 2**13
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,10 @@ class NetTotals:
 
     def value_at_risk(self, retention: float, limit: float) -> float:
         """Return the net total's VaR under ``limit`` xs ``retention``."""
-        if self.compound.method == "normal":
+        if self.compound._is_one_claim:
+            # The net claim never falls as the gross one rises, so it has the same rank.
+            return min(self._gross, retention) + max(self._gross - retention - limit, 0.0)
+        if self._has_cheap_law:
             layer = ExcessOfLoss(retention=retention, limit=limit)
             return float(split(self.compound, layer).retained.value_at_risk(self.level))
         with np.errstate(all="ignore"):
@@ -45,10 +49,19 @@ class NetTotals:
                 else self._gross
             )
 
+    @cached_property
+    def _has_cheap_law(self) -> bool:
+        """Whether a net total's whole law costs less than a lattice would."""
+        if self.compound.method == "normal":
+            return True
+        listed = list_totals(self.compound.count, self.compound.severity)
+        return listed is not None and len(listed.values) <= _FEW_TOTALS
+
     def _mostly_nothing(self, covered: float) -> bool:
         """Whether a year has no claim above ``covered`` with at least the chance ``level``."""
         chance = self.compound.severity.sf(covered) if covered else self._claim_chance
-        return bool(self.compound.count._log_pgf(-chance) >= math.log(self.level))
+        # The two can be equal, and then rounding must not decide.
+        return bool(self.compound.count._log_pgf(-chance) >= math.log(self.level) * (1 + 1e-12))
 
     @cached_property
     def _claim_chance(self) -> float:
@@ -94,6 +107,8 @@ class NetTotals:
 
     @cached_property
     def _gross(self) -> float:
+        if self.compound._is_one_claim:
+            return float(self.compound.value_at_risk(self.level))
         return self._quantile(0.0, 0.0, self._ceiling, 0.0)
 
     @cached_property

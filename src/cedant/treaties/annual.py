@@ -98,7 +98,8 @@ class AnnualSplit(Split):
         )
 
     def net_cost(self, principle: Pricing) -> Loss:
-        if self._walk[0] is not None or math.isinf(self.premium(principle)):
+        reinstated = any(any(single._rates) for single in self.treaty._singles())
+        if (self._walk[0] is not None and not reinstated) or math.isinf(self.premium(principle)):
             return super().net_cost(principle)
         (years,) = self._simulate(tuple(self._premiums(principle)))
         mean = self.retained.mean() + sum(principle(recovery) for recovery in self.recoveries)
@@ -150,6 +151,11 @@ class AnnualSplit(Split):
                 f"a simulated covariance needs a ceded total with a variance; give {self.treaty!r} "
                 "a limit"
             )
+        if math.isinf(self.loss.mean()):
+            raise MomentError(
+                f"a simulated covariance needs a finite mean, unlike that of {self.loss!r}; cap "
+                "the claims first"
+            )
         gross, ceded, net = (years.var() for years in self._years[:3])
         covariance = (gross - ceded - net) / 2 if ceded and net else 0.0
         return np.array([[ceded, covariance], [covariance, net]])
@@ -162,9 +168,10 @@ class AnnualSplit(Split):
     def _on_total(self) -> Split:
         return Split(self.loss, self.treaty)
 
-    @staticmethod
-    def _by_claim(treaty: Treaty) -> bool:
-        return not any(isinstance(s, StopLoss) or s._is_aggregate for s in treaty._singles())
+    def _by_claim(self, treaty: Treaty) -> bool:
+        on_total = any(isinstance(s, StopLoss) or s._is_aggregate for s in treaty._singles())
+        # A year's only claim is its total.
+        return self.loss._is_one_claim or not on_total
 
     @staticmethod
     def _by_total(treaty: Treaty) -> bool:
