@@ -149,3 +149,22 @@ def test_what_cannot_be_computed_is_named():
         ce.NegativeBinomial(mean=5, variance=5)
     with pytest.warns(ce.AccuracyWarning, match="extrapolated"):
         ce.Compound(ce.Poisson(mean=3), ce.Exponential(scale=1)).value_at_risk(1 - 1e-13)
+
+
+def test_a_sample_just_off_a_lattice_has_the_quantiles_of_one_on_it():
+    off, on = (
+        ce.Compound(ce.Poisson(mean=3), ce.Empirical([0, 1, 2, 5, top], [2, 1, 3, 2, 2]))
+        for top in (5.99996, 6)
+    )
+    assert off.ppf([0.5, 0.995]) == close(on.ppf([0.5, 0.995]), 1e-4)
+
+
+def test_the_flats_of_a_staircase_keep_their_height():
+    odd = 9.499642287991675
+    total = ce.Compound(ce.Poisson(mean=8), ce.Empirical([1, 2, odd], [5, 2, 1]))
+    # The numbers of claims of each size are independent Poisson counts.
+    a, b, c = np.ogrid[:40, :30, :20]
+    chances = stats.poisson.pmf(a, 5) * stats.poisson.pmf(b, 2) * stats.poisson.pmf(c, 1)
+    x = np.arange(5.25, 40, 2)
+    exact = [chances[a + 2 * b + odd * c > at].sum() for at in x]
+    assert total.sf(x) == close(exact, 1e-5)

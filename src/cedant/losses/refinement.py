@@ -115,6 +115,8 @@ def _highest_error(
     agreed = (coarse <= curve.continuous(x - slack) + noise) & (
         coarse >= curve.continuous(x + slack) - noise
     )
+    # On the flat stretches of a staircase, rounding elsewhere must not dispute equal chances.
+    agreed |= np.abs(coarse - curve.continuous(x)) <= noise
     # Nothing checks the first cell, so it must lie below the promised levels.
     agreed[0] &= curve.beyond[0] - coarse[0] < lowest * total.positive
     disputed = np.flatnonzero(~agreed & (x <= high) & (chances < 1 - lowest))

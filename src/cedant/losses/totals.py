@@ -188,4 +188,8 @@ def _heights(means: Floats, error: Any = 0.0, cells: Any = 0.0) -> Floats:
     least = np.minimum(falls[:-1], falls[1:])
     room, bends = np.zeros((2, len(means)))
     room[2:-2], bends[1:-1] = np.maximum(np.minimum(least[:-2], least[2:]), 0), np.diff(falls)
-    return means + np.clip(bends / 4, -room, room) / 2 - np.clip(error, -cells * room, cells * room)
+    change = np.clip(bends / 4, -room, room) / 2 - np.clip(error, -cells * room, cells * room)
+    # A blurred step is many cells wide, and a dip below its foot would lower all the flat after it.
+    places = np.arange(len(means))
+    least, most = (np.interp(places + side * (cells + 1), places, means) for side in (+1, -1))
+    return np.clip(means + change, np.minimum(least, means), np.maximum(most, means))
