@@ -116,7 +116,11 @@ class Loss(Law):
 
     def mean_excess(self, u: ArrayLike) -> Broadcast:
         """Return ``E[X - u | X > u]``, and 0 from the greatest possible loss on."""
-        return elementwise(self._mean_excess, ANY.array("u", u))
+
+        def excess(u: Floats) -> Floats:
+            return np.where(u < self._end(+1), self._mean_excess(u), 0)
+
+        return elementwise(excess, ANY.array("u", u))
 
     def exposure_curve(self, d: ArrayLike) -> Broadcast:
         """Return ``E[min(X, d)] / E[X]``, the share of the cost that stays below ``d``."""

@@ -94,6 +94,10 @@ class Conditioned(Loss):
     def _atoms(self) -> Floats:
         return self._kept_atoms
 
+    def _kinks(self) -> Floats:
+        kinks = self.base._kinks()
+        return kinks[(kinks > self.cut) == (self.side > 0)]
+
     def _logpdf(self, x: Floats) -> Floats:
         return self.base._logpdf(x) - math.log(self.kept)
 

@@ -28,6 +28,9 @@ class Delegate(Loss):
     def _atoms(self) -> Floats:
         return self._law._atoms() + self._shift
 
+    def _kinks(self) -> Floats:
+        return self._law._kinks() + self._shift
+
     def _unshift(self, x: Floats) -> Floats:
         """Return ``x - _shift``, on the same side of every atom as ``x`` is."""
         if not self._shift:

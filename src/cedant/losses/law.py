@@ -90,6 +90,10 @@ class Law(Value, ABC):
 
     # Hooks for losses that are built from others, or that know a better route.
 
+    def _kinks(self) -> Floats:
+        """Return amounts at which the density jumps, if there are too many to find by search."""
+        return np.empty(0)
+
     def _excess_moments(self, x: Floats, order: int, sign: int) -> Terms | None:
         """Return ``E[(sign * (X - x))+ ** k]`` for k from 1 to ``order``, or None."""
         formula = self._tail_moment if sign > 0 else self._head_moment
@@ -118,7 +122,7 @@ class Law(Value, ABC):
     def _expect(self, f: Function, points: Floats) -> float:
         """Return ``E[f(X)]``, where ``f`` is smooth between ``points``."""
         atoms = self._atoms()
-        points = np.concatenate([points, atoms, np.nextafter(atoms, -np.inf)])
+        points = np.concatenate([points, atoms, np.nextafter(atoms, -np.inf), self._kinks()])
         upper, lower = (
             half_expectation(
                 f,
@@ -231,7 +235,7 @@ class Law(Value, ABC):
         centre = self._median
         marks = {sign: self._quantile(np.array([0.25, 1e-6, RAREST]), sign) for sign in (+1, -1)}
         step = min(abs(marks[sign][0] - centre) for sign in marks)
-        knots = [self._atoms()]
+        knots = [self._atoms(), self._kinks()]
         for sign, (_, large, rarest) in marks.items():
             end = self._end(sign)
             bounded = math.isfinite(end)

@@ -53,6 +53,9 @@ class Blend(Loss):
     def _atoms(self) -> Floats:
         return self._all_atoms
 
+    def _kinks(self) -> Floats:
+        return np.concatenate([part._kinks() for _, part in self._parts])
+
     def _logpdf(self, x: Floats) -> Floats:
         total = np.full(len(x), -np.inf)
         for (weight, part), (low, high) in zip(self._parts, self._ends, strict=True):

@@ -71,8 +71,13 @@ class SurvivalIntegral:
         return moments
 
     def _integrate(self, start: Floats, width: Floats, order: int) -> Floats:
+        # In a thin cell the nodes round to its ends, where the height may step at an atom.
+        first = np.nextafter(start, np.inf)
+        last = np.maximum(np.nextafter(start + width, -np.inf), start)
+
         def integrand(fraction: Floats, owner: Indices) -> Floats:
             points = start[owner, None] + width[owner, None] * fraction
+            points = np.minimum(np.maximum(points, first[owner, None]), last[owner, None])
             rows = np.empty((order, *points.shape))
             rows[0] = self._height(points.ravel()).reshape(points.shape)
             for k in range(1, order):

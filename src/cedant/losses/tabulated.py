@@ -33,6 +33,9 @@ class Tabulated(Loss):
     tail: Loss
     threshold: float
 
+    def __repr__(self) -> str:
+        return f"Tabulated({len(self.x):,} points from {self.x[0]:g} to {self.x[-1]:g})"
+
     @cached_property
     def _weight(self) -> float:
         """What turns the tail's chances into ours."""
@@ -53,6 +56,10 @@ class Tabulated(Loss):
 
     def _atoms(self) -> Floats:
         return self.x[self.reached > self.beyond]
+
+    def _kinks(self) -> Floats:
+        # Quadrature between all the points of a very fine table would exhaust the memory.
+        return self.x if len(self.x) <= 2**17 else np.empty(0)
 
     def _logpdf(self, x: Floats) -> Floats:
         density, far = np.log(self._densities[self._cell(x)]), x >= self.x[-1]
@@ -122,7 +129,8 @@ class Tabulated(Loss):
         x, widths = self._nodes(np.union1d(self.x, np.clip(points, self.x[0], last)))
         chances = np.append(widths * self._densities[self._cell(x)], self.reached - self.beyond)
         x, chances = np.append(x, self.x)[chances > 0], chances[chances > 0]
-        total = float(require_defined(f(x), x) @ chances)
+        values = require_defined(f(x), x)
+        total = float(values @ chances)
         if not self._weight:
             return total
 
@@ -130,7 +138,10 @@ class Tabulated(Loss):
             return np.where(y > self.threshold, f(last + np.maximum(y - self.threshold, 0)), 0)
 
         breaks = self._in_tail(np.append(points[points > last], last))
-        return self._with_tail(total, self._weight * self.tail._expect(excess, breaks))
+        rest = self._weight * self.tail._expect(excess, breaks)
+        # Gains and losses may cancel, as they do where a premium breaks even.
+        self._check_tail(float(np.abs(values) @ chances), rest)
+        return total + rest
 
     def _distorted_layer(
         self, distortion: Function, start: float, width: float, sign: int
@@ -145,9 +156,10 @@ class Tabulated(Loss):
             lambda chance: distortion(self._weight * chance),
             float(self._in_tail(np.asarray(entry))), high - entry, +1,
         )  # fmt: skip
-        return self._with_tail(total, rest)
+        self._check_tail(total, rest)
+        return total + rest
 
-    def _with_tail(self, body: float, rest: float) -> float:
+    def _check_tail(self, body: float, rest: float) -> None:
         # A heavy tail follows its claims closely. A light one is only guessed at.
         if self.tail._tail_rate() and abs(rest) > 1e-3 * abs(body) > 0:
             warn(
@@ -155,4 +167,3 @@ class Tabulated(Loss):
                 "extrapolated; cap the total to get an accurate one",
                 AccuracyWarning,
             )
-        return body + rest

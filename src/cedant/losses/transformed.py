@@ -142,6 +142,9 @@ class Transformed(Loss):
         reached = (below[count:] > below[:count]) | (above[:count] > above[count:])
         return np.union1d(self._pay(starts[reached]), self._paid_on_atoms)
 
+    def _kinks(self) -> Floats:
+        return self._pay(self.base._kinks())
+
     def _greatest_loss(self, y: Floats) -> Floats:
         """Return the greatest loss that pays at most ``y``."""
         x = np.full(len(y), np.inf)

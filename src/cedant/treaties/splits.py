@@ -96,6 +96,8 @@ class Split(Value):
         Both parties then have the same loss ratio.
         """
         premium = NON_NEGATIVE.number("premium", premium)
+        # Simulated shares miss 1 by their sampling error, and the parts must still add up.
+        premium /= self.retained_share + self.ceded_share
         return premium * self.retained_share, premium * self.ceded_share
 
     def premium(self, principle: Pricing) -> float:

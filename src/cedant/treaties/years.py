@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant._arrays import Broadcast, Floats
+from cedant._arrays import Broadcast, Floats, Function
 from cedant._blocks import Stop
 from cedant.losses.base import Loss
 from cedant.losses.delegate import Delegate
@@ -114,6 +114,12 @@ class SimulatedSide(Delegate):
     def mean(self) -> float:
         return super().mean() if self.exact_mean is None else self.exact_mean
 
+    def _limited(self, x: Floats, order: float) -> Floats:
+        moments = super()._limited(x, order)
+        if order != 1 or self.exact_mean is None:
+            return moments
+        return np.where(x == math.inf, self.exact_mean, moments)
+
     @property
     def _law(self) -> Loss:
         return self.years
@@ -133,3 +139,20 @@ class SimulatedSide(Delegate):
             missing = np.isinf(self.lone._moments(np.zeros(1), np.array([np.inf]), order))
             moments[missing & np.isinf(width)] = np.inf
         return moments
+
+    def _distorted_layer(
+        self, distortion: Function, start: float, width: float, sign: int
+    ) -> float:
+        unlimited = sign > 0 and math.isinf(width)
+        if unlimited and math.isinf(self.lone._distorted_layer(distortion, 0.0, width, sign)):
+            return math.inf
+        return super()._distorted_layer(distortion, start, width, sign)
+
+    def _expect(self, f: Function, points: Floats) -> float:
+        total = super()._expect(f, points)
+        if self.lone._tail_rate():
+            return total
+        # Far out, a heavy-tailed total is its largest claim on top of an ordinary year.
+        ordinary = self.years._median
+        far = self.lone._expect(lambda x: f(x + ordinary), points - ordinary)
+        return far if math.isinf(far) else total
