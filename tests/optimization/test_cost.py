@@ -76,3 +76,14 @@ def test_danish_fire_has_its_known_costs(real_data):
     assert ce.annual_cost(model, by_claim, principle=PRICE).annual_cost == close(99.2, 1e-3)
     assert plain_cost(model, 0, 0) == close(27.85, 1e-3)
     assert 19.6 < ce.minimize_cost(model, principle=PRICE).objective < 21.77
+
+
+def test_a_valley_at_the_ground_is_found_beside_a_higher_one():
+    tower = ce.Tower(
+        ce.ExcessOfLoss(retention=1, limit=1, share=0.5),
+        ce.ExcessOfLoss(retention=2, limit=3, share=0.9),
+    )
+    year = ce.Compound(ce.Poisson(mean=3), ce.split(ce.Lomax(shape=4.5, scale=7), tower).ceded)
+    terms = {"principle": ce.premiums.ExpectedValue(0.3), "level": 0.95, "cost_of_capital": 0.2}
+    # Ceding everything costs just the loading.
+    assert ce.minimize_cost(year, **terms).objective <= 0.3 * year.mean()

@@ -141,6 +141,9 @@ class CostProblem(Value):
             )
 
         scan = [(d, min(d + w, top)) for d in retentions for w in limits if w < math.inf]
+        if not near:
+            # Ceding from the ground up can be a valley of its own.
+            scan += [(0.0, min(w, top)) for w in limits if w < math.inf]
         starts = sorted(
             {*scan, near if near and near[1] else scan[0]}, key=lambda ends: (cost(*ends), ends)
         )
