@@ -154,7 +154,7 @@ def test_what_cannot_be_computed_is_named():
 def test_a_sample_just_off_a_lattice_has_the_quantiles_of_one_on_it():
     off, on = (
         ce.Compound(ce.Poisson(mean=3), ce.Empirical([0, 1, 2, 5, top], [2, 1, 3, 2, 2]))
-        for top in (5.99996, 6)
+        for top in (5.999960286035751, 6)
     )
     assert off.ppf([0.5, 0.995]) == close(on.ppf([0.5, 0.995]), 1e-4)
 
