@@ -133,6 +133,12 @@ def test_a_poor_lattice_warns(step, size, cause):
         total.value_at_risk(0.99)
 
 
+def test_a_lattice_that_misses_most_totals_is_refused():
+    total = ce.Compound(ce.Poisson(mean=50), ce.Gamma(shape=4, scale=0.5), step=0.1, size=256)
+    with pytest.raises(ce.AccuracyError, match="misses 100%"):
+        total.value_at_risk(0.99)
+
+
 def test_no_claims_and_sure_claims_are_constants():
     assert ce.Compound(ce.Poisson(mean=0), ce.Pareto(shape=0.5, scale=1)).value_at_risk(0.9) == 0
     assert ce.Compound(ce.Binomial(n=3, p=1), ce.Empirical([2])).tail_value_at_risk(0.9) == 6

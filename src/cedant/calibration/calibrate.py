@@ -149,8 +149,8 @@ class Calibration(Value):
 
 def calibrate(
     series: ArrayLike,
-    *,
     model: Model = "mean_reverting",
+    *,
     method: Method = "moments",
     window: int | None = None,
     jump_level: float = 0.99,

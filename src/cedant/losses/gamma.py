@@ -58,6 +58,18 @@ class Gamma(Family):
         moment: float = np.power(self.scale, order) * special.poch(self.shape, order)
         return moment * gamma_tail(self.shape + order, x / self.scale, sign)
 
+    def _limited(self, x: Floats, order: float) -> Floats:
+        if order != 1 or self.shape > 100:
+            return super()._limited(x, order)
+        # One incomplete gamma function serves for two, as they differ by a density.
+        z = np.maximum(x, 0) / self.scale
+        head = gamma_tail(self.shape + 1, z, -1)
+        means = self.mean() * head + x * (1 - head - np.exp(gamma_logpdf(self.shape + 1, z)))
+        cancelled = ~(means > 1e-2 * np.abs(x))
+        if cancelled.any():
+            means[cancelled] = super()._limited(x[cancelled], order)
+        return means
+
     def _formula_error(self) -> float:
         return gamma_error(self.shape)
 

@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import fft  # unlike NumPy's, it keeps its plans
 
-from cedant._arrays import Floats
+from cedant._arrays import Floats, Indices
 from cedant.errors import AccuracyError
 from cedant.losses.counts import Count
 from cedant_kernels.panjer import recurse
@@ -28,11 +29,11 @@ class Circle:
 
     def transform(self, terms: Floats) -> Complex:
         """Return the sum of ``terms[k] * z**k``."""
-        return np.fft.rfft(terms * self._powers, 2 * self.size)
+        return fft.rfft(terms * self._powers, 2 * self.size)
 
     def invert(self, values: Complex) -> Floats:
         """Return the first terms of the function with these values."""
-        return np.fft.irfft(values)[: self.size] / self._powers
+        return fft.irfft(values, overwrite_x=True)[: self.size] / self._powers
 
     @cached_property
     def less_one(self) -> Complex:
@@ -41,10 +42,14 @@ class Circle:
         radius = math.exp(self.growth)
         return math.expm1(self.growth) - 2 * radius * sines * (sines + 1j * sines[::-1])
 
-    def log_power(self, power: int) -> Complex:
-        """Return a logarithm of ``z**power``, whose angle is reduced in whole numbers."""
-        turns = np.arange(self.size + 1) * (power % (2 * self.size)) % (2 * self.size)
-        return power * self.growth - 1j * (math.pi / self.size) * turns
+    @cached_property
+    def reciprocal(self) -> Complex:
+        """Return ``1 / (z - 1)``."""
+        return 1 / self.less_one
+
+    def angle(self, power: int, points: Indices) -> Floats:
+        """Return the angle of ``z**-power`` at these points, reduced in whole numbers."""
+        return points * (power % (2 * self.size)) % (2 * self.size) * (math.pi / self.size)
 
     @cached_property
     def _powers(self) -> Floats:
@@ -72,13 +77,13 @@ def by_fft(count: Count, beyond: Floats, first: int, missing: float, noise: floa
     exponent = count._log_pgf(less_one * circle.transform(beyond) - missing) - log_whole
     if noise:
         exponent += noise / 2 * less_one**2 / (1 + less_one)
-    if first:
-        exponent -= circle.log_power(first)
     # Most points of a smooth law are negligible, and a complex exponential is slow.
-    change = np.full(len(exponent), -1.0 + 0j)
-    felt = exponent.real > -45
-    change[felt] = np.expm1(exponent[felt])
-    return math.exp(log_whole) * circle.invert(change / less_one)
+    shift = -first * circle.growth
+    felt = np.flatnonzero(exponent.real > -45 - shift)
+    exponent = exponent[felt] + (shift + 1j * circle.angle(first, felt) if first else 0)
+    values = -circle.reciprocal
+    values[felt] *= -np.expm1(exponent)
+    return math.exp(log_whole) * circle.invert(values)
 
 
 def by_panjer(count: Count, beyond: Floats, first: int, missing: float, noise: float) -> Floats:

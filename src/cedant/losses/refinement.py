@@ -11,7 +11,7 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant._warn import warn
-from cedant.errors import AccuracyWarning, InputError
+from cedant.errors import AccuracyError, AccuracyWarning, InputError
 from cedant.losses.base import Loss
 from cedant.losses.pareto import Exponential
 from cedant.losses.tabulated import Tabulated
@@ -124,7 +124,13 @@ def _highest_error(
 
 
 def _check_given(total: Total, curve: Curve) -> str | None:
-    if curve.chance(curve.x[-1:])[0] > PROMISE:
+    missed = curve.chance(curve.x[-1:])[0]
+    if missed > total.positive / 2:  # too little is known to extrapolate from
+        raise AccuracyError(
+            f"the lattice ends at {curve.x[-1]:.4g}, and misses {missed:.0%} of the totals; raise "
+            "step or size, or leave them out"
+        )
+    if missed > PROMISE:
         return f"the lattice ends at {curve.x[-1]:.4g}, and the tail beyond is extrapolated"
     exact = total.on_lattice and curve.atoms.size
     worst = None if exact else _highest_error(total, curve, math.inf, lowest=0.5)
@@ -137,9 +143,10 @@ def _join(total: Total, pieces: list[tuple[Curve, float]]) -> Tabulated:
         x = curve.x if curve.beyond.any() else curve.x[:1]
         x = np.union1d(x, curve.atoms) if curve.atoms.size else x
         x = x[(x > low) & (x <= high)]
-        parts.append([x, curve.chance(x, inclusive=True), curve.chance(x)])
+        beyond = curve.chance(x)
+        parts.append([x, curve.chance(x, inclusive=True) if curve.atoms.size else beyond, beyond])
         high = low
-    x, reached, beyond = np.hstack(parts[::-1])
+    x, reached, beyond = map(np.concatenate, zip(*parts[::-1], strict=True))
     reached[0] = 1
     # Rounding and the seams must not make the chances rise.
     chances = np.minimum.accumulate(np.clip(np.column_stack([reached, beyond]).ravel(), 0, 1))

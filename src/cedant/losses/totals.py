@@ -36,6 +36,8 @@ class Curve(NamedTuple):
 
     def chance(self, x: Floats, *, inclusive: bool = False) -> Floats:
         """Return the chance of exceeding ``x``, or with ``inclusive`` of reaching it."""
+        if not self.atoms.size:
+            return self.continuous(x) + self.atoms_beyond[0]
         passed = self.atoms.searchsorted(x, side="left" if inclusive else "right")
         return self.continuous(x) + self.atoms_beyond[passed]
 

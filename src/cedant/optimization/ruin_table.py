@@ -51,7 +51,7 @@ def _figures(
     return {
         "retention": retention,
         "limit": limit,
-        "share": share,
+        "share": share if limit else 0.0,
         "premium": best.premium,
         "ruin_probability": best.objective,
         "exact_ruin": exact,

@@ -101,7 +101,8 @@ def _amounts(loss: Loss, size: int, treaties: Iterable[Treaty | None], tail: flo
     low, high = min(usual[0], *ends, math.inf) / 1.25, max(usual[1], *ends, 0) * 1.1
     if not high > 0:
         return np.linspace(0, 1, size)
-    low = max(low, high * 1e-9)
+    # Where small losses pile up at 0, they must not squeeze the rest into a corner.
+    low = max(low, min(usual[1] * 1e-5, *ends, math.inf) / 1.25, high * 1e-9)
     if style.scale_for(low, high) == "log":
         return np.geomspace(low, high, size)
     return np.linspace(0 if low < high / 3 else low, high, size)
