@@ -123,9 +123,12 @@ def _on_lattices(jobs: list[Callable[[int], float]], powers: Iterable[int]) -> d
 
 
 def _reinstatements() -> Job:
-    def ours() -> float:
+    def ours(**lattice: Any) -> float:
         layer = ce.ExcessOfLoss(retention=RETENTION, limit=LIMIT, reinstatements=RATES)
-        return ce.split(_ours(), layer).premium(ce.premiums.ExpectedValue(0))
+        return ce.split(_ours(**lattice), layer).premium(ce.premiums.ExpectedValue(0))
+
+    def by_cedant(size: int) -> float:
+        return ours(step=16 * LIMIT / size, size=size)
 
     def by_gemact(size: int) -> float:
         terms = {"n_reinst": len(RATES), "reinst_percentage": np.array(RATES)}
@@ -150,8 +153,8 @@ def _reinstatements() -> Job:
         paid = layer.apply(_pal())
         return paid.recoveries.aggregate().mean() / (1 + paid.reinstatement_premium.mean())
 
-    contenders = {"cedant": [ours], "pal": [by_pal]}
-    contenders |= _on_lattices([by_gemact, by_prospicio, by_aggregate], range(8, 19))
+    contenders = _on_lattices([by_cedant, by_gemact, by_prospicio, by_aggregate], range(8, 19))
+    contenders |= {"cedant, own lattice": [ours], "pal": [by_pal]}
     return Job("A layer with paid reinstatements", by_prospicio(2**18), 1e-4, contenders)
 
 

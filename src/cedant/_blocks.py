@@ -78,7 +78,8 @@ def run_blocks(
             collect(*result)
             show(result[0].stop)
 
-        run_in_order(tasks, workers, receive, abort=partial(stop.fill, 1))
+        # Only a block that could not be cut any smaller may run for long.
+        run_in_order(tasks, workers, receive, partial(stop.fill, 1) if size == LANES else None)
 
 
 def _run(

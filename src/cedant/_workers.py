@@ -23,12 +23,19 @@ def run_in_order(
     tasks: Iterable[Callable[[], _Result]],
     workers: Workers,
     collect: Callable[[_Result], None],
-    abort: Callable[[], None] = lambda: None,
+    abort: Callable[[], None] | None = None,
 ) -> None:
     """Pass each task's result to ``collect``, with a bounded number of tasks in flight.
 
     After a failure or Ctrl-C, waiting tasks are cancelled and ``abort`` is called to end the rest.
+    Tasks that need none, and have one thread, run in this one: a pool would cost them 8%.
     """
+    if not is_executor(workers):
+        workers = usable_cores() if workers is None else require_count("workers", workers, 1)
+    if workers == 1 and abort is None:
+        for task in tasks:
+            collect(task())
+        return
     pending: deque[Future[_Result]] = deque()
     with _executor(workers) as (executor, slots):
         try:
@@ -39,7 +46,8 @@ def run_in_order(
             while pending:
                 collect(_oldest(pending))
         except BaseException:
-            abort()
+            if abort:
+                abort()
             for future in pending:
                 future.cancel()
             raise
@@ -49,10 +57,9 @@ def run_in_order(
 def _executor(workers: Any) -> Iterator[tuple[Executor, int]]:
     """Yield an executor, and how many tasks it can run at once."""
     if not is_executor(workers):
-        threads = usable_cores() if workers is None else require_count("workers", workers, 1)
         # A pool that outlived the call would be dead in a forked child.
-        with ThreadPoolExecutor(threads, thread_name_prefix="cedant") as pool:
-            yield pool, threads
+        with ThreadPoolExecutor(workers, thread_name_prefix="cedant") as pool:
+            yield pool, workers
         return
     executor = workers if isinstance(workers, Executor) else workers.get_executor(pure=False)
     # Executors have no public size.

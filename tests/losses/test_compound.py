@@ -174,3 +174,12 @@ def test_the_flats_of_a_staircase_keep_their_height():
     x = np.arange(5.25, 40, 2)
     exact = [chances[a + 2 * b + odd * c > at].sum() for at in x]
     assert total.sf(x) == close(exact, 1e-5)
+
+
+@pytest.mark.parametrize("mean", [0.003, 4.5, 1500])
+def test_simulated_counts_are_poisson(mean):
+    counts = ce.Compound(ce.Poisson(mean=mean), ce.Empirical([1])).simulate(60_000, rng=1)
+    points = stats.poisson.ppf([0.001, 0.1, 0.5, 0.9, 0.999], mean)
+    chances = stats.poisson.cdf(points, mean)
+    errors = np.sqrt(chances * (1 - chances) / 60_000)
+    assert (np.abs(counts.cdf(points) - chances) < 4 * errors).all()

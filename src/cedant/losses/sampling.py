@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import gammaln, xlogy
 
 from cedant._arrays import Floats
 from cedant._blocks import Stop, writable
@@ -122,6 +123,11 @@ def sorted_counts(count: Count, size: int, rng: np.random.Generator) -> Floats:
         counts = rng.binomial(count.n, count.p, size)
     elif count.contagion:
         counts = rng.poisson(rng.gamma(1 / count.contagion, count.contagion * count.mean, size))
+    elif count.mean < size / 16:
+        # How often each count occurs is far quicker to draw. The rest have a chance below 1e-30.
+        values = np.arange(count.mean + 12 * math.sqrt(count.mean) + 30)
+        chances = np.exp(xlogy(values, count.mean) - count.mean - gammaln(values + 1))
+        return np.repeat(values, rng.multinomial(size, chances / chances.sum()))
     else:
         counts = rng.poisson(count.mean, size)
     return np.sort(counts).astype(float)
