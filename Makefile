@@ -13,7 +13,7 @@ report: .venv/.installed
 	@$(BIN)/cedant report $(if $(FILE),"$$FILE") $(ARGS)
 
 test: .venv/.extra-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/.extra-lint
 	$(BIN)/ruff check .

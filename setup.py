@@ -9,10 +9,14 @@ from setuptools import Extension, setup
 
 CHECK_BOUNDS = os.environ.get("CEDANT_BOUNDSCHECK") == "1"
 
-extensions = [
-    Extension(
-        f"cedant_kernels.{source.stem}",
-        [source.as_posix()],
+# Memoryviews' support code is most of every module, so it is compiled once, into this one.
+SHARED = "cedant_kernels._shared"
+
+
+def extension(name: str, source: str) -> Extension:
+    return Extension(
+        name,
+        [source],
         # The stable ABI lets one wheel serve every Python from 3.11 on.
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,
@@ -21,6 +25,10 @@ extensions = [
         # Debugging symbols would be most of the wheel, and much of the time to build it.
         extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-g0"],
     )
+
+
+extensions = [extension(SHARED, "build/_shared.c")] + [
+    extension(f"cedant_kernels.{source.stem}", source.as_posix())
     for source in sorted(Path("ext/cedant_kernels").glob("*.pyx"))
 ]
 
@@ -29,6 +37,7 @@ setup(
         extensions,
         build_dir="build",
         include_path=["ext"],
+        shared_utility_qualified_name=SHARED,
         force=True,
         compiler_directives={
             "language_level": 3,

@@ -20,21 +20,3 @@ def find_cells(
     starts: NDArray[np.int64],
     ends: NDArray[np.int64],
 ) -> None: ...
-def group_cells(
-    data: bytes,
-    starts: NDArray[np.int64],
-    ends: NDArray[np.int64],
-    as_shape: bool,
-    codes: NDArray[np.int32],
-    firsts: NDArray[np.int64],
-) -> int: ...
-def read_numbers(
-    data: bytes,
-    starts: NDArray[np.int64],
-    codes: NDArray[np.int32],
-    skips: NDArray[np.int64],
-    lengths: NDArray[np.int64],
-    signs: NDArray[np.float64],
-    mark: int,
-    numbers: NDArray[np.float64],
-) -> None: ...

@@ -11,7 +11,7 @@ from cedant.claims.cells import Cells, Flags
 from cedant.claims.numerals import Numeral, currencies, numeral
 from cedant.claims.wording import listed, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant_kernels import delimited
+from cedant_kernels import decimals
 
 _MARKS = {".": "point", ",": "comma"}
 #: How many numbers like 1,234 it takes, with none like 1,23, to show that the mark is no decimal.
@@ -64,7 +64,7 @@ def _values(cells: Cells, forms: list[Numeral | None], decimal: str) -> Floats:
 
     def read(part: slice) -> None:
         starts, codes = cells.starts[part], cells.shapes.codes[part]
-        delimited.read_numbers(
+        decimals.read_numbers(
             cells.data, starts, codes, skips, lengths, signs, ord(decimal), values[part]
         )
 

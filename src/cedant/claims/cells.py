@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedant._arrays import Floats
-from cedant_kernels import delimited
+from cedant_kernels import grouping
 
 Flags = NDArray[np.bool_]
 Rows = slice | NDArray[np.intp]
@@ -149,7 +149,7 @@ class Cells:
 
     def _grouped(self, as_shape: bool) -> Groups:
         codes, firsts = np.empty(len(self), np.int32), np.empty(len(self), np.int64)
-        count = delimited.group_cells(self.data, self.starts, self.ends, as_shape, codes, firsts)
+        count = grouping.group_cells(self.data, self.starts, self.ends, as_shape, codes, firsts)
         spans = self.take(firsts[:count])._spans()
         fold = _DIGITS_AS_NINES if as_shape else None
         return Groups([_decoded(span.translate(fold)) for span in spans], codes)

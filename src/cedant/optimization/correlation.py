@@ -56,10 +56,10 @@ def maximize_correlation(
     best = search.free_cap(grid) if cap is None else search.fixed_cap(cap)
     if not best.correlation > 0:
         asked = {"min_limit": min_limit, "min_ceded_share": min_ceded_share, "cap": cap}
-        terms = ", ".join(f"{name}={value:g}" for name, value in asked.items() if value is not None)
+        terms = ", ".join(f"{k}={v:g}" for k, v in asked.items() if v not in (None, math.inf))
         raise InputError(
-            f"no layer with {terms} leaves both sides of {loss!r} a loss that varies; "
-            "ask for a smaller layer, or allow a higher cap"
+            f"no layer with {terms or 'a retention of 0 or more'} leaves both sides of {loss!r} a "
+            "loss that varies; ask for a smaller layer, or allow a higher cap"
         )
 
     treaty = layer_on(loss)(retention=best.retention, cap=best.cap)
