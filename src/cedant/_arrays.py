@@ -59,6 +59,8 @@ def vectorized(function: Callable[[Any], Any], name: str) -> Function:
             return math.nan
 
     def on_array(x: Floats) -> Floats:
+        if len(x) == 1:  # older NumPy would pass it to a function of numbers, with a warning
+            return on_array(np.repeat(x, 2))[:1]
         try:
             result = np.asarray(function(x.copy()), dtype=float)
             if result.shape == x.shape:

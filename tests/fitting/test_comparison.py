@@ -69,7 +69,9 @@ def test_a_claim_whose_chance_underflows_is_scored_in_full():
     values = np.append(ce.Exponential(scale=1).rvs(2000, rng=0), 1e5)
     row = ce.compare_fits(values, [ce.Exponential]).iloc[0]
     assert row["fit"].loss.sf(1e5) == 0
-    assert row["ad"] == close(stats.anderson(values, "expon", method="interpolate").statistic)
+    law, ranked = stats.expon(scale=values.mean()), np.sort(values)
+    terms = np.arange(1, 2 * len(values), 2) * (law.logcdf(ranked) + law.logsf(ranked[::-1]))
+    assert row["ad"] == close(-len(values) - terms.mean())
 
 
 def test_an_atom_is_not_ranked_against_a_density():
