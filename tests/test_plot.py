@@ -4,9 +4,15 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import cedant as ce
-from helpers import close
+from helpers import close, daily_totals
 
 LOSS, LAYER = ce.Exponential(scale=2), ce.StopLoss(retention=1, cap=4)
+YEAR = ce.Compound(ce.Poisson(mean=5), LOSS)
+SURPLUS = ce.Surplus(LOSS, claim_rate=5, loading=0.1)
+FITTED = ce.calibrate(daily_totals())
+FRONTIER = ce.efficient_frontier(
+    YEAR, principle=ce.premiums.ExpectedValue(0.2), retentions=[2, 4], limits=[1, 9]
+)
 
 
 @pytest.mark.parametrize(
@@ -15,6 +21,17 @@ LOSS, LAYER = ce.Exponential(scale=2), ce.StopLoss(retention=1, cap=4)
         lambda **ax: ce.plot.exposure_curve(LOSS, LAYER, **ax),
         lambda **ax: ce.plot.exposure_curves(ce.split(LOSS, LAYER), **ax),
         lambda **ax: ce.plot.correlation_surface(LOSS, {"$5 to $^": LAYER}, **ax),
+        lambda **ax: ce.plot.return_periods({"$5 to $^": YEAR}, **ax),
+        lambda **ax: ce.plot.frontier(FRONTIER, {"$5 to $^": LAYER}, **ax),
+        lambda **ax: ce.plot.ruin_curves({"$5 to $^": SURPLUS.ruin_probability}, [0, 9], **ax),
+        lambda **ax: ce.plot.surplus_paths(
+            {"$^$": SURPLUS.sample_paths(9, horizon=2, rng=1)}, **ax
+        ),
+        lambda **ax: ce.plot.totals(FITTED, **ax),
+        lambda **ax: ce.plot.parameters(FITTED, **ax),
+        lambda **ax: ce.plot.costs(FITTED, LAYER, **ax),
+        lambda **ax: ce.plot.shares(FITTED, LAYER, **ax),
+        lambda **ax: ce.plot.forecast(FITTED, FITTED.forecast(LAYER, steps=3), **ax),
     ],
 )
 def test_a_picture_uses_the_axes_given_or_makes_its_own(draw):

@@ -4,7 +4,7 @@ import numpy as np
 
 # Lobatto's rule sees a kink near the end of a panel. Its ends are drawn in, to stay off the atoms.
 _LEGENDRE = np.polynomial.Legendre.basis(7)
-NODES = np.r_[-1 + 1e-12, _LEGENDRE.deriv().roots(), 1 - 1e-12]
+NODES = np.r_[-1 + 1e-12, _LEGENDRE.deriv().roots().real, 1 - 1e-12]
 WEIGHTS = 1 / _LEGENDRE(NODES) ** 2
 WEIGHTS *= 2 / WEIGHTS.sum()
 

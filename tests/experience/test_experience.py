@@ -39,7 +39,7 @@ def test_the_annual_model_recovers_the_law_behind_the_claims():
 
 def test_undated_claims_count_towards_the_claims_per_year():
     claims = simulated(2)
-    dates = np.where(np.arange(1000) % 5, claims.dates, np.datetime64("NaT"))
+    dates = np.where(np.arange(1000) % 5, claims.dates, np.datetime64("NaT", "D"))
     assert ce.annual_model(ce.Claims(claims.amounts, dates)).total.count.mean == close(100)
 
 
