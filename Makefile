@@ -13,7 +13,8 @@ report: .venv/.installed
 	@$(BIN)/cedant report $(if $(FILE),"$$FILE") $(ARGS)
 
 test: .venv/.extra-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+		$(if $(SLOW),,-m "not slow") $(ARGS)
 
 lint: .venv/.extra-lint
 	$(BIN)/ruff check .
@@ -60,6 +61,7 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
-.venv/.extra-%: $(BUILD_INPUTS) | $(BIN)/python
-	$(PIP) --editable '.[$*]'
-	@touch .venv/.installed $@
+# cedant itself is installed by now, so pip adds only the extra's packages.
+.venv/.extra-%: .venv/.installed
+	$(PIP) 'cedant[$*]'
+	@touch $@

@@ -62,6 +62,7 @@ def test_a_cluster_gives_the_same_bits(expected, cluster):
     assert results(cluster[1]) == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bootstrap(cluster):
     model = ce.annual_model(ce.Claims(SEVERITY.rvs(500, rng=1)), claims_per_year=5)
     terms = {"principle": ce.premiums.ExpectedValue(0.1), "n_resamples": 10, "rng": 1}
@@ -80,6 +81,7 @@ def test_the_command_runs_on_a_scheduler(cluster, capsys):
     assert cluster[0].scheduler.n_tasks > ran
 
 
+@pytest.mark.slow
 def test_losing_a_worker_in_mid_run_changes_nothing(cluster):
     victim = next(iter(cluster[0].workers.values())).process.process._process
     remote, submitted = cluster[1].get_executor(pure=False), []

@@ -132,6 +132,7 @@ def ruin(loss, tolerance):
 
 @pytest.mark.parametrize("check", [correlation, value_at_risk, tail_value_at_risk, cost, ruin])
 @pytest.mark.parametrize("name", KINDS)
+@pytest.mark.slow
 def test_an_optimum_beats_its_rivals_or_is_a_known_refusal(name, check):
     if refusal := REFUSED.get((name, check.__name__)):
         with pytest.raises(refusal[0], match=refusal[1]):

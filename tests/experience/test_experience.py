@@ -56,6 +56,7 @@ def test_a_model_needs_the_claims_per_year():
         ce.annual_model(ce.Claims([1, 2, 3]))
 
 
+@pytest.mark.slow
 def test_bootstrap_intervals_are_seeded_hold_the_truth_and_narrow_with_more_claims():
     def intervals(size, n_resamples=20, **more):
         model = ce.annual_model(simulated(3, size), claims_per_year=50, threshold=10)

@@ -49,6 +49,7 @@ def python(*arguments, **environment):
 
 @unchecked
 @avx2
+@pytest.mark.slow
 def test_numbas_loops_are_vectorised(tmp_path):
     target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
     script = Path(__file__).with_name("vector_loops.py")
@@ -71,6 +72,7 @@ def test_cythons_loops_multiply_four_floats_at_once(module, loop):
     assert re.search(r"vmulpd.*ymm", body)
 
 
+@pytest.mark.slow
 def test_a_later_process_loads_the_kernel_and_no_other_is_compiled(tmp_path):
     script = (
         "import cedant as ce; from cedant_kernels.montecarlo import paths, surplus, totals;"

@@ -34,6 +34,7 @@ def gamma_total(count, shape, levels):
     [*((c, m) for c in COUNTS for m in ("fft", "panjer")), (ce.Poisson(mean=1e6), "fft")],
     ids=str,
 )
+@pytest.mark.slow
 def test_var_and_tvar_match_the_exact_mixture(count, method, shape):
     levels = 1 - count.sf(0) * (1 - LEVELS)
     at_risk, tail = gamma_total(count, shape, levels)

@@ -21,6 +21,7 @@ def plain_cost(model, retention, limit, principle=PRICE):
 
 
 @pytest.mark.parametrize("model", MODELS, ids=str)
+@pytest.mark.slow
 def test_no_layer_costs_less_and_the_frontier_matches_the_full_law(model):
     best = ce.minimize_cost(model, principle=PRICE)
     assert best.objective == close(plain_cost(model, best.treaty.retention, best.treaty.limit))

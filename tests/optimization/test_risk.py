@@ -30,6 +30,7 @@ def total(loss, retention, cap, principle, measure, level=0.9):
 
 @pytest.mark.parametrize("principle", PRINCIPLES, ids=lambda x: type(x).__name__)
 @pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.slow
 def test_no_layer_of_a_sample_does_better(principle, measure):
     best = ce.minimize_risk(ce.Empirical(VALUES), level=0.9, principle=principle, measure=measure)
 

@@ -41,6 +41,7 @@ def test_by_the_adjustment_coefficient_the_retention_is_log_of_the_price_over_it
 
 @pytest.mark.parametrize("method", ["diffusion", "lundberg", "exact"])
 @pytest.mark.parametrize("principle", [PRICE, ce.premiums.Variance(0.1)], ids=str)
+@pytest.mark.slow
 def test_no_treaty_of_the_form_does_better(principle, method):
     def chance(treaty):
         net = SURPLUS.reinsure(treaty, principle)

@@ -18,6 +18,7 @@ def test_the_advice_follows_the_level_and_the_loading():
     assert "per claim" in str(analysis)
 
 
+@pytest.mark.slow
 def test_claims_can_be_added_up_by_period():
     claims = ce.sample_claims()
     analysis = ce.analyze(claims, per="month", resamples=0)

@@ -75,6 +75,7 @@ def test_exponential_claims_have_their_closed_forms():
 
 
 @pytest.mark.parametrize("severity", CLAIMS, **NAMES)
+@pytest.mark.slow
 def test_computed_and_simulated_ruin_agree(severity):
     # With so large a loading, ruin comes early or never.
     surplus = ce.Surplus(severity, claim_rate=1, loading=2, volatility=severity.mean() / 2)
