@@ -1,11 +1,14 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-compile
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix ext/cedant_kernels/*.,pyx pxd h))
 
 # Passed through the environment, so that a name with spaces or quotes arrives whole.
 export FILE
+
+# Compiling every installed module takes longer than letting Python keep those it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: report test lint docs dist bench compare clean
 
@@ -61,7 +64,8 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
-# cedant itself is installed by now, so pip adds only the extra's packages.
+# The extra's packages alone: asking for .[$*] would build the kernels again.
 .venv/.extra-%: .venv/.installed
-	$(PIP) 'cedant[$*]'
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(PIP) --requirement $@.txt
 	@touch $@

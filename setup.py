@@ -6,6 +6,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CHECK_BOUNDS = os.environ.get("CEDANT_BOUNDSCHECK") == "1"
 
@@ -27,26 +28,38 @@ def extension(name: str, source: str) -> Extension:
     )
 
 
-extensions = [extension(SHARED, "build/_shared.c")] + [
+class BuildKernels(build_ext):
+    """Translate to C only when building: pip also runs this file twice for its metadata."""
+
+    def run(self) -> None:
+        translated = cythonize(
+            self.extensions,
+            build_dir="build",
+            include_path=["ext"],
+            shared_utility_qualified_name=SHARED,
+            force=True,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECK_BOUNDS,
+                "wraparound": False,
+                "cdivision": True,
+                "cpow": True,
+                "infer_types": True,
+            },
+        )
+        sources = {module.name: module.sources for module in translated}
+        for module in self.extensions:
+            module.sources = sources[module.name]
+        super().run()
+
+
+kernels = [
     extension(f"cedant_kernels.{source.stem}", source.as_posix())
     for source in sorted(Path("ext/cedant_kernels").glob("*.pyx"))
 ]
 
 setup(
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build",
-        include_path=["ext"],
-        shared_utility_qualified_name=SHARED,
-        force=True,
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECK_BOUNDS,
-            "wraparound": False,
-            "cdivision": True,
-            "cpow": True,
-            "infer_types": True,
-        },
-    ),
+    ext_modules=[extension(SHARED, "build/_shared.c"), *kernels],
+    cmdclass={"build_ext": BuildKernels},
     options={"bdist_wheel": {"py_limited_api": "cp311"}, "build_ext": {"parallel": os.cpu_count()}},
 )

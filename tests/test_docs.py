@@ -6,14 +6,15 @@ import pytest
 from matplotlib import pyplot
 
 ROOT = Path(__file__).parent.parent
+SLOW = {"cost.md", "differences.md", "index.md"}
 PAGES = [
-    page
+    pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW else [])
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     if "```pycon" in page.read_text(encoding="utf-8")
 ]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES)
 def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```pycon\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)

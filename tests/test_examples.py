@@ -9,6 +9,7 @@ from scipy import stats
 import cedant as ce
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -66,7 +67,6 @@ def test_a_year_s_capital_is_that_of_the_gamma_mixture(run):
     assert row(text, "exponential 0.0 1 always")[0] > row(text, "monthly")[0] > 0.05
 
 
-@pytest.mark.slow
 def test_excess_of_loss_beats_the_best_quota_share(run):
     text = run("least_ruin", figures=1)
     text = text[text.index("60%, 80%") :]

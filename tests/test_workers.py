@@ -44,6 +44,7 @@ def cluster():
 @pytest.mark.parametrize(
     "method", sorted({"fork", "spawn"} & set(multiprocessing.get_all_start_methods()))
 )
+@pytest.mark.slow
 def test_processes_give_the_same_bits(expected, method):
     with ProcessPoolExecutor(1, multiprocessing.get_context(method)) as pool:
         assert results(pool) == expected
@@ -58,6 +59,7 @@ def test_several_threads_may_use_one_model_at_once(expected):
         assert set(pool.map(fresh.value_at_risk, [0.99] * 4)) == {TOTAL.value_at_risk(0.99)}
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bits(expected, cluster):
     assert results(cluster[1]) == expected
 
@@ -70,6 +72,7 @@ def test_a_cluster_gives_the_same_bootstrap(cluster):
     assert remote.resamples.equals(ce.bootstrap(model, **terms).resamples)
 
 
+@pytest.mark.slow
 def test_the_command_runs_on_a_scheduler(cluster, capsys):
     command = ["price", "--layer", "100k xs 50k", "--aggregate-limit", "300k"]
     command += ["--claims-per-year", "20"]
@@ -102,6 +105,7 @@ def test_losing_a_worker_in_mid_run_changes_nothing(cluster):
     assert np.array_equal(survived.values, TOTAL.simulate(1_000_000, rng=5, workers=1).values)
 
 
+@pytest.mark.slow
 def test_few_blocks_are_in_flight_at_once():
     lock, waiting, most = threading.Lock(), set(), []
 

@@ -61,6 +61,7 @@ def test_an_active_bound_is_reported():
         ce.JumpDiffusion.fit(TOTALS)
 
 
+@pytest.mark.slow
 def test_the_likelihood_recovers_known_parameters():
     truth = {"volatility": 0.05, "up_rate": 0.05, "down_rate": 0.05, "up_shape": 4, "down_shape": 4}
     path = ce.JumpDiffusion(drift=0, **truth).simulate(start=1, n_steps=20_000, n_paths=1, rng=1)[0]
@@ -68,6 +69,7 @@ def test_the_likelihood_recovers_known_parameters():
     assert {name: getattr(fitted, name) for name in truth} == close(truth, 0.15)
 
 
+@pytest.mark.slow
 def test_the_likelihood_is_never_below_that_of_its_start():
     totals = TOTALS[:120] ** 0.2
     scores = []

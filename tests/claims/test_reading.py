@@ -60,7 +60,7 @@ def test_parquet_without_its_library_names_the_remedy(read, monkeypatch):
     content = pd.read_csv(io.StringIO(TEXT)).to_parquet()
     assert_is_the_listing(read(content))
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(ce.ClaimsFileError, match=r"cedant\[parquet\]"):
+    with pytest.raises(ce.ClaimsFileError, match="pip install pyarrow"):
         read(content)
 
 

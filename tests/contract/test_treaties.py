@@ -47,6 +47,7 @@ def test_a_total_agrees_with_claims_added_up(name):
 
 
 @pytest.mark.parametrize("name", ["gbm", "gbm with empty periods", "jumps"])
+@pytest.mark.slow
 def test_the_loss_of_a_process_agrees_with_its_paths(name):
     paths = PROCESSES[name].simulate(start=2, n_steps=2, n_paths=N, rng=2, workers=1)
     assert_drawn_from(build(name), paths[:, -1])

@@ -66,6 +66,7 @@ def test_a_seed_gives_the_stored_result(name):
     assert figures(name) == close(json.loads((HERE / "seeded.json").read_text())[name], 1e-9)
 
 
+@pytest.mark.slow
 def test_the_stored_report_can_be_made_again(tmp_path):
     stored = json.loads((HERE / "report-v1.json").read_text())
     flags = [f"--{name}={stored['options'][name]}" for name in ("resamples", "seed")]

@@ -90,6 +90,7 @@ def test_a_conditional_law_keeps_its_digits_beside_the_cut(weight):
     ],
     ids=lambda law: repr(law)[:40],
 )
+@pytest.mark.slow
 def test_a_law_cut_and_put_together_again_is_unchanged(law):
     levels = np.array([0.01, 0.3, 0.6, 0.7, 0.9, 0.999])
     x = law.ppf(levels)

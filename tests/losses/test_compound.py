@@ -158,6 +158,7 @@ def test_what_cannot_be_computed_is_named():
         ce.Compound(ce.Poisson(mean=3), ce.Exponential(scale=1)).value_at_risk(1 - 1e-13)
 
 
+@pytest.mark.slow
 def test_a_sample_just_off_a_lattice_has_the_quantiles_of_one_on_it():
     off, on = (
         ce.Compound(ce.Poisson(mean=3), ce.Empirical([0, 1, 2, 5, top], [2, 1, 3, 2, 2]))
@@ -166,6 +167,7 @@ def test_a_sample_just_off_a_lattice_has_the_quantiles_of_one_on_it():
     assert off.ppf([0.5, 0.995]) == close(on.ppf([0.5, 0.995]), 1e-4)
 
 
+@pytest.mark.slow
 def test_the_flats_of_a_staircase_keep_their_height():
     odd = 9.499642287991675
     total = ce.Compound(ce.Poisson(mean=8), ce.Empirical([1, 2, odd], [5, 2, 1]))

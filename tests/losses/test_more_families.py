@@ -89,6 +89,7 @@ def test_chances_densities_and_quantiles_keep_their_digits_in_both_tails(loss):
 
 @pytest.mark.parametrize("loss", HEAVY, ids=repr)
 @pytest.mark.parametrize(("chance", "width"), [(0.99, 3), (0.3, 1e-10), (1e-3, 0.02), (1e-20, 1)])
+@pytest.mark.slow
 def test_thin_and_remote_layers_match_mpmath(loss, chance, width):
     d = loss.isf(chance)
     assert layer_moments(loss, d, width * d) == close(integrate_layer(loss, d, width * d))

@@ -66,6 +66,7 @@ def test_no_allowed_layer_of_a_family_does_better(loss, limit, share):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("limit", "share"), [(None, None), (1, None), (None, 0.15), (1.5, 0.05)])
+@pytest.mark.slow
 def test_no_allowed_layer_of_a_sample_does_better(seed, limit, share):
     values = np.random.default_rng(seed).lognormal(0, 0.6 + seed / 8, 12 + 10 * seed)
     x = np.union1d(values, np.linspace(0, values.max(), 200))
@@ -79,6 +80,7 @@ def test_no_allowed_layer_of_a_sample_does_better(seed, limit, share):
 
 
 @pytest.mark.parametrize("share", [0.001, 0.016, 0.2])
+@pytest.mark.slow
 def test_narrow_peaks_in_the_gaps_between_outliers_are_found(share):
     values = np.append(np.random.default_rng(0).gamma(0.8, 5, 600), [62, 96, 99, 183, 187, 634])
     best = ce.maximize_correlation(ce.Empirical(values), min_ceded_share=share)

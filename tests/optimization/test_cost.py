@@ -35,6 +35,7 @@ def test_no_layer_costs_less_and_the_frontier_matches_the_full_law(model):
         )
 
 
+@pytest.mark.slow
 def test_other_principles_are_searched_too():
     principle = ce.premiums.StandardDeviation(0.05)
     best = ce.minimize_cost(MODEL, principle=principle)

@@ -51,6 +51,7 @@ def test_no_layer_of_a_sample_does_better(principle, measure):
 )
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("allow_cap", [True, False])
+@pytest.mark.slow
 def test_no_layer_of_a_family_does_better(principle, measure, allow_cap):
     best = ce.minimize_risk(
         GAMMA, level=0.9, principle=principle, measure=measure, allow_cap=allow_cap
@@ -65,6 +66,7 @@ def test_no_layer_of_a_family_does_better(principle, measure, allow_cap):
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("loss", [GAMMA, ce.Empirical(VALUES), ce.Normal(mu=1, sigma=3)], ids=repr)
+@pytest.mark.slow
 def test_the_search_finds_the_exact_answer_for_the_expected_value(loss, measure):
     exact, searched = (
         ce.minimize_risk(loss, level=0.95, principle=principle, measure=measure)

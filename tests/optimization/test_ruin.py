@@ -21,6 +21,7 @@ def test_the_quota_share_has_its_closed_form(volatility):
 
 @pytest.mark.parametrize("form", ["excess_of_loss", "layer"])
 @pytest.mark.parametrize("claim", [CLAIM, ce.Lomax(shape=1.5, scale=1e6), SAMPLE], ids=str)
+@pytest.mark.slow
 def test_the_retention_solves_its_first_order_condition(claim, form):
     def condition(d):
         return 2 * d * (0.6 * claim.mean() - 0.8 * claim.stop_loss(d)) - 0.8 * claim.limited_moment(

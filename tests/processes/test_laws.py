@@ -39,6 +39,7 @@ def exact(steps, z, integrand=lambda s: 1, tilt=0.5):
 
 @pytest.mark.parametrize("horizon", [1, 3650])
 @pytest.mark.parametrize("shapes", [(0.8, 0.5), (4, 3), (900, 2), (2000, 3000)])
+@pytest.mark.slow
 def test_density_and_layers_match_the_contour_integral(horizon, shapes):
     process = ce.JumpDiffusion(**DAILY, up_shape=shapes[0], down_shape=shapes[1])
     steps = [(horizon, *DAILY.values(), *shapes)]

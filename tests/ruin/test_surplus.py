@@ -38,6 +38,7 @@ def test_ruin_ever_matches_its_transform_down_to_1e_8(shape, premium, volatility
 
 
 @pytest.mark.parametrize("shape", [1.5, 3.5])
+@pytest.mark.slow
 def test_a_heavy_tail_matches_its_transform_and_its_asymptote(shape):
     surplus = ce.Surplus(ce.Lomax(shape=shape, scale=1), claim_rate=1, loading=0.25)
     capitals = [1, 100, 3000 if shape > 2 else 1e9]

@@ -59,6 +59,7 @@ def test_layers_add_up(family, data):
 
 @each_family
 @given(data=st.data(), unit=st.floats(-6, 12).map(lambda power: 10**power))
+@pytest.mark.slow
 def test_results_scale_with_the_currency_unit(family, data, unit):
     build = data.draw(IN_ANY_UNIT[family])
     retention, cap = drawn_layer(data, build(1.0))

@@ -66,7 +66,7 @@ def parquet_table(data: bytes) -> FrameTable:
         from pyarrow import parquet
     except ImportError:
         raise ClaimsFileError(
-            "this is Parquet, which needs pyarrow; run pip install 'cedant[parquet]'"
+            "this is Parquet, which needs pyarrow; run pip install pyarrow"
         ) from None
     with _reporting_damage("Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(data))
