@@ -51,9 +51,8 @@ def _run(flags: dict[str, Any]) -> None:
     if command == "price" and treaty is None:
         raise InputError('there is nothing to price; add a treaty, such as --layer "40 xs 10"')
     threads, scheduler = flags.pop("workers"), flags.pop("scheduler")
-    options = {name: value for name, value in flags.items() if value is not None} | {
-        "current": treaty
-    }
+    options = {name: value for name, value in flags.items() if value is not None}
+    options["current"] = treaty
     settings = Options(**options)
     claims = sample_claims() if file is None else read_claims(file, **reading)
     with _workers(threads, scheduler) as workers:
