@@ -2,7 +2,6 @@ from . import plot, premiums
 from .calibration.backtest import Backtest, backtest
 from .calibration.calibrate import Calibration, calibrate
 from .claims.listing import Claims
-from .claims.reading import read_claims
 from .claims.sample import sample_claims
 from .errors import (
     AccuracyError,
@@ -18,25 +17,26 @@ from .errors import (
 from .experience.bootstrap import Bootstrap, bootstrap
 from .experience.burning import BurningCost, burning_cost
 from .experience.model import AnnualModel, annual_model
+from .files.claims.reading import read_claims
 from .fitting.comparison import compare_fits
 from .fitting.frequency import CountFit, fit_counts
 from .fitting.severity import Fit, fit
 from .fitting.tail import TailFit, fit_tail
 from .losses.base import Loss
-from .losses.burr import Burr, Loglogistic
-from .losses.compound import Compound
-from .losses.counts import Binomial, Count, NegativeBinomial, Poisson
-from .losses.empirical import Empirical
-from .losses.gamma import Gamma, InverseGamma
-from .losses.loggamma import Loggamma
-from .losses.mbbefd import MBBEFD
-from .losses.mixture import Mixture
-from .losses.normal import Lognormal, Normal
-from .losses.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
+from .losses.combined.empirical import Empirical
+from .losses.combined.mixture import Mixture
+from .losses.combined.simulated import Simulated
+from .losses.combined.spliced import Spliced
+from .losses.families.burr import Burr, Loglogistic
+from .losses.families.gamma import Gamma, InverseGamma
+from .losses.families.loggamma import Loggamma
+from .losses.families.mbbefd import MBBEFD
+from .losses.families.normal import Lognormal, Normal
+from .losses.families.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
+from .losses.families.weibull import Weibull
 from .losses.scipy_laws import from_scipy
-from .losses.simulated import Simulated
-from .losses.spliced import Spliced
-from .losses.weibull import Weibull
+from .losses.totals.compound import Compound
+from .losses.totals.counts import Binomial, Count, NegativeBinomial, Poisson
 from .optimization.correlation import maximize_correlation
 from .optimization.cost import CostOptimum, Position, annual_cost, minimize_cost
 from .optimization.frontier import Frontier, efficient_frontier

@@ -59,6 +59,11 @@ class Value:
         vars(self).update(state)
 
 
+def summary_of(value: Value) -> dict[str, object]:
+    """Return the rows of a value's notebook table."""
+    return value._summary()
+
+
 def _text(value: object) -> str:
     return f"{value:,.7g}" if isinstance(value, float) else str(value)
 

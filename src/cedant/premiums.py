@@ -19,8 +19,9 @@ from cedant._checks import FINITE, FRACTION, NON_NEGATIVE, Range, check_fields
 from cedant._display import Value
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_loss, require_mean
-from cedant.losses.expectation import UndefinedFunctionError, require_defined
+from cedant.losses.inner import cumulant, distorted_layer, expectation, median_of, support_end
 from cedant.losses.law import require_signed
+from cedant.losses.numerics.expectation import UndefinedFunctionError, require_defined
 
 __all__ = [
     "Dutch",
@@ -129,7 +130,7 @@ class ExponentialUtility(Principle):
         check_fields(self, aversion=NON_NEGATIVE)
 
     def _price(self, loss: Loss) -> float:
-        return loss._cumulant(self.aversion) / self.aversion if self.aversion else loss.mean()
+        return cumulant(loss, self.aversion) / self.aversion if self.aversion else loss.mean()
 
 
 class _Distortion(Principle):
@@ -141,8 +142,8 @@ class _Distortion(Principle):
 
     def _price(self, loss: Loss) -> float:
         above, below = (
-            loss._distorted_layer(partial(self._distort, sign=sign), 0.0, math.inf, sign)
-            if sign * loss._end(sign) > 0
+            distorted_layer(loss, partial(self._distort, sign=sign), 0.0, math.inf, sign)
+            if sign * support_end(loss, sign) > 0
             else 0.0
             for sign in (+1, -1)
         )
@@ -205,7 +206,7 @@ class ZeroUtility(Principle):
                 return utility(self.wealth + (premium - y)) - indifferent
 
             try:
-                return loss._expect(change, np.array([premium]))
+                return expectation(loss, change, np.array([premium]))
             except UndefinedFunctionError:
                 return -math.inf
 
@@ -232,7 +233,7 @@ class Swiss(Principle):
             if math.isinf(target):
                 return math.nan
             kinks = np.array([self.z * premium])
-            return loss._expect(lambda y: target - f(y - self.z * premium), kinks)
+            return expectation(loss, lambda y: target - f(y - self.z * premium), kinks)
 
         return _break_even(gain, loss, "f")
 
@@ -241,7 +242,7 @@ def _break_even(gain: Callable[[float], float], loss: Loss, name: str) -> float:
     """Return the premium at which the rising ``gain`` is 0. A NaN gain means an overflow."""
     least, most = loss.support()
     mean = loss.mean()
-    near = mean if math.isfinite(mean) else loss._median
+    near = mean if math.isfinite(mean) else median_of(loss)
     if not (at_near := gain(near)):
         return near
     if at_near == -math.inf and math.isinf(most):

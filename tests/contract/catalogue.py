@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import cedant as ce
-from cedant.losses.conditioned import condition
+from cedant.losses.combined.conditioned import condition
 
 SAMPLE = np.random.default_rng(2).lognormal(0.5, 0.8, 400)
 JUMPS = {"up_rate": 0.4, "down_rate": 0.3, "up_shape": 6, "down_shape": 4}

@@ -21,6 +21,7 @@ from cedant.processes.estimation import Estimator, Track
 from cedant.processes.history import read_history
 from cedant.processes.models import MODELS
 from cedant.treaties.annual import split
+from cedant.treaties.inner import loss_slices
 from cedant.treaties.terms import Treaty
 
 _WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
@@ -182,7 +183,7 @@ def _outlook(loss: Loss, treaty: Treaty, level: float) -> dict[str, Any]:
     lower, row["median"], upper = loss.ppf([(1 - level) / 2, 0.5, (1 + level) / 2])
     row.update(lower=lower, upper=upper)
     # A share is at its extremes at the interval's ends, or where a layer starts or stops.
-    corners = [lower, upper, *(piece.end for piece in treaty._slices())]
+    corners = [lower, upper, *(piece.end for piece in loss_slices(treaty))]
     totals = np.maximum(np.clip(corners, lower, upper), 1e-300)
     ceded = treaty.recovery(totals)
     figures = {"ceded": ceded, "retained": totals - ceded, "ceded_share": ceded / totals}

@@ -10,6 +10,7 @@ from cedant._arrays import Floats
 from cedant.errors import AccuracyError
 from cedant.processes.base import Process
 from cedant.processes.steps import Steps
+from cedant.treaties.inner import loss_slices
 from cedant.treaties.terms import Treaty, require_treaty
 from cedant_kernels.kronrod import crps, layer_cost
 from cedant_kernels.mixture import ErlangMixture
@@ -36,7 +37,7 @@ class Periods:
             down * steps.down_shape, steps.up_shape - 1, steps.down_shape + 1,
         )  # fmt: skip
         ceded, retained = np.zeros((2, len(growth)))
-        for start, _, width, share in treaty._slices():
+        for start, _, width, share in loss_slices(treaty):
             if start >= 0:
                 terms = (growth, start / self.starts, width / self.starts)
                 cost = np.array(

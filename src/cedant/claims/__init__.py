@@ -1,1 +1,1 @@
-"""Claims listings: reading them, adding them up by period, and a simulated sample."""
+"""Claims listings, their totals by period, and a simulated sample."""

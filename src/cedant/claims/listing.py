@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from cedant._arrays import Floats, read_only
 from cedant._checks import NON_NEGATIVE, Range, require_choice
 from cedant._display import Value, format_percent
-from cedant.claims.wording import counted
+from cedant._wording import counted
 from cedant.errors import InputError
 
 Period = Literal["day", "week", "month", "quarter", "year"]

@@ -40,9 +40,9 @@ def _run(flags: dict[str, Any]) -> None:
         raise InputError(f"--{next(iter(reading)).replace('_', '-')} describes a FILE; name one")
 
     from cedant._display import printable
-    from cedant.claims.reading import read_claims
     from cedant.claims.sample import sample_claims
     from cedant.cli.terms import read_program
+    from cedant.files.claims.reading import read_claims
     from cedant.report.analysis import analyze
     from cedant.report.options import Options
     from cedant.report.pricing import quote

@@ -17,8 +17,8 @@ from cedant.errors import FitError, FitWarning
 from cedant.experience.model import AnnualModel, fit_years, held_to
 from cedant.fitting.tail import fit_tail
 from cedant.losses.base import Loss
-from cedant.losses.compound import Compound
-from cedant.losses.empirical import Empirical
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.totals.compound import Compound
 from cedant.optimization.cost import CostOptimum, CostProblem
 from cedant.treaties.splits import Pricing
 

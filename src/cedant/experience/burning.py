@@ -9,8 +9,9 @@ from cedant._checks import require_kind
 from cedant._display import Value
 from cedant.claims.listing import Claims
 from cedant.experience.years import years_of
-from cedant.losses.compound import Compound
+from cedant.losses.totals.compound import Compound
 from cedant.treaties.annual import split
+from cedant.treaties.inner import singles_of
 from cedant.treaties.programs import reinstatements_due
 from cedant.treaties.tables import names
 from cedant.treaties.terms import Treaty, require_treaty
@@ -55,7 +56,7 @@ def burning_cost(claims: Claims, treaty: Treaty, *, model: Compound | None = Non
     gross, exposure = np.array([year.sum() for year in amounts]), years.exposures.sum()
     columns = {"exposure": years.exposures, "claims": years.counts, "gross": gross}
     columns |= {**dict(zip(names(treaty), paid, strict=True)), "net": gross - paid.sum(axis=0)}
-    due = [reinstatements_due(s, p).sum() for s, p in zip(treaty._singles(), paid, strict=True)]
+    due = [reinstatements_due(s, p).sum() for s, p in zip(singles_of(treaty), paid, strict=True)]
     table = pd.DataFrame(
         {
             "burning_cost": paid.sum(axis=1) / exposure,

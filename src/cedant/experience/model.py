@@ -16,10 +16,11 @@ from cedant.experience.years import Years, years_of
 from cedant.fitting.frequency import CountFit, fit_counts
 from cedant.fitting.tail import TailFit, fit_tail
 from cedant.losses.base import Loss
-from cedant.losses.compound import Compound
-from cedant.losses.counts import Binomial, Count, Poisson
-from cedant.losses.empirical import Empirical
-from cedant.losses.transformed import Transformed
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.combined.sides import Transformed
+from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.counts import Binomial, Count, Poisson
+from cedant.treaties.inner import lone_slices
 from cedant.treaties.terms import ExcessOfLoss
 
 #: What one loss is: a claim, or the total of a period.
@@ -134,7 +135,7 @@ def held_to(loss: Loss, most: float | None) -> Loss:
     if most is None:
         return loss
     return Transformed(
-        loss, ExcessOfLoss(retention=0, limit=most)._alone(), f"min({{base}}, {most:g})"
+        loss, lone_slices(ExcessOfLoss(retention=0, limit=most)), f"min({{base}}, {most:g})"
     )
 
 

@@ -13,12 +13,13 @@ from cedant.fitting.routes import require_family
 from cedant.fitting.sample import Sample
 from cedant.fitting.severity import Fit, fit_tallies
 from cedant.losses.base import Loss
-from cedant.losses.burr import Burr, Loglogistic
-from cedant.losses.gamma import Gamma, InverseGamma
-from cedant.losses.loggamma import Loggamma
-from cedant.losses.normal import Lognormal, Normal
-from cedant.losses.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
-from cedant.losses.weibull import Weibull
+from cedant.losses.families.burr import Burr, Loglogistic
+from cedant.losses.families.gamma import Gamma, InverseGamma
+from cedant.losses.families.loggamma import Loggamma
+from cedant.losses.families.normal import Lognormal, Normal
+from cedant.losses.families.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
+from cedant.losses.families.weibull import Weibull
+from cedant.losses.inner import atoms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +89,7 @@ def _checked(families: Iterable[type[Loss]] | None) -> list[type[Loss]]:
 def _require_comparable(fits: list[Fit], sample: Sample) -> None:
     """Refuse to rank one law's probability of an amount against another's density there."""
     amounts = sample.tallies.exact.amounts
-    on_atom = np.array([np.isin(amounts, fit.loss._atoms()) for fit in fits])
+    on_atom = np.array([np.isin(amounts, atoms_of(fit.loss)) for fit in fits])
     if (disputed := amounts[on_atom.any(axis=0) & ~on_atom.all(axis=0)]).size:
         raise InputError(
             f"only some of families give the claims of {disputed[0]:g} a probability of their own, "

@@ -8,8 +8,8 @@ from cedant.errors import FitError
 from cedant.fitting.estimate import Estimate
 from cedant.fitting.likelihood import log_likelihood
 from cedant.fitting.sample import Tallies
-from cedant.losses.normal import Lognormal, Normal
-from cedant.losses.pareto import Exponential, Pareto
+from cedant.losses.families.normal import Lognormal, Normal
+from cedant.losses.families.pareto import Exponential, Pareto
 
 
 def fit_exponential(data: Tallies) -> Estimate:

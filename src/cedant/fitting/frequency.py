@@ -13,7 +13,7 @@ from cedant._display import Value
 from cedant._warn import warn
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.fitting.sample import require_one_order
-from cedant.losses.counts import Count, NegativeBinomial, Poisson
+from cedant.losses.totals.counts import Count, NegativeBinomial, Poisson
 
 # With fewer periods, the test can neither find overdispersion nor rule it out.
 _FEW_PERIODS = 3

@@ -11,6 +11,7 @@ from cedant.fitting.kaplan_meier import kaplan_meier
 from cedant.fitting.likelihood import just_below, log_chance
 from cedant.fitting.sample import Sample
 from cedant.losses.base import Loss
+from cedant.losses.inner import atoms_of, support_end
 
 
 class Distances(NamedTuple):
@@ -27,8 +28,8 @@ def distances(loss: Loss, sample: Sample) -> Distances:
     NaN if claims fall on an atom other than the greatest loss.
     """
     with np.errstate(all="ignore"):
-        on_atom = np.isin(sample.values, loss._atoms())
-        total = on_atom & (sample.values == loss._end(+1))
+        on_atom = np.isin(sample.values, atoms_of(loss))
+        total = on_atom & (sample.values == support_end(loss, +1))
         if (on_atom & ~total & ~sample.censored).any():
             return Distances(math.nan, math.nan)
         # Of a total loss's rank we know only that it lies within the atom.

@@ -22,13 +22,13 @@ from cedant.fitting.coordinates import (
 )
 from cedant.fitting.sample import Tally
 from cedant.losses.base import Loss
-from cedant.losses.burr import Burr, Loglogistic
-from cedant.losses.gamma import Gamma, InverseGamma
-from cedant.losses.loggamma import Loggamma
-from cedant.losses.mbbefd import MBBEFD
-from cedant.losses.normal import Lognormal, Normal
-from cedant.losses.pareto import GeneralizedPareto, Lomax
-from cedant.losses.weibull import Weibull
+from cedant.losses.families.burr import Burr, Loglogistic
+from cedant.losses.families.gamma import Gamma, InverseGamma
+from cedant.losses.families.loggamma import Loggamma
+from cedant.losses.families.mbbefd import MBBEFD
+from cedant.losses.families.normal import Lognormal, Normal
+from cedant.losses.families.pareto import GeneralizedPareto, Lomax
+from cedant.losses.families.weibull import Weibull
 
 
 class Plan(NamedTuple):

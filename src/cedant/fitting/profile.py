@@ -15,7 +15,7 @@ from cedant._arrays import Floats
 from cedant.errors import FitError
 from cedant.fitting.estimate import Estimate
 from cedant.fitting.sample import Tallies
-from cedant.losses.pareto import GeneralizedPareto, Lomax
+from cedant.losses.families.pareto import GeneralizedPareto, Lomax
 
 # Values of log(1 + tau) to scan, with the largest excess as the unit.
 _GRID = np.sinh(np.arange(-31, 50) / 8)

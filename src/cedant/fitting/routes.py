@@ -16,10 +16,10 @@ from cedant.fitting.profile import fit_generalized_pareto, fit_lomax
 from cedant.fitting.sample import Tallies
 from cedant.fitting.search import Values, search_family, search_own
 from cedant.losses.base import Loss
-from cedant.losses.loggamma import Loggamma
-from cedant.losses.mbbefd import MBBEFD
-from cedant.losses.normal import Lognormal, Normal
-from cedant.losses.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
+from cedant.losses.families.loggamma import Loggamma
+from cedant.losses.families.mbbefd import MBBEFD
+from cedant.losses.families.normal import Lognormal, Normal
+from cedant.losses.families.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
 
 _SETTINGS = (int, bool, "int", "bool")
 _BUILT_IN = {Exponential, Pareto, *PLANS}

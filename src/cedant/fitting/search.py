@@ -17,7 +17,8 @@ from cedant.fitting.newton import TOLERANCE, Descent, descend
 from cedant.fitting.plans import PLANS, Plan, Sketch
 from cedant.fitting.sample import Tallies, Tally
 from cedant.losses.base import Loss
-from cedant.losses.mbbefd import MBBEFD
+from cedant.losses.families.mbbefd import MBBEFD
+from cedant.losses.inner import tail_chance
 
 Values = Mapping[str, float]
 # A maximum located no better than this is no maximum.
@@ -56,7 +57,7 @@ def search_own(
         }
         plan = Plan(coordinates, [tuple(values.values())], remedy)
         estimate = _Search(family, plan, held, 1.0).run(data)
-        low, high = estimate.loss._chance(data.exact.amounts[[0, -1]], -1)
+        low, high = tail_chance(estimate.loss, data.exact.amounts[[0, -1]], -1)
         if not 0 <= low <= high <= 1:
             raise FitError(f"the search ended at {estimate.loss!r}, which is no law; {remedy}")
         return estimate

@@ -17,8 +17,8 @@ from cedant.fitting.likelihood import just_below
 from cedant.fitting.routes import maximize, require_family
 from cedant.fitting.sample import Sample, Tallies
 from cedant.losses.base import Loss
-from cedant.losses.conditioned import condition
-from cedant.losses.mixture import Mixture
+from cedant.losses.combined.conditioned import condition
+from cedant.losses.combined.mixture import Mixture
 
 # A mixture of more laws than this is too slow to price with.
 _MOST_THRESHOLDS = 200

@@ -14,9 +14,9 @@ from cedant.fitting.kaplan_meier import kaplan_meier
 from cedant.fitting.sample import Sample
 from cedant.fitting.severity import Fit, fit_tallies
 from cedant.fitting.threshold import FEW, suggest_threshold
-from cedant.losses.empirical import Empirical
-from cedant.losses.pareto import GeneralizedPareto
-from cedant.losses.spliced import Spliced
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.combined.spliced import Spliced
+from cedant.losses.families.pareto import GeneralizedPareto
 
 _FEWEST = 10
 _PASSED = "the lowest from which on an Anderson-Darling test at 5% accepts the tail"

@@ -21,7 +21,7 @@ from cedant.errors import FitError
 from cedant.fitting.goodness import distances
 from cedant.fitting.sample import Sample, Tally
 from cedant.fitting.severity import fit_tallies
-from cedant.losses.pareto import GeneralizedPareto
+from cedant.losses.families.pareto import GeneralizedPareto
 
 #: A tail with fewer uncensored claims than this is warned of, and is never suggested.
 FEW = 30

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant.losses.closed_form import FINE
 from cedant.losses.law import Law
+from cedant.losses.numerics.closed_form import FINE
 
 
 class Bands(NamedTuple):

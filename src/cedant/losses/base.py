@@ -22,8 +22,8 @@ from cedant._checks import (
 )
 from cedant.errors import AccuracyError, InputError, MomentError
 from cedant.losses.bands import measure_bands
-from cedant.losses.ladder import lift
 from cedant.losses.law import Law, require_signed
+from cedant.losses.numerics.ladder import lift
 
 
 class Loss(Law):

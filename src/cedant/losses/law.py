@@ -14,11 +14,17 @@ import numpy as np
 from cedant._arrays import Floats, Function
 from cedant._display import Value
 from cedant.errors import AccuracyError, MomentError
-from cedant.losses.closed_form import FINE, Terms, excess_from_partial, layers_from_excess
-from cedant.losses.expectation import DEPTHS, half_expectation, integrate_quantiles
-from cedant.losses.inversion import first_true
-from cedant.losses.ladder import flat_moments, lift
-from cedant.losses.survival import NEGLIGIBLE, RAREST, REACH, SurvivalIntegral, doubling_knots
+from cedant.losses.numerics.closed_form import FINE, Terms, excess_from_partial, layers_from_excess
+from cedant.losses.numerics.expectation import DEPTHS, half_expectation, integrate_quantiles
+from cedant.losses.numerics.inversion import first_true
+from cedant.losses.numerics.ladder import flat_moments, lift
+from cedant.losses.numerics.survival_integral import (
+    NEGLIGIBLE,
+    RAREST,
+    REACH,
+    SurvivalIntegral,
+    doubling_knots,
+)
 
 
 class Law(Value, ABC):

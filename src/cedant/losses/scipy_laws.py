@@ -12,9 +12,9 @@ import numpy as np
 from cedant._arrays import Floats, Function
 from cedant.errors import AccuracyError, InputError
 from cedant.losses.base import Loss
-from cedant.losses.density_tail import DensityTail, repair_tail
-from cedant.losses.empirical import Empirical
-from cedant.losses.quadrature import PROMISE
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.numerics.density_tail import DensityTail, repair_tail
+from cedant.losses.numerics.quadrature import PROMISE
 
 _MOST_ATOMS = 2**22
 # SciPy's newer distribution objects name the same methods differently.

@@ -7,6 +7,7 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant.losses.base import Loss
+from cedant.losses.inner import layer_moments, tail_chance
 
 # Aim this much higher, so that rounding never leaves a layer just short of what was asked.
 _MARGIN = 1e-12
@@ -48,8 +49,8 @@ class LeastLayer:
         for _ in range(200):
             at = retentions[open_]
             with np.errstate(all="ignore"):
-                excess = self.loss._moments(at, caps[open_] - at, 1)[0] - target
-                step = excess / self.loss._chance(at, +1)
+                excess = layer_moments(self.loss, at, caps[open_] - at, 1)[0] - target
+                step = excess / tail_chance(self.loss, at, +1)
             hopeless = (at == 0) & (excess < 0)
             retentions[open_] = np.where(hopeless, -1, np.maximum(at + step, 0))
             unsettled = (np.abs(excess) > _MARGIN * target) & (np.abs(step) > 1e-15 * at)

@@ -14,7 +14,8 @@ import numpy as np
 from cedant._arrays import Floats, Indices
 from cedant.losses.bands import measure_bands
 from cedant.losses.base import Loss
-from cedant.losses.closed_form import FINE, ROUGH
+from cedant.losses.inner import atoms_of, median_of
+from cedant.losses.numerics.closed_form import FINE, ROUGH
 from cedant.optimization.axes import landmarks, neighbourhood, peaks, spread
 from cedant.optimization.constraints import LeastLayer
 from cedant.optimization.zoom import CONTENDER, maximize_along, zoom
@@ -56,7 +57,7 @@ class CorrelationSearch:
         narrowest = self._narrowest()
         candidates = [narrowest, *self._from_grid(grid, narrowest.correlation)]
         best = _best(candidates)
-        if best.correlation > 0 and (best is not narrowest or self.loss._atoms().size):
+        if best.correlation > 0 and (best is not narrowest or atoms_of(self.loss).size):
             candidates += [self._polish(start) for start in candidates if start.correlation > 0]
         return _best(candidates)
 
@@ -65,7 +66,7 @@ class CorrelationSearch:
         low, high = self.loss.support()
         caps = np.array([best.cap])
         near = _ON_EDGE * min(self._std, best.cap - best.retention)
-        if self._kept(np.array([best.retention]), caps)[0] < 1e-3 and self.loss._atoms().size:
+        if self._kept(np.array([best.retention]), caps)[0] < 1e-3 and atoms_of(self.loss).size:
             return "the correlation rises until the insurer always pays the same"
         if self.mean and best.retention >= self._least.by_mean(caps)[0] - near:
             return "the layer cedes just the least share allowed"
@@ -160,14 +161,14 @@ class CorrelationSearch:
     def _marks(self) -> Floats:
         """Landmarks, short of where the rest of the tail adds nothing to the variance."""
         loss, marks = self.loss, landmarks(self.loss)
-        weight = loss.sf(marks) * ((marks - loss._median) / self._std) ** 2
+        weight = loss.sf(marks) * ((marks - median_of(loss)) / self._std) ** 2
         last = np.flatnonzero(weight > 1e-10).max(initial=0)
         return np.union1d(marks[: last + 2], marks[marks == loss.support()[1]])
 
     @cached_property
     def _scan(self) -> Floats:
         """The landmarks and atoms, with more points in a gap the wider it is."""
-        atoms = np.maximum(self.loss._atoms(), 0)
+        atoms = np.maximum(atoms_of(self.loss), 0)
         if not atoms.size:
             return self._marks
         points = np.union1d(self._marks, atoms[:: math.ceil(len(atoms) / _MOST_ATOMS)])

@@ -12,7 +12,8 @@ from cedant._checks import FRACTION, OPEN_FRACTION, require_kind
 from cedant._display import Value
 from cedant.errors import AccuracyError, MomentError
 from cedant.losses.base import require_mean
-from cedant.losses.compound import Compound
+from cedant.losses.inner import layer_moments
+from cedant.losses.totals.compound import Compound
 from cedant.optimization.net_totals import NetTotals
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import Ends, best_layer_near
@@ -112,7 +113,9 @@ class CostProblem(Value):
     def estimate(self, retention: float, limit: float) -> Position:
         """Return a plain layer's figures quickly."""
         if type(self.principle) is ExpectedValue:
-            each = self.compound.severity._moments(np.array([retention]), np.array([limit]), 1)
+            each = layer_moments(
+                self.compound.severity, np.array([retention]), np.array([limit]), 1
+            )
             ceded = self.compound.count.mean * each.item()
             premium = (1 + self.principle.loading) * ceded
         else:

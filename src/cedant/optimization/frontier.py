@@ -12,7 +12,7 @@ from cedant._checks import FINITE, NON_NEGATIVE, UP_TO_INFINITY
 from cedant._display import Value
 from cedant._progress import progress
 from cedant.errors import InputError
-from cedant.losses.compound import Compound
+from cedant.losses.totals.compound import Compound
 from cedant.optimization.cost import NO_COVER, CostOptimum, CostProblem, Position
 from cedant.treaties.splits import Pricing
 from cedant.treaties.terms import ExcessOfLoss, Treaty

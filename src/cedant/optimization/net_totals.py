@@ -9,11 +9,12 @@ import numpy as np
 from cedant._arrays import Floats
 from cedant._warn import warn
 from cedant.errors import AccuracyWarning
-from cedant.losses.compound import Compound
-from cedant.losses.enumeration import list_totals
-from cedant.losses.lattice import by_fft
-from cedant.losses.refinement import require_no_refunds
-from cedant.losses.totals import SURE, halve, lower_bound
+from cedant.losses.inner import atoms_of, is_one_claim, layer_moments, log_pgf
+from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.enumeration import list_totals
+from cedant.losses.totals.lattice import by_fft
+from cedant.losses.totals.random_sum import SURE, halve, lower_bound
+from cedant.losses.totals.refinement import require_no_refunds
 from cedant.treaties.annual import split
 from cedant.treaties.terms import ExcessOfLoss
 
@@ -34,7 +35,7 @@ class NetTotals:
 
     def value_at_risk(self, retention: float, limit: float) -> float:
         """Return the net total's VaR under ``limit`` xs ``retention``."""
-        if self.compound._is_one_claim:
+        if is_one_claim(self.compound):
             # The net claim never falls as the gross one rises, so it has the same rank.
             return min(self._gross, retention) + max(self._gross - retention - limit, 0.0)
         if self._has_cheap_law:
@@ -61,7 +62,7 @@ class NetTotals:
         """Whether a year has no claim above ``covered`` with at least the chance ``level``."""
         chance = self.compound.severity.sf(covered) if covered else self._claim_chance
         # The two can be equal, and then rounding must not decide.
-        return bool(self.compound.count._log_pgf(-chance) >= math.log(self.level) * (1 + 1e-12))
+        return bool(log_pgf(self.compound.count, -chance) >= math.log(self.level) * (1 + 1e-12))
 
     @cached_property
     def _claim_chance(self) -> float:
@@ -73,7 +74,7 @@ class NetTotals:
         count, severity, tail = self.compound.count, self.compound.severity, 1 - self.level
         require_no_refunds(severity)
         cap = severity.isf(min(tail / 2 / count.mean, severity.sf(0) / 2))
-        first, second = severity._moments(np.zeros(1), np.array([cap]), 2)[:, 0]
+        first, second = layer_moments(severity, np.zeros(1), np.array([cap]), 2)[:, 0]
         return self._cantelli(first, second, tail / 2)
 
     def _cantelli(self, first: float, second: float, tail: float) -> float:
@@ -89,9 +90,9 @@ class NetTotals:
         # A claim is in effect shared between the amounts around it, which keeps its mean.
         spacing = min(10 * self.accuracy * max(min(self.compound.count.mean / 50, 4), 0.2), 0.02)
         x = np.geomspace(low, high, int(math.log(high / low) / spacing))
-        atoms = severity._atoms()[-2000:]
+        atoms = atoms_of(severity)[-2000:]
         x = np.union1d(np.append(x, 0), atoms[(atoms > 0) & (atoms < high)])
-        cells = severity._moments(x[:-1], np.diff(x), 1, tolerance=1e-7)[0]
+        cells = layer_moments(severity, x[:-1], np.diff(x), 1, tolerance=1e-7)[0]
         return x, np.append(np.cumsum(cells[::-1])[::-1], 0)
 
     def _means(self, edges: Floats, retention: float, limit: float) -> Floats:
@@ -107,7 +108,7 @@ class NetTotals:
 
     @cached_property
     def _gross(self) -> float:
-        if self.compound._is_one_claim:
+        if is_one_claim(self.compound):
             return float(self.compound.value_at_risk(self.level))
         return self._quantile(0.0, 0.0, self._ceiling, 0.0)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cedant._display import Value
+from cedant.treaties.inner import cover_of
 from cedant.treaties.splits import Split
 from cedant.treaties.terms import Layer, QuotaShare
 
@@ -35,7 +36,7 @@ class Optimum(Value):
     @property
     def rate_on_line(self) -> float:
         """The premium over the limit; 0 without a limit, and for no reinsurance."""
-        return 0.0 if self.buy_nothing else self.premium / self.treaty._cover.limit
+        return 0.0 if self.buy_nothing else self.premium / cover_of(self.treaty).limit
 
     def __repr__(self) -> str:
         terms = [f"{name}={value:.7g}" for name, value in self._terms().items() if name != "limit"]

@@ -13,6 +13,7 @@ from cedant._arrays import Floats
 from cedant._checks import OPEN_FRACTION, require_choice, require_kind
 from cedant.errors import AccuracyError, MomentError
 from cedant.losses.base import Loss, require_loss
+from cedant.losses.inner import atoms_of
 from cedant.optimization.axes import landmarks, spread
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import best_layer_near, minimize_along
@@ -141,7 +142,7 @@ class _Problem:
         marks = np.union1d(self._marks[self._marks < top], top)
         closing = top - (top - self.floor) * 0.25 ** np.arange(1, 14)
         points = [spread(marks, 20), np.linspace(0, top, 8), closing, np.array([self.floor])]
-        atoms = self.loss._atoms()
+        atoms = atoms_of(self.loss)
         atoms = atoms[(atoms > self.floor) & (atoms < top)]
         if atoms.size:
             points.append(atoms[:: math.ceil(len(atoms) / 40)])
@@ -169,4 +170,4 @@ class _Problem:
         return best_layer_near(self.net_cost, starts, unit=abs(self.at_risk), top=top, tie=self.tie)
 
     def _minimize_along(self, cost: Callable[[float], float], points: Floats) -> float:
-        return minimize_along(cost, points, self.loss._atoms(), self.tie * 1e-3)
+        return minimize_along(cost, points, atoms_of(self.loss), self.tie * 1e-3)

@@ -13,10 +13,13 @@ from cedant._arrays import Floats
 from cedant._checks import POSITIVE, require_choice, require_kind
 from cedant._warn import gathering
 from cedant.errors import AccuracyError, InputError, MomentError
+from cedant.losses.inner import atoms_of
 from cedant.optimization.axes import landmarks, spread
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import best_layer_near, minimize_along, polish
-from cedant.ruin.surplus import Surplus
+from cedant.ruin.model import require_poisson, variance_rate, why_no_profit
+from cedant.ruin.surplus import Surplus, reinsurance_premium
+from cedant.treaties.inner import lone_slices
 from cedant.treaties.splits import Pricing, Split, require_principle
 from cedant.treaties.terms import ExcessOfLoss, QuotaShare, Treaty
 
@@ -72,7 +75,7 @@ def minimize_ruin(
         QuotaShare(ceded=0) if form == "quota_share" else ExcessOfLoss(retention=0, limit=0)
     )
     if surplus.expected_profit <= 0:
-        boundary: str | None = surplus._no_profit()
+        boundary: str | None = why_no_profit(surplus)
     else:
         with gathering():
             best, boundary = problem.best(form), "no such treaty makes ruin less likely"
@@ -92,11 +95,11 @@ def minimize_ruin(
         if method == "exact"
         else math.exp(-max(exponent, 0)),
         split=Split(surplus.severity, treaty),
-        premium=surplus._reinsurance_premium(treaty, principle),
+        premium=reinsurance_premium(surplus, treaty, principle),
         boundary=boundary,
         surplus=net,
         drift=net.expected_profit,
-        variance=net._variance(),
+        variance=variance_rate(net),
     )
 
 
@@ -110,9 +113,9 @@ class _Problem:
     def check(self, form: Form) -> None:
         surplus = self.surplus
         if self.method == "exact" or (self.method == "lundberg" and surplus.volatility):
-            surplus._require_poisson(f"the {_CRITERIA[self.method]}")
+            require_poisson(surplus, f"the {_CRITERIA[self.method]}")
         with contextlib.suppress(AccuracyError):
-            whole = surplus._reinsurance_premium(QuotaShare(ceded=1), self.principle)
+            whole = reinsurance_premium(surplus, QuotaShare(ceded=1), self.principle)
             if surplus.expected_profit > 0 and whole <= surplus.premium_rate * (1 + 1e-12):
                 raise InputError(
                     "reinsurance is cheaper than the insurer's own loading: ceding everything "
@@ -128,7 +131,7 @@ class _Problem:
                 # This leads a search back towards a profit.
                 return -net.expected_profit / abs(self.surplus.premium_rate or 1) / self.capital
             if self.method == "diffusion":
-                return -2 * net.expected_profit / net._variance()
+                return -2 * net.expected_profit / variance_rate(net)
             if self.method == "lundberg":
                 return -net.adjustment_coefficient()
             if chance := net.ruin_probability(self.capital):
@@ -149,14 +152,16 @@ class _Problem:
             odds = np.geomspace(1e-4, 1e4, 25)
             shares = np.concatenate([[0], odds / (1 + odds), [1]])
             return self._along(lambda q: QuotaShare(ceded=min(q, 1)), shares, np.ones(1))
-        atoms = self.surplus.severity._atoms()
-        kinks = np.union1d(atoms[atoms > 0], [self.capital] * (self.method == "exact"))
+        atoms = atoms_of(self.surplus.severity)
+        kinks = atoms[atoms > 0]
+        if self.method == "exact":
+            kinks = np.union1d(kinks, [self.capital])
         if form == "first_loss":
             return self._along(lambda w: ExcessOfLoss(retention=0, limit=w), self._amounts, kinks)
         unlimited = self._along(lambda d: ExcessOfLoss(retention=d), self._amounts, kinks)
         if form == "excess_of_loss":
             return unlimited
-        capped = self._capped(unlimited._alone()[1].end)
+        capped = self._capped(lone_slices(unlimited)[1].end)
         margin = max(self.tie, 1e-9 * abs(self.cost(unlimited)))
         return capped if self.cost(capped) < self.cost(unlimited) - margin else unlimited
 

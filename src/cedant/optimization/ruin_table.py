@@ -12,6 +12,7 @@ from cedant.errors import MomentError
 from cedant.optimization.ruin import FORMS, Form, RuinMethod, minimize_ruin
 from cedant.ruin.study import named_surpluses
 from cedant.ruin.surplus import Surplus
+from cedant.treaties.inner import cover_of
 from cedant.treaties.splits import Pricing
 
 
@@ -47,7 +48,7 @@ def _figures(
         return {"note": str(error)}
     with gathering():
         exact = best.surplus.ruin_probability(capital) if model.is_poisson else math.nan
-    retention, limit, _, _, share = best.treaty._cover
+    retention, limit, _, _, share = cover_of(best.treaty)
     return {
         "retention": retention,
         "limit": limit,

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant.losses.closed_form import ROUGH
+from cedant.losses.numerics.closed_form import ROUGH
 from cedant.optimization.axes import neighbourhood, peaks
 
 #: Grid maxima below this part of the best one are not worth refining.

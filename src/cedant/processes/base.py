@@ -16,13 +16,14 @@ from cedant._machine import require_memory
 from cedant._workers import Workers
 from cedant.errors import AccuracyError, InputError
 from cedant.losses.base import Loss
-from cedant.losses.empirical import Empirical
-from cedant.losses.mixture import Mixture
-from cedant.losses.normal import Lognormal, Normal
-from cedant.losses.simulated import sample
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.combined.mixture import Mixture
+from cedant.losses.combined.simulated import sample
+from cedant.losses.families.normal import Lognormal, Normal
 from cedant.processes.laws import LogReturn, ProcessLoss
 from cedant.processes.paths import PathJob, SimulatedCosts, kernel_table
 from cedant.processes.steps import Steps
+from cedant.treaties.inner import loss_slices
 from cedant.treaties.terms import Treaty, require_treaty
 
 #: One number, or an array with one value for each step.
@@ -122,7 +123,7 @@ class Process(Value, ABC):
         """
         require_treaty(treaty)
         job = self._job(start, require_count("n_steps", n_steps, 1), dt)
-        job = dataclasses.replace(job, slices=treaty._slices())
+        job = dataclasses.replace(job, slices=loss_slices(treaty))
         return SimulatedCosts(*sample(job, n_paths, draw_entropy(rng), workers, summary))
 
     @abstractmethod

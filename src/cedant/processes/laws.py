@@ -10,7 +10,8 @@ import numpy as np
 
 from cedant._arrays import Floats, Function
 from cedant.losses.base import Loss
-from cedant.losses.expectation import require_defined
+from cedant.losses.inner import cumulant, tail_rate
+from cedant.losses.numerics.expectation import require_defined
 from cedant.processes.transform import Transform
 from cedant_kernels.kronrod import expectation
 from cedant_kernels.mixture import ErlangMixture
@@ -151,7 +152,7 @@ class ProcessLoss(_OfReturn):
         return self._full_moment(1)
 
     def var(self) -> float:
-        first, second = self.returns._cumulant(1), self.returns._cumulant(2)
+        first, second = cumulant(self.returns, 1), cumulant(self.returns, 2)
         if math.isinf(second):
             return math.inf
         with np.errstate(over="ignore"):
@@ -174,10 +175,10 @@ class ProcessLoss(_OfReturn):
 
     def _full_moment(self, order: float) -> float:
         with np.errstate(over="ignore"):
-            return float(np.exp(order * math.log(self.start) + self.returns._cumulant(order)))
+            return float(np.exp(order * math.log(self.start) + cumulant(self.returns, order)))
 
     def _tail_moment(self, x: Floats, order: float) -> Floats | None:
-        if order >= self.returns._tail_rate():
+        if order >= tail_rate(self.returns):
             return np.full(len(x), np.inf)
         return self._partial_moment(x, order, +1)
 
@@ -186,7 +187,7 @@ class ProcessLoss(_OfReturn):
 
     def _partial_moment(self, x: Floats, order: float, sign: int) -> Floats | None:
         # Beside a pole, or with the weight far out, the tilted chance would underflow.
-        if self.returns._cumulant(order) - order * self._kernel.mean > 300:
+        if cumulant(self.returns, order) - order * self._kernel.mean > 300:
             return None
         if order not in self._tilts:
             self._tilts[order] = self.returns._tilted(order)._kernel

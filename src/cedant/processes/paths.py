@@ -7,8 +7,8 @@ import numpy as np
 from cedant._arrays import Floats, product
 from cedant._blocks import Stop, writable
 from cedant._display import Value
-from cedant.losses.simulated import Simulated
-from cedant.losses.transformed import Slice
+from cedant.losses.combined.sides import Slice
+from cedant.losses.combined.simulated import Simulated
 from cedant.processes.steps import Steps
 
 

@@ -13,7 +13,7 @@ from cedant._workers import Workers
 from cedant.claims.listing import Claims
 from cedant.errors import AccuracyError, FitError, InputError
 from cedant.experience.model import AnnualModel, Basis, losses_per
-from cedant.losses.empirical import Empirical
+from cedant.losses.combined.empirical import Empirical
 from cedant.optimization.optimum import Optimum
 from cedant.report.annual import AnnualStudy, study_year
 from cedant.report.content import Bullets, Document, Section, explained
@@ -254,7 +254,7 @@ def analyze(claims: Claims | ArrayLike, *, workers: Workers = None, **options: A
 def as_claims(claims: Any) -> Claims:
     """Return ``claims``, or those of a table or of plain amounts."""
     if hasattr(claims, "columns"):
-        from cedant.claims.reading import read_claims
+        from cedant.files.claims.reading import read_claims
 
         return read_claims(claims)
     return claims if isinstance(claims, Claims) else Claims(claims, source="the amounts given")

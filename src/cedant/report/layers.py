@@ -10,7 +10,8 @@ from cedant.claims.listing import Claims
 from cedant.errors import InputError, MomentError
 from cedant.experience.model import Basis, losses_per
 from cedant.losses.base import Loss
-from cedant.losses.empirical import Empirical
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.inner import layer_moments
 from cedant.optimization.correlation import maximize_correlation
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.risk import minimize_risk
@@ -133,7 +134,7 @@ class LayerStudy:
         retentions, limits = round_axis(amounts, best.retention), round_axis(amounts, best.limit)
         figures = []
         for retention in retentions:
-            ceded = loss._moments(np.full(len(limits), retention), limits, 1)[0]
+            ceded = layer_moments(loss, np.full(len(limits), retention), limits, 1)[0]
             kept = split(loss, ExcessOfLoss(retention=retention)).retained.value_at_risk(level)
             kept = kept + np.maximum(loss.value_at_risk(level) - retention - limits, 0)
             premiums = (1 + self.options.loading) * ceded

@@ -25,6 +25,7 @@ from cedant.report.options import Options
 from cedant.report.output import Report
 from cedant.report.record import data_section, record, record_section
 from cedant.treaties.annual import split
+from cedant.treaties.inner import cover_of, reinstatement_rates, singles_of
 from cedant.treaties.terms import ExcessOfLoss, Single, Treaty
 
 _FIGURES: dict[str, tuple[str, Kind]] = {
@@ -73,7 +74,7 @@ def quote(claims: Claims, treaty: Treaty, options: Options, workers: Workers) ->
         with contextlib.suppress(InputError):  # too few dates, or none
             layers["burning_cost"] = burning_cost(claims, treaty).table["burning_cost"]
 
-    terms = [_terms(single) for single in treaty._singles()]
+    terms = [_terms(single) for single in singles_of(treaty)]
     rows: list[list[Cell]] = [
         [name, *(column.get(name, "") for column in terms)]
         for name in dict.fromkeys(k for column in terms for k in column)
@@ -122,9 +123,9 @@ def quote(claims: Claims, treaty: Treaty, options: Options, workers: Workers) ->
 def _terms(single: Single) -> dict[str, Cell]:
     if not isinstance(single, ExcessOfLoss):
         return {}
-    prices = ", ".join(map(format_percent, single._rates)) or "none"
+    prices = ", ".join(map(format_percent, reinstatement_rates(single))) or "none"
     return {
         "Reinstatements": "free" if single.reinstatements == "unlimited" else prices,
         "Aggregate deductible": Number(single.aggregate_deductible),
-        "Aggregate limit": Number(single._cover.aggregate),
+        "Aggregate limit": Number(cover_of(single).aggregate),
     }

@@ -12,8 +12,8 @@ from cedant._arrays import Floats
 from cedant._display import format_percent
 from cedant._warn import gathering
 from cedant._workers import Workers
-from cedant.losses.counts import Binomial
-from cedant.losses.empirical import Empirical
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.totals.counts import Binomial
 from cedant.report.annual import AnnualStudy
 from cedant.report.content import Cell, Number, Picture, Section, Table, money
 from cedant.report.options import Options

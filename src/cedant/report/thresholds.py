@@ -10,7 +10,7 @@ from cedant._warn import gathering
 from cedant.errors import FitError
 from cedant.experience.model import AnnualModel, held_to
 from cedant.fitting.tail import fit_tail
-from cedant.losses.compound import Compound
+from cedant.losses.totals.compound import Compound
 from cedant.optimization.cost import CostProblem
 from cedant.report.content import Number, Part, Table, money
 from cedant.report.options import Options

@@ -8,7 +8,8 @@ import numpy as np
 from cedant._arrays import Floats
 from cedant._warn import gathering
 from cedant.errors import AccuracyError, InputError, MomentError
-from cedant.ruin.model import SurplusModel
+from cedant.losses.inner import cumulant, support_end, tail_rate
+from cedant.ruin.model import SurplusModel, require_poisson, variance_rate, why_no_profit
 
 
 def adjustment_coefficient(model: SurplusModel) -> float:
@@ -16,14 +17,14 @@ def adjustment_coefficient(model: SurplusModel) -> float:
     from scipy.optimize import brentq
 
     severity, premium, variance = model.severity, model.premium_rate, model.volatility**2
-    if not (limit := severity._tail_rate()):
+    if not (limit := tail_rate(severity)):
         raise MomentError(
             f"{severity!r} has a heavy tail, and so no adjustment coefficient; cap the claims with "
             "an unlimited excess of loss, or use ruin_probability or ruin_asymptote"
         )
     if model.expected_profit <= 0:
-        raise InputError(f"there is no adjustment coefficient: {model._no_profit()}")
-    if not variance and severity._end(+1) <= premium * model.interarrival._end(-1):
+        raise InputError(f"there is no adjustment coefficient: {why_no_profit(model)}")
+    if not variance and support_end(severity, +1) <= premium * support_end(model.interarrival, -1):
         return math.inf
 
     @cache
@@ -32,13 +33,13 @@ def adjustment_coefficient(model: SurplusModel) -> float:
         if not r:
             return -model.expected_profit / model.claim_rate
         try:
-            waiting = model.interarrival._cumulant(r * (variance * r / 2 - premium))
-            return min((severity._cumulant(r) + waiting) / r, 1e300)
+            waiting = cumulant(model.interarrival, r * (variance * r / 2 - premium))
+            return min((cumulant(severity, r) + waiting) / r, 1e300)
         except AccuracyError:
             return math.nan
 
     # For Poisson arrivals the diffusion's exponent lies just above the root.
-    low, high = 0.0, min(2 * model.expected_profit / model._variance() or 1.0, limit / 2)
+    low, high = 0.0, min(2 * model.expected_profit / variance_rate(model) or 1.0, limit / 2)
     with gathering():
         for _ in range(200):
             if (value := excess(high)) > 0:
@@ -57,9 +58,9 @@ def adjustment_coefficient(model: SurplusModel) -> float:
 def asymptote(model: SurplusModel, capitals: Floats) -> Floats:
     """Return Cramér's asymptote for a light tail, or Embrechts and Veraverbeke's for a heavy."""
     severity, profit = model.severity, model.expected_profit
-    if not severity._tail_rate():
+    if not tail_rate(severity):
         return model.claim_rate * severity.stop_loss(capitals) / profit
-    model._require_poisson("the light-tailed asymptote")
+    require_poisson(model, "the light-tailed asymptote")
     r = adjustment_coefficient(model)
     if math.isinf(r):
         return np.zeros(len(capitals))

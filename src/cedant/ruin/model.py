@@ -8,7 +8,7 @@ from cedant._checks import FINITE, NON_NEGATIVE, POSITIVE, Range
 from cedant._display import Value
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_loss, require_mean
-from cedant.losses.pareto import Exponential
+from cedant.losses.families.pareto import Exponential
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -77,31 +77,38 @@ class SurplusModel(Value):
 
     def __repr__(self) -> str:
         arrivals = "claim_rate" if self.is_poisson else "interarrival"
-        names = [arrivals, "premium_rate", *["volatility"] * bool(self.volatility)]
+        names = [arrivals, "premium_rate"]
+        if self.volatility:
+            names.append("volatility")
         terms = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
         return f"Surplus({self.severity!r}, {terms})"
-
-    def _variance(self) -> float:
-        """Return the long-run variance per unit of time."""
-        mean, rate = self.severity.mean(), self.claim_rate
-        arrivals = product(rate**3 * self.interarrival.var(), mean * mean)
-        return float(rate * self.severity.var() + arrivals + self.volatility**2)
-
-    def _require_poisson(self, what: str) -> None:
-        if not self.is_poisson:
-            raise InputError(
-                f"{what} is known for Poisson arrivals only, not for waits of "
-                f"{self.interarrival!r}; use simulate()"
-            )
-
-    def _no_profit(self) -> str:
-        cost = self.claim_rate * self.severity.mean()
-        return (
-            f"the premium rate ({self.premium_rate:.7g}) does not exceed the expected claims "
-            f"({cost:.7g}), so there is no net profit and ruin is certain in the long run"
-        )
 
 
 def _require_one(**arguments: object) -> None:
     if sum(value is not None for value in arguments.values()) != 1:
         raise InputError("give {} or {}: one of them, and not both".format(*arguments))
+
+
+def variance_rate(model: SurplusModel) -> float:
+    """Return the long-run variance per unit of time."""
+    mean, rate = model.severity.mean(), model.claim_rate
+    arrivals = product(rate**3 * model.interarrival.var(), mean * mean)
+    return float(rate * model.severity.var() + arrivals + model.volatility**2)
+
+
+def require_poisson(model: SurplusModel, what: str) -> None:
+    """Refuse to give ``what`` for other arrivals."""
+    if not model.is_poisson:
+        raise InputError(
+            f"{what} is known for Poisson arrivals only, not for waits of "
+            f"{model.interarrival!r}; use simulate()"
+        )
+
+
+def why_no_profit(model: SurplusModel) -> str:
+    """Say that the premium does not cover the expected claims."""
+    cost = model.claim_rate * model.severity.mean()
+    return (
+        f"the premium rate ({model.premium_rate:.7g}) does not exceed the expected claims "
+        f"({cost:.7g}), so there is no net profit and ruin is certain in the long run"
+    )

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cedant.losses.base import Loss
-from cedant.losses.compound import Compound
-from cedant.losses.delegate import Delegate
-from cedant.losses.normal import Normal
-from cedant.losses.refinement import tabulate
-from cedant.losses.totals import Total
+from cedant.losses.combined.delegate import Delegate
+from cedant.losses.families.normal import Normal
+from cedant.losses.inner import cumulant, tail_rate
+from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.random_sum import Total
+from cedant.losses.totals.refinement import tabulate
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +43,7 @@ class Perturbed(Delegate):
         return -math.inf, math.inf
 
     def _tail_rate(self) -> float:
-        return self.claims._tail_rate()
+        return tail_rate(self.claims)
 
     def _log_mgf(self, r: float) -> float:
-        return self.claims._cumulant(r) + self._noise._cumulant(r)
+        return cumulant(self.claims, r) + cumulant(self._noise, r)

@@ -14,8 +14,8 @@ from cedant._checks import NON_NEGATIVE, OPEN_FRACTION
 from cedant._display import Value
 from cedant._workers import Workers
 from cedant.errors import InputError
-from cedant.losses.sampling import Sampler
-from cedant.losses.simulated import Simulated
+from cedant.losses.combined.simulated import Simulated
+from cedant.losses.totals.sampling import Sampler
 from cedant.ruin.model import SurplusModel
 
 

@@ -17,7 +17,7 @@ from cedant._checks import (
     require_kind,
 )
 from cedant._workers import Workers
-from cedant.ruin.surplus import Surplus
+from cedant.ruin.surplus import Surplus, with_terms
 
 
 def capital_study(
@@ -46,7 +46,7 @@ def capital_study(
         for volatility, horizon in itertools.product(
             NON_NEGATIVE.array("volatilities", spreads).ravel(), horizons
         ):
-            model = base._with(base.severity, base.premium_rate, float(volatility))
+            model = with_terms(base, base.severity, base.premium_rate, float(volatility))
             law: Any = model.shortfall(horizon=horizon) if model.is_poisson else None
             for step in steps:
                 run = model.simulate(

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,20 +22,21 @@ from cedant._warn import warn
 from cedant._workers import Workers
 from cedant.errors import CertainRuinWarning, InputError, MomentError
 from cedant.losses.base import Loss
-from cedant.losses.compound import Compound
-from cedant.losses.counts import Poisson
-from cedant.losses.delegate import Shifted
-from cedant.losses.normal import Normal
-from cedant.losses.refinement import require_no_refunds
-from cedant.losses.sampling import sampler_for
-from cedant.losses.simulated import sample
+from cedant.losses.combined.delegate import Shifted
+from cedant.losses.combined.simulated import sample
+from cedant.losses.families.normal import Normal
+from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.counts import Poisson
+from cedant.losses.totals.refinement import require_no_refunds
+from cedant.losses.totals.sampling import sampler_for
 from cedant.ruin.diffusion import Diffusion
 from cedant.ruin.lundberg import adjustment_coefficient, asymptote
-from cedant.ruin.model import SurplusModel
+from cedant.ruin.model import SurplusModel, require_poisson, variance_rate, why_no_profit
 from cedant.ruin.shortfall import Perturbed
 from cedant.ruin.simulation import RuinSimulation, SurplusJob, shortfall_path
 from cedant.ruin.ultimate import ruin_ever
 from cedant.treaties.annual import split
+from cedant.treaties.inner import claim_slices
 from cedant.treaties.splits import Pricing, Split, require_principle
 from cedant.treaties.terms import Treaty, require_treaty
 
@@ -58,7 +59,7 @@ class Surplus(SurplusModel):
         capital = UP_TO_INFINITY.array("capital", capital)
         if self._is_doomed():
             return elementwise(np.ones_like, capital)
-        self._require_poisson("the chance of ruin ever")
+        require_poisson(self, "the chance of ruin ever")
         require_no_refunds(self.severity)
         return elementwise(partial(ruin_ever, self), capital)
 
@@ -72,7 +73,7 @@ class Surplus(SurplusModel):
         if self._is_doomed():
             return elementwise(np.ones_like, capital)
         if self.volatility:
-            self._require_poisson("Lundberg's bound with a volatility")
+            require_poisson(self, "Lundberg's bound with a volatility")
         rate = self.adjustment_coefficient()
         return elementwise(lambda u: np.exp(-product(rate, u)), capital)
 
@@ -88,15 +89,15 @@ class Surplus(SurplusModel):
     def shortfall(self, *, horizon: float) -> Loss:
         """Return the law of claims less premiums up to ``horizon``. Its VaR or TVaR is capital."""
         horizon = POSITIVE.number("horizon", horizon)
-        self._require_poisson("the law of the shortfall")
-        claims, variance = self._claims(horizon), self.volatility**2 * horizon
+        require_poisson(self, "the law of the shortfall")
+        claims, variance = claims_within(self, horizon), self.volatility**2 * horizon
         return Shifted(
             Perturbed(claims, variance) if variance else claims, -self.premium_rate * horizon
         )
 
     def diffusion(self) -> Diffusion:
         """Return the Brownian motion with this surplus's long-run drift and variance."""
-        variance = self._variance()
+        variance = variance_rate(self)
         if not 0 < variance < math.inf:
             raise MomentError(
                 f"the diffusion approximation needs a positive, finite variance, but that of "
@@ -104,15 +105,15 @@ class Surplus(SurplusModel):
             )
         return Diffusion(drift=self.expected_profit, variance=variance)
 
-    def reinsure(self, treaty: Treaty, principle: Pricing) -> Self:
+    def reinsure(self, treaty: Treaty, principle: Pricing) -> "Surplus":
         """Return the surplus net of ``treaty`` on each claim, and of its premium.
 
         ``principle`` prices the ceded total of one unit of time.
         """
-        premium = self._reinsurance_premium(treaty, principle)
+        premium = reinsurance_premium(self, treaty, principle)
         if math.isinf(premium):
             raise MomentError(f"the premium for {treaty!r} is infinite; give it a limit")
-        return self._with(Split(self.severity, treaty).retained, self.premium_rate - premium)
+        return with_terms(self, Split(self.severity, treaty).retained, self.premium_rate - premium)
 
     def simulate(
         self,
@@ -171,33 +172,39 @@ class Surplus(SurplusModel):
         ]
         return pd.DataFrame(capital - np.transpose(paths), pd.Index(times, name="time"))
 
-    def _with(self, severity: Loss, premium_rate: float, volatility: float | None = None) -> Self:
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), severity=severity, premium_rate=premium_rate)
-        vars(other).update({} if volatility is None else {"volatility": volatility})
-        return other
-
-    def _claims(self, horizon: float) -> Compound:
-        return Compound(Poisson(mean=self.claim_rate * horizon), self.severity)
-
     def _is_doomed(self) -> bool:
-        if self.expected_profit > 0 or not (self.expected_profit or self._variance()):
+        if self.expected_profit > 0 or not (self.expected_profit or variance_rate(self)):
             return False
-        warn(self._no_profit(), CertainRuinWarning)
+        warn(why_no_profit(self), CertainRuinWarning)
         return True
 
-    def _reinsurance_premium(self, treaty: Treaty, principle: Pricing) -> float:
-        require_treaty(treaty)
-        require_principle(principle)
-        treaty._claim_slices()
-        sides = split(self._claims(1), treaty)
-        if self.is_poisson or isinstance(principle, premiums.ExpectedValue):
-            return sides.premium(principle)
-        if not isinstance(principle, _BY_TWO_MOMENTS):
-            self._require_poisson(f"the ceded total that {principle!r} prices")
-        # Under renewal arrivals only the long-run mean and variance are known.
-        ceded = [self._with(r.severity, 0, 0) for r in sides.recoveries]  # type: ignore[attr-defined]
-        moments = [(-surplus.expected_profit, surplus._variance() ** 0.5) for surplus in ceded]
-        return sum(
-            principle(Normal(mu=m, sigma=s)) if 0 < s < math.inf else m + s for m, s in moments
-        )
+
+def with_terms(
+    surplus: Surplus, severity: Loss, premium_rate: float, volatility: float | None = None
+) -> Surplus:
+    """Return the same arrivals with other claims, premium or volatility."""
+    other = object.__new__(type(surplus))
+    vars(other).update(vars(surplus), severity=severity, premium_rate=premium_rate)
+    vars(other).update({} if volatility is None else {"volatility": volatility})
+    return other
+
+
+def claims_within(surplus: Surplus, horizon: float) -> Compound:
+    """Return the total of the claims up to ``horizon``, were arrivals Poisson."""
+    return Compound(Poisson(mean=surplus.claim_rate * horizon), surplus.severity)
+
+
+def reinsurance_premium(surplus: Surplus, treaty: Treaty, principle: Pricing) -> float:
+    """Return what the treaty costs per unit of time."""
+    require_treaty(treaty)
+    require_principle(principle)
+    claim_slices(treaty)
+    sides = split(claims_within(surplus, 1), treaty)
+    if surplus.is_poisson or isinstance(principle, premiums.ExpectedValue):
+        return sides.premium(principle)
+    if not isinstance(principle, _BY_TWO_MOMENTS):
+        require_poisson(surplus, f"the ceded total that {principle!r} prices")
+    # Under renewal arrivals only the long-run mean and variance are known.
+    ceded = [with_terms(surplus, r.severity, 0, 0) for r in sides.recoveries]  # type: ignore[attr-defined]
+    moments = [(-part.expected_profit, variance_rate(part) ** 0.5) for part in ceded]
+    return sum(principle(Normal(mu=m, sigma=s)) if 0 < s < math.inf else m + s for m, s in moments)

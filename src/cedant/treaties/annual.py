@@ -12,10 +12,18 @@ from cedant._checks import Seed, require_count
 from cedant._workers import Workers
 from cedant.errors import InputError, MomentError
 from cedant.losses.base import Loss
-from cedant.losses.compound import Compound
-from cedant.losses.sampling import TotalsJob, sampler_for
-from cedant.losses.simulated import Simulated, sample
-from cedant.losses.transformed import Transformed
+from cedant.losses.combined.sides import Transformed
+from cedant.losses.combined.simulated import Simulated, sample
+from cedant.losses.inner import is_one_claim
+from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.sampling import TotalsJob, sampler_for
+from cedant.treaties.inner import (
+    cover_of,
+    has_aggregate_terms,
+    lone_slices,
+    reinstatement_rates,
+    singles_of,
+)
 from cedant.treaties.programs import parts_of
 from cedant.treaties.splits import Pricing, Split
 from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss, Treaty
@@ -61,7 +69,7 @@ class AnnualSplit(Split):
         super().__post_init__()
         if not isinstance(self._rng, int) or self._rng < 0:
             object.__setattr__(self, "_rng", draw_entropy(self._rng)[0])
-        kinds = [type(single) for single in self.treaty._singles()]
+        kinds = [type(single) for single in singles_of(self.treaty)]
         if StopLoss in kinds and ExcessOfLoss in kinds[kinds.index(StopLoss) :]:
             raise InputError(
                 "a stop loss leaves a total and no claims, so an excess of loss cannot follow it; "
@@ -98,7 +106,7 @@ class AnnualSplit(Split):
         )
 
     def net_cost(self, principle: Pricing) -> Loss:
-        reinstated = any(any(single._rates) for single in self.treaty._singles())
+        reinstated = any(any(reinstatement_rates(single)) for single in singles_of(self.treaty))
         if (self._walk[0] is not None and not reinstated) or math.isinf(self.premium(principle)):
             return super().net_cost(principle)
         (years,) = self._simulate(tuple(self._premiums(principle)))
@@ -112,7 +120,7 @@ class AnnualSplit(Split):
         net: Loss | None = self.loss
         recoveries: list[Loss | None] = []
         for part in parts_of(self.treaty):
-            singles = part._singles()
+            singles = singles_of(part)
             if net is None:
                 recoveries += [None] * len(singles)
             elif isinstance(net, Compound) and not isinstance(singles[0], StopLoss):
@@ -125,12 +133,12 @@ class AnnualSplit(Split):
         return net, recoveries
 
     def _recovery(self, claim: Loss, single: Single) -> Loss:
-        if not single._is_aggregate:
+        if not has_aggregate_terms(single):
             return self._compound(Split(claim, single).ceded)
-        retention, limit, deductible, aggregate, share = single._cover
+        retention, limit, deductible, aggregate, share = cover_of(single)
         layer = self._compound(Split(claim, ExcessOfLoss(retention=retention, limit=limit)).ceded)
         terms = StopLoss(retention=deductible, limit=aggregate, share=share)
-        return Transformed(layer, terms._alone(), f"split({{base}}, {terms!r}).ceded")
+        return Transformed(layer, lone_slices(terms), f"split({{base}}, {terms!r}).ceded")
 
     @cached_property
     def _ceded_mean(self) -> float | None:
@@ -169,13 +177,15 @@ class AnnualSplit(Split):
         return Split(self.loss, self.treaty)
 
     def _by_claim(self, treaty: Treaty) -> bool:
-        on_total = any(isinstance(s, StopLoss) or s._is_aggregate for s in treaty._singles())
+        on_total = any(
+            isinstance(s, StopLoss) or has_aggregate_terms(s) for s in singles_of(treaty)
+        )
         # A year's only claim is its total.
-        return self.loss._is_one_claim or not on_total
+        return is_one_claim(self.loss) or not on_total
 
     @staticmethod
     def _by_total(treaty: Treaty) -> bool:
-        return not any(isinstance(single, ExcessOfLoss) for single in treaty._singles())
+        return not any(isinstance(single, ExcessOfLoss) for single in singles_of(treaty))
 
     def _compound(self, severity: Loss) -> Compound:
         return replace(self.loss, severity=severity)

@@ -10,7 +10,9 @@ from cedant._arrays import Floats
 from cedant._checks import NON_NEGATIVE, POSITIVE, require_kind
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_mean
-from cedant.losses.transformed import Slice
+from cedant.losses.combined.sides import Slice
+from cedant.losses.inner import layer_moments
+from cedant.treaties.inner import claim_slices
 from cedant.treaties.terms import Treaty, require_treaty
 
 if TYPE_CHECKING:
@@ -37,7 +39,7 @@ def exposure_rate(
     sums = POSITIVE.array("sum_insured", table["sum_insured"])
     cost = NON_NEGATIVE.array("premium", table["premium"]) * _loss_ratios(loss_ratio, table)
     require_treaty(treaty)
-    slices, shares = treaty._claim_slices(), np.zeros(len(table))
+    slices, shares = claim_slices(treaty), np.zeros(len(table))
     for curve, bands in _bands_by_curve(curves, table):
         shares[bands] = _ceded_share(curve, slices, sums[bands])
     return table.assign(ceded=cost * shares)
@@ -50,7 +52,7 @@ def _ceded_share(curve: Loss, slices: tuple[Slice, ...], sums: Floats) -> Floats
         for start, _, width, share in slices:
             if share and start >= 0:
                 # The layer itself, since a difference of the curve loses digits in a thin one.
-                ceded += share * curve._moments(start / sums, width / sums, 1)[0]
+                ceded += share * layer_moments(curve, start / sums, width / sums, 1)[0]
     return np.minimum(ceded / mean, 1)
 
 

@@ -9,7 +9,17 @@ from cedant._arrays import Floats
 from cedant._checks import require_kind
 from cedant.errors import InputError
 from cedant.losses.base import Loss
-from cedant.losses.transformed import Slice, complement, compose, fill_gaps
+from cedant.losses.combined.sides import Slice, complement, compose, fill_gaps
+from cedant.losses.inner import layer_moments
+from cedant.treaties.inner import (
+    band_of,
+    cover_of,
+    lone_slices,
+    market_name,
+    reinstatement_rates,
+    singles_of,
+    stages_of,
+)
 from cedant.treaties.terms import Layer, Single, Treaty, require_treaty
 
 _WHOLE = complement(fill_gaps([]))
@@ -34,8 +44,9 @@ class Tower(Treaty):
             # 0.1 + 0.2 is a hair more than 0.3.
             if lower.cap > upper.retention * (1 + 1e-14):
                 raise InputError(
-                    f"the layers {lower._name()} and {upper._name()} overlap, and would both pay "
-                    f"above {upper.retention:.10g}; start each at the cap of the one below"
+                    f"the layers {market_name(lower)} and {market_name(upper)} overlap, and "
+                    f"would both pay above {upper.retention:.10g}; start each at the cap of the "
+                    "one below"
                 )
         vars(self).update(layers=tuple(ordered))
 
@@ -46,7 +57,7 @@ class Tower(Treaty):
         return (self.layers,)
 
     def _alone(self) -> tuple[Slice, ...]:
-        bands = [layer._band() for layer in self.layers]
+        bands = [band_of(layer) for layer in self.layers]
         ends = [*(band.start for band in bands[1:]), np.inf]
         return fill_gaps(
             [b._replace(end=min(b.end, end)) for b, end in zip(bands, ends, strict=True)]
@@ -72,12 +83,12 @@ class Program(Treaty):
         return f"Program({', '.join(map(repr, self.treaties))})"
 
     def _stages(self) -> tuple[tuple[Single, ...], ...]:
-        return tuple(stage for treaty in self.treaties for stage in treaty._stages())
+        return tuple(stage for treaty in self.treaties for stage in stages_of(treaty))
 
     def _alone(self) -> tuple[Slice, ...]:
         net = _WHOLE
         for treaty in self.treaties:
-            net = compose(complement(treaty._alone()), net)
+            net = compose(complement(lone_slices(treaty)), net)
         return complement(net)
 
 
@@ -90,24 +101,29 @@ def lone_payments(treaty: Treaty) -> list[tuple[Slice, ...]]:
     """Return what each single treaty pays of a lone gross loss."""
     net, payments = _WHOLE, []
     for part in parts_of(treaty):
-        payments += [compose(single._alone(), net) for single in part._singles()]
-        net = compose(complement(part._alone()), net)
+        payments += [compose(lone_slices(single), net) for single in singles_of(part)]
+        net = compose(complement(lone_slices(part)), net)
     return payments
 
 
 def expected_reinstatements(single: Single, recovery: Loss) -> float:
     """Return the expected reinstatement premiums, as a multiple of the up-front premium."""
-    limit, rates = single._cover.limit * single._cover.share, np.array(single._rates)
+    limit, rates = _placed_limit(single), np.array(reinstatement_rates(single))
     if not (limit and rates.any()):
         return 0.0
-    used = recovery._moments(limit * np.arange(len(rates)), np.full(len(rates), limit), 1)[0]
+    used = layer_moments(recovery, limit * np.arange(len(rates)), np.full(len(rates), limit), 1)[0]
     return float(rates @ used / limit)
 
 
 def reinstatements_due(single: Single, recoveries: Floats) -> Floats:
     """Return the reinstatement premiums on each year's recovery, in the same measure."""
-    limit = single._cover.limit * single._cover.share
+    limit = _placed_limit(single)
     due = np.zeros(len(recoveries))
-    for number, rate in enumerate(single._rates if limit else ()):
+    for number, rate in enumerate(reinstatement_rates(single) if limit else ()):
         due += rate * np.clip(recoveries / limit - number, 0, 1)
     return due
+
+
+def _placed_limit(single: Single) -> float:
+    cover = cover_of(single)
+    return cover.limit * cover.share

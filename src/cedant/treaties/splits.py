@@ -16,9 +16,10 @@ from cedant._display import Value
 from cedant.errors import InputError, MomentError
 from cedant.losses.bands import measure_bands
 from cedant.losses.base import Loss, require_loss, require_mean, require_variance
-from cedant.losses.delegate import Shifted
-from cedant.losses.transformed import Transformed, complement
+from cedant.losses.combined.delegate import Shifted
+from cedant.losses.combined.sides import Transformed, complement
 from cedant.premiums import ExpectedValue
+from cedant.treaties.inner import lone_slices, reinstatement_rates, singles_of
 from cedant.treaties.programs import expected_reinstatements, lone_payments
 from cedant.treaties.terms import Single, Treaty, require_treaty
 
@@ -45,12 +46,12 @@ class Split(Value):
     @cached_property
     def ceded(self) -> Loss:
         """What the reinsurer pays."""
-        return Transformed(self.loss, self.treaty._alone(), self._label("ceded"))
+        return Transformed(self.loss, lone_slices(self.treaty), self._label("ceded"))
 
     @cached_property
     def retained(self) -> Loss:
         """What the insurer pays."""
-        return Transformed(self.loss, complement(self.treaty._alone()), self._label("retained"))
+        return Transformed(self.loss, complement(lone_slices(self.treaty)), self._label("retained"))
 
     @cached_property
     def recoveries(self) -> tuple[Loss, ...]:
@@ -139,7 +140,7 @@ class Split(Value):
 
     def net_cost(self, principle: Pricing) -> Loss:
         """Return what the insurer pays in all: its losses, and every premium."""
-        if any(any(single._rates) for single in self.treaty._singles()):
+        if any(any(reinstatement_rates(single)) for single in singles_of(self.treaty)):
             raise InputError("reinstatement premiums depend on a year's claims; split a Compound")
         premium = self.premium(principle)
         if math.isinf(premium):
@@ -149,7 +150,7 @@ class Split(Value):
     def _premiums(self, principle: Pricing) -> list[float]:
         require_principle(principle)
         premiums = []
-        for single, recovery in zip(self.treaty._singles(), self.recoveries, strict=True):
+        for single, recovery in zip(singles_of(self.treaty), self.recoveries, strict=True):
             if math.isnan(price := float(principle(recovery))):
                 raise InputError(f"principle gave NaN for {recovery!r}; it must return a price")
             premiums.append(price / (1 + expected_reinstatements(single, recovery)))
@@ -158,7 +159,7 @@ class Split(Value):
     @cached_property
     def _covariances(self) -> Floats:
         """The covariance matrix of (ceded, retained), from that of the treaty's slices."""
-        start, end, width, ceded = np.array(self.treaty._alone()).T
+        start, end, width, ceded = np.array(lone_slices(self.treaty)).T
         bands = measure_bands(self.loss, start, end, width)
         between = np.triu(product(bands.slack[:, None], bands.mean), 1)
         slices = between + between.T + np.diag(bands.variance)

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from cedant._checks import Range
 from cedant.losses.base import Loss
+from cedant.treaties.inner import cover_of, market_name, singles_of
 from cedant.treaties.programs import expected_reinstatements
 from cedant.treaties.terms import StopLoss, Treaty
 
 
 def names(treaty: Treaty) -> list[str]:
     """Return a distinct name for each single treaty."""
-    plain = [single._name() for single in treaty._singles()]
+    plain = [market_name(single) for single in singles_of(treaty)]
     return [f"{name} ({n})" if plain.count(name) > 1 else name for n, name in enumerate(plain, 1)]
 
 
@@ -24,8 +25,8 @@ def layer_table(
 ) -> pd.DataFrame:
     """Return the table of ``Split.layer_table``."""
     rows = []
-    for single, recovery, premium in zip(treaty._singles(), recoveries, premiums, strict=True):
-        cover = single._cover
+    for single, recovery, premium in zip(singles_of(treaty), recoveries, premiums, strict=True):
+        cover = cover_of(single)
         limit = cover.share * (cover.aggregate if isinstance(single, StopLoss) else cover.limit)
         multiple = expected_reinstatements(single, recovery)
         rows.append(

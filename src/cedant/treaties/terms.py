@@ -20,7 +20,7 @@ from cedant._checks import (
 )
 from cedant._display import Value, format_percent
 from cedant.errors import InputError
-from cedant.losses.transformed import Slice, fill_gaps, payment
+from cedant.losses.combined.sides import Slice, fill_gaps, payment
 
 
 class Cover(NamedTuple):
@@ -153,7 +153,9 @@ class Layer(Single):
             # The cap is shown only if typing it back in gives the same limit.
             exact = self.limit and self.cap - self.retention == self.limit
             terms.append(f"cap={self.cap!r}" if exact else f"limit={self.limit!r}")
-        return terms + [f"share={self.share!r}"] * (self.share != 1)
+        if self.share != 1:
+            terms.append(f"share={self.share!r}")
+        return terms
 
     def _band(self) -> Slice:
         """Return the part of a lone loss on which the reinsurer pays."""

@@ -9,9 +9,18 @@ from numpy.typing import ArrayLike
 from cedant._arrays import Broadcast, Floats, Function
 from cedant._blocks import Stop
 from cedant.losses.base import Loss
-from cedant.losses.delegate import Delegate
-from cedant.losses.sampling import TotalsJob
-from cedant.losses.simulated import Simulated
+from cedant.losses.combined.delegate import Delegate
+from cedant.losses.combined.simulated import Simulated
+from cedant.losses.inner import (
+    distorted_layer,
+    expectation,
+    layer_moments,
+    median_of,
+    support_end,
+    tail_rate,
+)
+from cedant.losses.totals.sampling import TotalsJob
+from cedant.treaties.inner import cover_of, singles_of, stages_of
 from cedant.treaties.programs import reinstatements_due
 from cedant.treaties.terms import Cover, Treaty
 
@@ -20,8 +29,8 @@ def cover_table(treaty: Treaty) -> Floats:
     """Return the kernel's rows for the single treaties."""
     return np.array(
         [
-            (not place, *single._cover)
-            for stage in treaty._stages()
+            (not place, *cover_of(single))
+            for stage in stages_of(treaty)
             for place, single in enumerate(stage)
         ],
         dtype=float,
@@ -31,12 +40,12 @@ def cover_table(treaty: Treaty) -> Floats:
 def recoveries_in_year(treaty: Treaty, claims: Floats) -> list[float]:
     """Return what each single treaty pays on one year's claims, in the order that they came."""
     totals = []
-    for stage in treaty._stages():
+    for stage in stages_of(treaty):
         running = [
             _recovered(
                 cover, np.cumsum(np.clip(np.append(0, claims) - cover.retention, 0, cover.limit))
             )
-            for cover in (single._cover for single in stage)
+            for cover in (cover_of(single) for single in stage)
         ]
         totals += [float(paid[-1]) for paid in running]
         claims = claims - np.diff(np.sum(running, axis=0))
@@ -66,8 +75,8 @@ class YearsJob:
 
     def __call__(self, rng: np.random.Generator, size: int, stop: Stop) -> Floats:
         net, *in_layers = self.totals(rng, size, stop).T
-        singles = self.treaty._singles()
-        paid = [_recovered(s._cover, total) for s, total in zip(singles, in_layers, strict=True)]
+        singles = singles_of(self.treaty)
+        paid = [_recovered(cover_of(s), total) for s, total in zip(singles, in_layers, strict=True)]
         if not self.premiums:
             return np.column_stack([net + sum(paid), sum(paid), net, *paid])
         for single, recoveries, premium in zip(singles, paid, self.premiums, strict=True):
@@ -125,18 +134,18 @@ class SimulatedSide(Delegate):
         return self.years
 
     def _support(self) -> tuple[float, float]:
-        low, high = self.years._support()
-        return low, math.inf if math.isinf(self.lone._end(+1)) else high
+        low, high = self.years.support()
+        return low, math.inf if math.isinf(support_end(self.lone, +1)) else high
 
     def _tail_rate(self) -> float:
-        return self.lone._tail_rate()
+        return tail_rate(self.lone)
 
     def _layer_moments(
         self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
     ) -> Floats:
         moments = super()._layer_moments(start, width, order, sign, tolerance)
         if sign > 0 and np.isinf(width).any():
-            missing = np.isinf(self.lone._moments(np.zeros(1), np.array([np.inf]), order))
+            missing = np.isinf(layer_moments(self.lone, np.zeros(1), np.array([np.inf]), order))
             moments[missing & np.isinf(width)] = np.inf
         return moments
 
@@ -144,15 +153,15 @@ class SimulatedSide(Delegate):
         self, distortion: Function, start: float, width: float, sign: int
     ) -> float:
         unlimited = sign > 0 and math.isinf(width)
-        if unlimited and math.isinf(self.lone._distorted_layer(distortion, 0.0, width, sign)):
+        if unlimited and math.isinf(distorted_layer(self.lone, distortion, 0.0, width, sign)):
             return math.inf
         return super()._distorted_layer(distortion, start, width, sign)
 
     def _expect(self, f: Function, points: Floats) -> float:
         total = super()._expect(f, points)
-        if self.lone._tail_rate():
+        if tail_rate(self.lone):
             return total
         # Far out, a heavy-tailed total is its largest claim on top of an ordinary year.
-        ordinary = self.years._median
-        far = self.lone._expect(lambda x: f(x + ordinary), points - ordinary)
+        ordinary = median_of(self.years)
+        far = expectation(self.lone, lambda x: f(x + ordinary), points - ordinary)
         return far if math.isinf(far) else total

@@ -1,0 +1,28 @@
+"""What one cell seems to hold, for finding the shape of a table before reading it."""
+
+from functools import lru_cache
+from typing import Literal
+
+from cedant.files.values.date_spellings import meanings
+from cedant.files.values.numerals import numeral, shape_of
+from cedant.files.vocabulary import says_none
+
+#: "figures" begin with a digit, and yet are neither a number nor a date.
+CellKind = Literal["none", "number", "date", "figures", "words"]
+VALUES: tuple[CellKind, ...] = ("number", "date")
+
+
+@lru_cache(maxsize=8192)
+def cell_kind(text: str) -> CellKind:
+    """Return the kind of a cell. A date in digits alone counts as a number."""
+    shape = shape_of(text)
+    if "9" not in shape:
+        return "none" if says_none(text) or text.startswith("#") else "words"
+    form = numeral(shape)
+    if form and form.is_money:
+        return "number"
+    if meanings(text):
+        return "date"
+    if form:
+        return "number"
+    return "figures" if shape.lstrip("$€£+-(<>~ ").startswith("9") else "words"

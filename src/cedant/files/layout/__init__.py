@@ -1,0 +1,1 @@
+"""Where the headings and the totals of a table are."""

@@ -1,0 +1,1 @@
+"""A period's total: the counts, the ``Compound``, and the ways of computing its law."""

@@ -1,0 +1,58 @@
+"""All that other modules may ask of a treaty beyond its public attributes.
+
+Outside the modules that define treaties, the linter refuses any other use of their private
+attributes.
+"""
+
+from cedant.losses.combined.sides import Slice
+from cedant.treaties.terms import Cover, Layer, Single, Treaty
+
+
+def stages_of(treaty: Treaty) -> tuple[tuple[Single, ...], ...]:
+    """Return the single treaties. Those of one stage see a loss net of all earlier stages."""
+    return treaty._stages()
+
+
+def singles_of(treaty: Treaty) -> list[Single]:
+    """Return the single treaties, stage after stage."""
+    return treaty._singles()
+
+
+def lone_slices(treaty: Treaty) -> tuple[Slice, ...]:
+    """Return the reinsurer's share of each slice of a loss that is the only one."""
+    return treaty._alone()
+
+
+def loss_slices(treaty: Treaty) -> tuple[Slice, ...]:
+    """Return the slices that apply to each of many losses, refusing terms on their total."""
+    return treaty._slices()
+
+
+def claim_slices(treaty: Treaty) -> tuple[Slice, ...]:
+    """Return ``loss_slices``, refusing a stop loss too."""
+    return treaty._claim_slices()
+
+
+def cover_of(single: Single) -> Cover:
+    """Return the terms in the form that all single treaties share."""
+    return single._cover
+
+
+def band_of(layer: Layer) -> Slice:
+    """Return the part of a lone loss on which the reinsurer pays."""
+    return layer._band()
+
+
+def has_aggregate_terms(single: Single) -> bool:
+    """Whether what a layer pays on a claim depends on the year's other claims."""
+    return single._is_aggregate
+
+
+def reinstatement_rates(single: Single) -> tuple[float, ...]:
+    """Return the price of each counted reinstatement."""
+    return single._rates
+
+
+def market_name(single: Single) -> str:
+    """Return what the market calls it, such as "40 xs 10"."""
+    return single._name()

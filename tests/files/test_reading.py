@@ -1,0 +1,190 @@
+import datetime
+import gzip
+import hashlib
+import io
+import sys
+from decimal import Decimal
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import cedant as ce
+from cedant.files.cells.limits import LIMITS
+
+TEXT = "date,amount\n2024-01-02,10.5\n2024-03-25,300\n"
+ROWS = [["date", "amount"], [datetime.date(2024, 1, 2), 10.5], [datetime.date(2024, 3, 25), 300]]
+
+
+def assert_is_the_listing(claims):
+    assert claims.amounts.tolist() == [10.5, 300]
+    assert claims.dates.astype(str).tolist() == ["2024-01-02", "2024-03-25"]
+
+
+def workbook(hidden=(), **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def test_open_files_and_standard_input_are_read(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TEXT.encode("utf-16"))))
+    for source in ("-", io.StringIO(TEXT), io.BytesIO(workbook(Claims=ROWS))):
+        assert_is_the_listing(ce.read_claims(source))
+
+
+def test_the_digest_is_that_of_the_bytes(read):
+    assert read(TEXT).digest == hashlib.sha256(TEXT.encode()).hexdigest()
+
+
+def test_a_frame_is_read_whatever_its_types():
+    late = pd.to_datetime(["2024-01-02 23:30", "2024-03-25 00:30"]).tz_localize("America/Lima")
+    for frame in (
+        pd.read_csv(io.StringIO(TEXT), dtype=str),
+        pd.DataFrame({"when": late, "amount": pd.array([10.5, 300], "Float64")}),
+        pd.DataFrame({"when": late.date, "amount": [Decimal("10.5"), Decimal(300)]}),
+        pd.Series([10.5, 300], index=late),
+    ):
+        assert_is_the_listing(ce.read_claims(frame))
+    gaps = ce.read_claims(pd.DataFrame({"id": "a", "amount": [1, None]}, index=[7, 9]))
+    assert (gaps.skipped.row.tolist(), gaps.digest) == ([9], None)
+
+
+def test_parquet_without_its_library_names_the_remedy(read, monkeypatch):
+    content = pd.read_csv(io.StringIO(TEXT)).to_parquet()
+    assert_is_the_listing(read(content))
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    with pytest.raises(ce.ClaimsFileError, match="pip install pyarrow"):
+        read(content)
+
+
+def test_the_one_sheet_with_claims_is_found(read):
+    cover = [["Motor claims"], ["Version", 2.5]]
+    claims = read(workbook(Cover=cover, Empty=[], Data=ROWS, Old=ROWS[:2], hidden=["Old"]))
+    assert_is_the_listing(claims)
+    assert "Read the sheet 'Data', and not 'Cover', 'Empty', 'Old'." in claims.notes
+
+
+def test_two_sheets_with_claims_need_the_option(read):
+    content = workbook(Fire=ROWS[:2], Motor=ROWS)
+    with pytest.raises(ce.ClaimsFileError, match=r"'Fire', 'Motor' with --sheet \(sheet=\)"):
+        read(content)
+    assert_is_the_listing(read(content, sheet="MOTOR"))
+    assert_is_the_listing(read(content, sheet=2))
+
+
+def test_a_stored_number_does_not_depend_on_the_decimal_mark(read):
+    assert read(workbook(S=[["amount"], [1.234], ["2,5"]])).amounts.tolist() == [1.234, 2.5]
+
+
+def test_text_pasted_into_one_column_of_a_sheet_is_split(read):
+    rows = [["year,amount"], *([f"{year},500"] for year in range(2000, 2020))]
+    assert read(workbook(S=rows)).amounts.tolist() == [500] * 20
+
+
+@pytest.mark.parametrize(
+    ("encoding", "heading", "cell"),
+    [
+        ("cp1252", "Coût", "1\xa0234,5 €"),
+        ("cp1254", "Hasar Tutar\u0131", "1234,5"),
+        ("cp1250", "Wypłata", "1234,5 zł"),
+        ("cp1251", "Выплата", "1234,5"),
+        ("mac_roman", "Schadenhöhe", "1234,5"),
+        ("cp850", "Schadenhöhe", "1234,5"),
+        ("cp932", "金額", "1234.5円"),
+        ("utf-16-be", "Coût", "1234,5"),
+        ("utf-32", "Coût", "1234,5"),
+    ],
+)
+def test_the_encoding_is_told_from_what_makes_sense(read, encoding, heading, cell):
+    claims = read(f"x;{heading}\n2,5;{cell}\n".encode(encoding))
+    assert (claims.options["amount"], claims.amounts[0]) == (heading, 1234.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (gzip.compress(TEXT.encode(), mtime=0), "unpack it"),
+        (b"%PDF-1.7", "PDF"),
+        (b"<html><table><tr><td>1", "web page"),
+        (b'[{"amount": 5}]', "JSON"),
+        (b"PK\x03\x04 cut short", "not a workbook that can be read"),
+        (bytes(range(256)), "not text"),
+    ],
+    ids=range(6),
+)
+def test_another_kind_of_file_is_refused_as_what_it_is(read, content, message):
+    with pytest.raises(ce.ClaimsFileError, match=message):
+        read(content)
+
+
+def test_a_missing_file_and_a_folder_are_refused(tmp_path):
+    with pytest.raises(ce.ClaimsFileError, match="no such file"):
+        ce.read_claims(tmp_path / "absent.csv")
+    with pytest.raises(ce.ClaimsFileError, match="cannot be read"):
+        ce.read_claims(tmp_path)
+
+
+@pytest.mark.parametrize("measure", LIMITS)
+def test_a_file_beyond_a_limit_is_refused(read, monkeypatch, measure):
+    monkeypatch.setitem(LIMITS, measure, 1)
+    with pytest.raises(ce.ClaimsFileError, match=f"more than 1 {measure}, which is the limit"):
+        read(TEXT if measure == "rows" else workbook(S=ROWS))
+
+
+def test_a_stray_value_in_the_far_corner_of_a_sheet_is_refused(read):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(file := io.BytesIO())
+    with pytest.raises(ce.ClaimsFileError, match="cells, which is the limit"):
+        read(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"decimal": ";"},
+        {"date_format": "%Q"},
+        {"separator": "ab"},
+        {"encoding": "x"},
+        {"header": -1},
+    ],
+)
+def test_a_bad_option_is_refused_by_name(read, options):
+    with pytest.raises(ce.InputError, match=next(iter(options))):
+        read(TEXT, **options)
+
+
+def test_control_codes_reach_no_message(read):
+    claims = read("amount \x1b[2J,x\n5,a\n\x1b]red\x07,b\n7,c\n")
+    assert all(text.isprintable() for text in (*claims.notes, *claims.skipped.text))
+    with pytest.raises(ce.ClaimsFileError, match=r"'paid\?\[2J', 'cost in all'"):
+        read('paid\x1b[2J,"cost\nin all"\n1.5,2\n')
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "rows", "total", "first"),
+    [
+        ("DanishData.txt", {}, 2167, 7335.486354, "1980-01-03"),
+        ("SecuraRe.txt", {}, 371, 827577453, "1990-01-01"),
+        ("Data_POT.csv", {}, 3640, 2297604.665913492, None),
+        ("claims-2014.csv", {"date": "incident date"}, 5118, 538739.51, "2012-12-21"),
+        (
+            "ICA-Historical-Normalised-Catastrophe-October-2023.xlsx",
+            {"amount": "original loss value", "date": "cat_event_start"},
+            335,
+            50945541567,
+            "2023-05-23",
+        ),
+    ],
+)
+def test_published_files_are_read_as_saved(real_data, name, options, rows, total, first):
+    claims = ce.read_claims(real_data / "as_saved" / name, **options)
+    assert (len(claims), claims.amounts.sum()) == (rows, pytest.approx(total, rel=1e-12))
+    assert (None if claims.dates is None else str(claims.dates[0])) == first
