@@ -15,8 +15,9 @@ unexport PYTHONDONTWRITEBYTECODE
 report: .venv/.installed
 	@$(BIN)/cedant report $(if $(FILE),"$$FILE") $(ARGS)
 
+# Each core has its own tests, so further BLAS threads would only spin.
 test: .venv/.extra-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
 		$(if $(SLOW),,-m "not slow") $(ARGS)
 
 lint: .venv/.extra-lint

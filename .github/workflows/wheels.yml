@@ -27,7 +27,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
+        # On Intel Macs, pip must settle for Numba 0.62, the last with a wheel there.
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
@@ -39,7 +40,7 @@ jobs:
       - name: Test the wheel on a later Python than it was built for
         shell: bash
         run: |
-          python -m pip install "$(ls wheelhouse/*.whl)[test]"
+          python -m pip install --only-binary numba,llvmlite "$(ls wheelhouse/*.whl)[test]"
           python -m pytest
       - uses: actions/upload-artifact@v4
         with:
