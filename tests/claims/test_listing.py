@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pyarrow
 import pytest
 
 import cedant as ce
@@ -88,3 +89,48 @@ def test_the_sample_is_single_claims_and_says_it_is_simulated():
     assert claims.row_period() is None
     assert "simulated" in claims.source
     assert np.array_equal(claims.amounts, ce.sample_claims().amounts)
+
+
+def developed():
+    history = pd.DataFrame(
+        {"claim": [2, 0, 2], "valued": ["2023", "2023", "2022"], "amount": [40, 10, 30]}
+    )
+    return ce.Claims(
+        [10, 20, 40],
+        ["2021", "2022", "2022"],
+        numbers=[7, 8, None],
+        reported=["2021-05-01", None, "2022-07-01"],
+        valued=["2023"] * 3,
+        closed=[1, 0, 0],
+        lines=["fire", "motor", "motor"],
+        limits=[50, np.nan, 40],
+        history=history,
+        warnings=["Look."],
+    )
+
+
+def test_a_selection_keeps_every_column_and_renumbers_the_history():
+    claims = pickle.loads(pickle.dumps(developed()))
+    motor = claims.select(claims.lines == "motor")
+    assert (motor.numbers.tolist(), motor.limits.tolist()) == (["8", ""], [np.inf, 40])
+    assert motor.reported.astype(str).tolist() == ["NaT", "2022-07-01"]
+    assert motor.valued.astype(str).tolist() == ["2023-12-31"] * 2
+    assert motor.history[["claim", "amount"]].values.tolist() == [[1, 30], [1, 40]]
+    assert (motor.date_unit, motor.warnings, motor.notes) == ("year", ("Look.",), ("Look.",))
+    with pytest.raises(ce.InputError, match="selects none"):
+        claims.select(claims.lines == "marine")
+
+
+def test_limits_and_valuations_grow_with_their_claim():
+    claims = developed().indexed(1, to="2023")
+    assert claims.limits.tolist() == [200, np.inf, 80]
+    assert claims.history["amount"].tolist() == [40, 60, 80]
+    assert claims.closed.tolist() == [True, False, False]
+
+
+def test_series_and_periods_are_taken_as_the_reader_takes_them():
+    with pytest.raises(ce.InputError, match="not text"):
+        ce.Claims(pd.Series(["1.234"]))
+    assert ce.Claims([1, 2], pd.period_range("2024-01", periods=2, freq="M")).date_unit == "month"
+    evening = pyarrow.array(pd.to_datetime(["2024-01-02 23:30"]).tz_localize("America/Lima"))
+    assert str(ce.Claims([1], evening).dates[0]) == "2024-01-02"

@@ -1,23 +1,25 @@
 """A list of claims."""
 
+import copy
 import datetime
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from cedant._arrays import Floats, read_only
-from cedant._checks import NON_NEGATIVE, Range, require_choice
+from cedant._arrays import Floats
+from cedant._checks import Range, require_choice
 from cedant._display import Value, format_percent
 from cedant._wording import counted
+from cedant.claims import checks
+from cedant.claims.checks import NUMPY_TYPES, DateUnit, Days
 from cedant.errors import InputError
 
 Period = Literal["day", "week", "month", "quarter", "year"]
-DateUnit = Literal["day", "month", "year"]
-Days = NDArray[np.datetime64]
 #: pandas's name for each period, finest first. Weeks run from Monday to Sunday.
 FREQUENCIES: dict[Period, str] = {
     "day": "D",
@@ -43,11 +45,27 @@ class Claims(Value):
     censored: NDArray[np.bool_] | None
     #: How many claims each row adds up.
     counts: NDArray[np.int64] | None
+    #: The claim numbers, as text.
+    numbers: NDArray[np.object_] | None
+    #: The day on which each claim was reported, and that on which its amount was valued, or NaT.
+    reported: Days | None
+    valued: Days | None
+    #: Which claims are known to be closed.
+    closed: NDArray[np.bool_] | None
+    #: Each claim's line of business, as text.
+    lines: NDArray[np.object_] | None
+    #: Each claim's policy limit, which is infinite where there is none.
+    limits: Floats | None
     source: str
+    #: The file that was read, with links resolved, even if it came as an open file.
+    path: Path | None
     #: What was left out, assumed or inferred, in plain sentences.
     notes: tuple[str, ...]
+    #: Those of the notes that bear on any advice.
+    warnings: tuple[str, ...]
     #: The SHA-256 of the file's bytes.
     digest: str | None
+    _history: pd.DataFrame | None
     _skipped: pd.DataFrame
     _options: dict[str, Any]
 
@@ -64,25 +82,48 @@ class Claims(Value):
         notes: Iterable[str] = (),
         options: Mapping[str, Any] | None = None,
         digest: str | None = None,
+        numbers: ArrayLike | None = None,
+        reported: ArrayLike | None = None,
+        valued: ArrayLike | None = None,
+        closed: ArrayLike | None = None,
+        lines: ArrayLike | None = None,
+        limits: ArrayLike | None = None,
+        history: pd.DataFrame | None = None,
+        warnings: Iterable[str] = (),
+        path: Path | None = None,
     ) -> None:
-        amounts = NON_NEGATIVE.array("amounts", amounts) + 0.0  # a copy, and no minus zero
-        if amounts.ndim != 1 or not amounts.size:
-            raise InputError(
-                f"amounts must be a flat list of at least one claim, not of shape {amounts.shape}"
-            )
-        days, unit = _dates_and_unit(dates, date_unit, len(amounts))
+        amounts = checks.amounts(amounts)
+        size, notes, warnings = len(amounts), tuple(notes), tuple(warnings)
+        days, unit = checks.dates_and_unit("dates", dates, date_unit, size)
         vars(self).update(
-            amounts=read_only(amounts),
+            amounts=amounts,
             dates=days,
             date_unit=unit,
-            censored=_whole("censored", censored, len(amounts), np.bool_),
-            counts=_whole("counts", counts, len(amounts), np.int64),
+            censored=checks.whole("censored", censored, size, np.bool_),
+            counts=checks.whole("counts", counts, size, np.int64),
+            numbers=checks.labels("numbers", numbers, size),
+            reported=checks.dates_and_unit("reported", reported, None, size)[0],
+            valued=checks.period_ends("valued", valued, size),
+            closed=checks.whole("closed", closed, size, np.bool_),
+            lines=checks.labels("lines", lines, size),
+            limits=checks.limits(limits, size),
             source=source,
-            notes=tuple(notes),
+            path=path,
+            notes=(*notes, *(warning for warning in warnings if warning not in notes)),
+            warnings=warnings,
             digest=digest,
+            _history=checks.history(history, size),
             _skipped=_NOTHING_SKIPPED if skipped is None else skipped.copy(),
             _options=dict(options or {}),
         )
+
+    @property
+    def history(self) -> pd.DataFrame | None:
+        """Every valuation: its ``claim``, as a position in ``amounts``, ``valued`` and ``amount``.
+
+        The rows are in order of claim, and then of date.
+        """
+        return None if self._history is None else self._history.copy()
 
     @property
     def skipped(self) -> pd.DataFrame:
@@ -92,7 +133,7 @@ class Claims(Value):
     @property
     def options(self) -> dict[str, Any]:
         """The keywords with which ``read_claims`` reads the same file in the same way."""
-        return dict(self._options)
+        return copy.deepcopy(self._options)
 
     def __len__(self) -> int:
         return len(self.amounts)
@@ -101,13 +142,15 @@ class Claims(Value):
         span = ""
         if self.dates is not None:
             first, last = np.nanmin(self.dates), np.nanmax(self.dates)
-            span = f", {self._as_known(first)} to {self._as_known(last)}"
+            span = f", {self.as_known(first)} to {self.as_known(last)}"
         left_out = f", {counted(len(self._skipped), 'row')} left out" if len(self._skipped) else ""
         return f"Claims({counted(len(self), 'amount')} from {self.source!r}{span}{left_out})"
 
     def _summary(self) -> dict[str, object]:
         summary = {"source": self.source, "rows": len(self), "total": float(self.amounts.sum())}
-        return summary | ({"notes": " ".join(self.notes)} if self.notes else {})
+        if self.notes:
+            summary["notes"] = " ".join(self.notes)
+        return summary
 
     def totals(self, period: Period) -> pd.Series:
         """Return each period's total, by its first day, with 0 for periods without a claim.
@@ -132,7 +175,7 @@ class Claims(Value):
         days = self.dates[~np.isnat(self.dates)]
         if not max(10, 0.9 * len(self)) <= len(days) <= np.ptp(days.view(np.int64)) + 1:
             return None
-        for period in self._possible_periods():
+        for period in self.possible_periods():
             numbers = _periods(days, period).asi8
             if len(np.unique(numbers)) == len(days) >= 0.9 * (np.ptp(numbers) + 1):
                 return period
@@ -144,32 +187,65 @@ class Claims(Value):
         """Return the claims grown at the yearly ``rate`` from their dates to the date ``to``.
 
         ``to`` is the last date unless given. A bare month or year counts from its middle, and a
-        row without a date stays as it is.
+        row without a date stays as it is. A claim's limit and earlier valuations grow with it.
         """
         rate = _RATE.number("rate", rate)
-        dates = self._require_dates("indexed amounts")
-        target = self._as_known(np.nanmax(dates)) if to is None else _target(to)
-        years = np.nan_to_num(_in_years(np.asarray(target)) - _in_years(self._as_known(dates)))
+        dates = self.require_dates("indexed amounts")
+        target = self.as_known(np.nanmax(dates)) if to is None else _target(to)
+        years = np.nan_to_num(_in_years(np.asarray(target)) - _in_years(self.as_known(dates)))
         note = f"Amounts were indexed at {format_percent(rate)} a year to {target}"
         if undated := int(np.isnat(dates).sum()):
             note += f", except for {counted(undated, 'row')} without a date"
-        return Claims(
-            self.amounts * (1 + rate) ** years,
-            dates,
-            source=self.source,
-            date_unit=self.date_unit,
-            censored=self.censored,
-            counts=self.counts,
-            skipped=self._skipped,
+        growth, history = (1 + rate) ** years, self.history
+        if history is not None:
+            history["amount"] *= growth[history["claim"]]
+        return self.replace(
+            amounts=self.amounts * growth,
+            limits=None if self.limits is None else self.limits * growth,
+            history=history,
             notes=(*self.notes, f"{note}."),
-            options=self._options,
-            digest=self.digest,
         )
+
+    def select(self, mask: ArrayLike) -> "Claims":
+        """Return the claims where ``mask`` is true, such as ``claims.lines == "Motor"``."""
+        chosen = np.asarray(mask)
+        if chosen.dtype.kind != "b" or chosen.shape != self.amounts.shape:
+            raise InputError(f"mask must give true or false for each of the {len(self)} claims")
+        if not chosen.any():
+            raise InputError(f"mask selects none of the claims of {self.source}; widen it")
+        history = self._history
+        if history is not None:
+            history = history[chosen[history["claim"]]]
+            history = history.assign(claim=np.cumsum(chosen)[history["claim"]] - 1)
+        arrays = {name: v[chosen] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return self.replace(history=history, **arrays)
+
+    def replace(self, **changes: Any) -> "Claims":
+        """Return a copy in which the given arguments of ``Claims`` are changed."""
+        given = {f.name.removeprefix("_"): getattr(self, f.name) for f in fields(self)}
+        return Claims(**(given | changes))
+
+    def possible_periods(self) -> list[Period]:
+        """Return the periods by which the dates are fine enough to add up, finest first."""
+        periods = list(FREQUENCIES)
+        return periods[periods.index(self.date_unit or "day") :]
+
+    def as_known(self, dates: Any) -> Any:
+        """Return NumPy dates as bare months or years, if those are all that the claims give."""
+        return dates.astype(NUMPY_TYPES[self.date_unit or "day"])
+
+    def require_dates(self, what: str) -> Days:
+        """Return the dates, or refuse ``what`` needs them, such as ``"figures by year"``."""
+        if self.dates is None:
+            raise InputError(f"{what} need dates, but {self.source} has none; add a date column")
+        return self.dates
+
+    _possible_periods, _as_known, _require_dates = possible_periods, as_known, require_dates
 
     def _add_up(self, values: NDArray[Any], period: Period) -> pd.Series:
         require_choice("period", period, tuple(FREQUENCIES))
-        dates = self._require_dates(f"totals per {period}")
-        if period not in (possible := self._possible_periods()):
+        dates = self.require_dates(f"totals per {period}")
+        if period not in (possible := self.possible_periods()):
             raise InputError(
                 f"totals per {period} need finer dates: {self.source} gives only the "
                 f"{self.date_unit}; choose {' or '.join(map(repr, possible))}"
@@ -183,25 +259,9 @@ class Claims(Value):
         span = pd.period_range(totals.index[0], totals.index[-1])
         return totals.reindex(span).to_timestamp().rename_axis("date")
 
-    def _possible_periods(self) -> list[Period]:
-        periods = list(FREQUENCIES)
-        return periods[periods.index(self.date_unit or "day") :]
-
-    def _as_known(self, dates: Any) -> Any:
-        return dates.astype(_numpy_type(self.date_unit or "day"))
-
-    def _require_dates(self, what: str) -> Days:
-        if self.dates is None:
-            raise InputError(f"{what} need dates, but {self.source} has none; add a date column")
-        return self.dates
-
 
 def _periods(days: Days, period: Period) -> pd.PeriodIndex:
     return pd.DatetimeIndex(days).to_period(FREQUENCIES[period])
-
-
-def _numpy_type(unit: DateUnit) -> str:
-    return f"datetime64[{FREQUENCIES[unit]}]"
 
 
 def _in_years(dates: Days) -> Floats:
@@ -218,55 +278,3 @@ def _target(to: object) -> np.datetime64:
     if np.isnat(target) or not np.datetime64("1700") <= target <= np.datetime64("2200"):
         raise InputError(f"to must be a date such as '2024-12-31', or a year, not {to!r}")
     return target
-
-
-def _dates_and_unit(
-    dates: ArrayLike | None, unit: DateUnit | None, size: int
-) -> tuple[Days | None, DateUnit | None]:
-    if dates is None:
-        return None, None
-    given = np.asarray(dates)
-    if given.shape != (size,):
-        raise InputError(f"dates must give one date for each of the {size} amounts")
-    days = _as_days(given)
-    unit = unit or _own_unit(given)
-    require_choice("date_unit", unit, ("day", "month", "year"))
-    if np.isnat(days).all():
-        return None, None
-    if unit != "day":
-        days = days.astype(_numpy_type(unit)).astype("datetime64[D]")
-    return read_only(days), unit
-
-
-def _as_days(dates: NDArray[Any]) -> Days:
-    if dates.dtype.kind == "M":
-        return dates.astype("datetime64[D]")
-    try:
-        if dates.dtype.kind in "biuf":
-            raise TypeError
-        stamps = pd.DatetimeIndex(pd.to_datetime(dates, format="ISO8601")).tz_localize(None)
-    except (TypeError, ValueError):
-        raise InputError("dates must be dates, or text such as 2024-01-31") from None
-    return stamps.to_numpy().astype("datetime64[D]")
-
-
-def _own_unit(dates: NDArray[Any]) -> DateUnit:
-    """Return the unit that the dates' type, or the length of their text, implies."""
-    units: dict[object, DateUnit] = {"Y": "year", "M": "month", 4: "year", 7: "month"}
-    if dates.dtype.kind == "M":
-        return units.get(np.datetime_data(dates.dtype)[0], "day")
-    if all(isinstance(date, str) for date in dates):
-        return units.get(max(map(len, dates)), "day")
-    return "day"
-
-
-def _whole(name: str, values: ArrayLike | None, size: int, kind: type) -> NDArray[Any] | None:
-    if values is None:
-        return None
-    given = np.asarray(values)
-    numbers = given if given.dtype.kind == "b" else NON_NEGATIVE.array(name, given)
-    result: NDArray[Any] = np.minimum(numbers, 2**53).astype(kind)
-    if result.shape != (size,) or (result != numbers).any():
-        each = "true or false" if kind is np.bool_ else "a whole number"
-        raise InputError(f"{name} must give {each} for each of the {size} amounts")
-    return read_only(result)

@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from cedant.claims.listing import DateUnit
+from cedant.claims.checks import DateUnit
 from cedant.files.vocabulary import WEEKDAY, fold, month_number
 
 ORDERS = ("dmy", "mdy", "ymd")

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedant._wording import option, quoted
-from cedant.claims.listing import DateUnit, Days
+from cedant.claims.checks import DateUnit, Days
 from cedant.errors import ClaimsFileError, InputError
 from cedant.files.cells.column import Cells, Flags, Groups
 from cedant.files.values import date_spellings as spellings
