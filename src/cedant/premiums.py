@@ -8,15 +8,17 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from cedant._arrays import Floats, vectorized
+from cedant._arrays import Broadcast, Floats, Function, elementwise, vectorized
 from cedant._checks import FINITE, FRACTION, NON_NEGATIVE, Range, check_fields
 from cedant._display import Value
+from cedant._warn import warn
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_loss, require_mean
 from cedant.losses.inner import cumulant, distorted_layer, expectation, median_of, support_end
@@ -24,6 +26,7 @@ from cedant.losses.law import require_signed
 from cedant.losses.numerics.expectation import UndefinedFunctionError, require_defined
 
 __all__ = [
+    "Distortion",
     "Dutch",
     "ExpectedValue",
     "ExponentialUtility",
@@ -37,6 +40,22 @@ __all__ = [
     "Wang",
     "ZeroUtility",
 ]
+
+# Remote catastrophe cover sells at up to ten times its expected loss, which is a loading of 9.
+_GREATEST_USUAL_LOADING = 10
+# A number below this keeps fewer than ten digits when it is taken from 1.
+_LEAST_COMPLEMENT = 2.0**-20
+_ROUNDING = 1e-12
+
+
+def warn_of_percent_loading(loading: float) -> None:
+    """Warn of a loading so high that it was probably meant as a percentage."""
+    if loading >= _GREATEST_USUAL_LOADING:
+        warn(
+            f"a loading of {loading:g} is {100 * loading:,.0f}%; for {loading:g}% pass "
+            f"{loading / 100:.12g}",
+            UserWarning,
+        )
 
 
 class Principle(Value, ABC):
@@ -63,6 +82,7 @@ class _Loaded(Principle):
 
     def __post_init__(self) -> None:
         check_fields(self, loading=NON_NEGATIVE)
+        warn_of_percent_loading(self.loading)
 
     def _price(self, loss: Loss) -> float:
         mean = loss.mean()
@@ -84,6 +104,10 @@ class ExpectedValue(_Loaded):
 
 class Variance(_Loaded):
     """``E[Y] + loading V[Y]``. The loading is per unit of currency."""
+
+    def __post_init__(self) -> None:
+        # In a large unit of currency, a large loading is an ordinary one.
+        check_fields(self, loading=NON_NEGATIVE)
 
     def _risk(self, loss: Loss, mean: float) -> float:
         return loss.var()
@@ -133,12 +157,16 @@ class ExponentialUtility(Principle):
         return cumulant(loss, self.aversion) / self.aversion if self.aversion else loss.mean()
 
 
-class _Distortion(Principle):
+class Distorting(Principle):
     """The mean of the loss whose survival function is a distorted one."""
 
     @abstractmethod
     def _distort(self, chance: Floats, sign: int) -> Floats:
         """Distort the chance of a larger loss, or for a negative sign that of a smaller one."""
+
+    def distort(self, chance: ArrayLike) -> Broadcast:
+        """Return the weight that the principle gives to this chance of a larger loss."""
+        return elementwise(partial(self._distort, sign=+1), FRACTION.array("chance", chance))
 
     def _price(self, loss: Loss) -> float:
         above, below = (
@@ -151,7 +179,59 @@ class _Distortion(Principle):
 
 
 @dataclass(frozen=True)
-class ProportionalHazard(_Distortion):
+class Distortion(Distorting):
+    """The integral of ``g(S(y))``, where ``g`` rises from ``g(0) = 0`` to ``g(1) = 1``.
+
+    A concave ``g`` charges at least the mean. ``lambda s: min(s / 0.01, 1)`` gives the 99% TVaR.
+    """
+
+    g: Callable[[Any], Any]
+
+    def __post_init__(self) -> None:
+        rare = np.geomspace(1e-12, 1e-3, 19)
+        chances = np.unique([*rare, *np.linspace(0, 1, 257), *(1 - rare)])
+        with np.errstate(all="ignore"):
+            weights = self._g(chances)
+        if not (defined := np.isfinite(weights)).all():
+            raise InputError(
+                f"g is undefined at {chances[~defined][0]:g}; define it from 0 to 1"
+            )
+        if abs(weights[0]) > _ROUNDING or abs(weights[-1] - 1) > _ROUNDING:
+            raise InputError(
+                f"g must run from g(0) = 0 to g(1) = 1, not from {weights[0]:g} to "
+                f"{weights[-1]:g}; it distorts the chance of a larger loss, as s**0.5 does"
+            )
+        if (falls := np.diff(weights) < -_ROUNDING).any():
+            raise InputError(
+                f"g falls after {chances[falls.argmax()]:g}; give a function that never falls"
+            )
+
+    @cached_property
+    def _g(self) -> Function:
+        return vectorized(self.g, "g")
+
+    def _distort(self, chance: Floats, sign: int) -> Floats:
+        if sign > 0:
+            return np.where(chance > 0, np.clip(self._g(chance), 0, 1), 0)
+        edge, weight, power = self._lower_tail
+        remote = weight * (np.minimum(chance, edge) / edge) ** power
+        return np.where(chance < edge, remote, 1 - self._g(1 - chance))
+
+    @cached_property
+    def _lower_tail(self) -> tuple[float, float, float]:
+        """The chance below which ``1 - g(1 - chance)`` has lost its digits, its value there, and
+        the power by which it is continued."""
+        chances = 0.5 ** np.arange(1 - math.log2(_LEAST_COMPLEMENT))
+        weights = 1 - self._g(1 - chances)
+        faint = np.flatnonzero((weights > 0) & (weights < _LEAST_COMPLEMENT))
+        last = faint[0] if faint.size else len(chances) - 1
+        if weights[last] <= 0:
+            return chances[last], 0.0, 1.0
+        return chances[last], weights[last], math.log2(weights[last - 1] / weights[last])
+
+
+@dataclass(frozen=True)
+class ProportionalHazard(Distorting):
     """The integral of ``S(y)**power``, where ``0 < power <= 1``; a lower power costs more."""
 
     power: float
@@ -164,7 +244,7 @@ class ProportionalHazard(_Distortion):
 
 
 @dataclass(frozen=True)
-class Wang(_Distortion):
+class Wang(Distorting):
     """The integral of ``Phi(Phi^-1(S(y)) + shift)``, where ``Phi`` is the standard normal law."""
 
     shift: float

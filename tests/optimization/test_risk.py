@@ -102,7 +102,7 @@ def test_a_dear_principle_still_finds_its_thin_layer():
 
 
 @pytest.mark.parametrize("measure", MEASURES)
-@pytest.mark.parametrize("principle", [p.ExpectedValue(30), p.StandardDeviation(30)])
+@pytest.mark.parametrize("principle", [p.ExpectedValue(9.5), p.StandardDeviation(9.5)])
 def test_cover_that_is_too_dear_means_buy_nothing(measure, principle):
     best = ce.minimize_risk(GAMMA, level=0.9, principle=principle, measure=measure)
     assert best.buy_nothing

@@ -17,9 +17,8 @@ from cedant.losses.inner import atoms_of
 from cedant.optimization.axes import landmarks, spread
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import best_layer_near, minimize_along
-from cedant.premiums import ExpectedValue
 from cedant.treaties.annual import layer_on, split
-from cedant.treaties.splits import Pricing, require_principle
+from cedant.treaties.prices import LinearPrice, Pricing, linear_price, require_principle
 
 Measure = Literal["value_at_risk", "tail_value_at_risk"]
 _NAMES = {"value_at_risk": "VaR", "tail_value_at_risk": "TVaR"}
@@ -40,9 +39,8 @@ def minimize_risk(
     ``measure`` is taken at the confidence ``level``, and ``principle`` prices the layer. Buying
     nothing is always a candidate. With ``allow_cap=False`` the layer is unlimited.
 
-    The expected value principle has an exact answer: cede each unit of loss whose chance of being
-    reached, times ``1 + loading``, is less than what it adds to the risk measure. Other principles
-    are searched.
+    A ``Market`` and the expected value principle have an exact answer: cede each unit of loss whose
+    price is less than what it adds to the risk measure. Other principles are searched.
     """
     require_loss(loss)
     require_principle(principle)
@@ -59,6 +57,8 @@ def minimize_risk(
     boundary: str | None = "no layer lowers the risk by more than its premium"
     retention, cap = problem.best_layer(allow_cap)
     cost = problem.net_cost(retention, cap)
+    if not allow_cap and (price := linear_price(principle)) and price.min_rate:
+        boundary = "this market sells no unlimited layer; pass allow_cap=True"
     if cost < -problem.tie:
         # Most principles price a sure loss at cost, and then handing it over is pointless.
         if retention < problem.floor and problem.net_cost(problem.floor, cap) <= cost + problem.tie:
@@ -116,8 +116,10 @@ class _Problem:
         under_var = self.measure == "value_at_risk"
         # VaR does not see cover above itself.
         cap = self.at_risk if under_var and allow_cap else math.inf
-        if type(self.principle) is ExpectedValue:
-            return self._break_even_retention(self.principle.loading), cap
+        if price := linear_price(self.principle):
+            if allow_cap and not under_var:
+                cap = self._break_even_cap(price)
+            return self._break_even_retention(price), cap
         unlimited_or_at_var = self._best_retention(cap), cap
         if under_var or not allow_cap:
             return unlimited_or_at_var
@@ -125,11 +127,23 @@ class _Problem:
         gain = self.net_cost(*unlimited_or_at_var) - self.net_cost(*capped)
         return capped if gain > self.tie else unlimited_or_at_var
 
-    def _break_even_retention(self, loading: float) -> float:
+    def _break_even_retention(self, price: LinearPrice) -> float:
+        """Return the amount from which a unit of cover costs less than the 1 that it saves."""
+        below = (price.loading + price.min_rate) / (1 + price.loading)
         # Each side of the median is found from its own tail, which has the digits.
-        if loading < 1:
-            return max(float(self.loss.ppf(loading / (1 + loading))), 0.0)
-        return max(float(self.loss.isf(1 / (1 + loading))), 0.0)
+        if below < 0.5:
+            return max(float(self.loss.ppf(below)), 0.0)
+        return max(float(self.loss.isf((1 - price.min_rate) / (1 + price.loading))), 0.0)
+
+    def _break_even_cap(self, price: LinearPrice) -> float:
+        """Return the amount from which a unit of cover saves less TVaR than it costs."""
+        if not price.min_rate:
+            return math.inf
+        # Above the VaR, a unit reached with the chance S saves S / (1 - level).
+        gain = 1 / (1 - self.level) - (1 + price.loading)
+        if gain * (1 - self.level) <= price.min_rate:
+            return 0.0
+        return float(self.loss.isf(price.min_rate / gain))
 
     @cached_property
     def _marks(self) -> Floats:

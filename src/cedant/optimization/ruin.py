@@ -20,7 +20,8 @@ from cedant.optimization.search import best_layer_near, minimize_along, polish
 from cedant.ruin.model import require_poisson, variance_rate, why_no_profit
 from cedant.ruin.surplus import Surplus, reinsurance_premium
 from cedant.treaties.inner import lone_slices
-from cedant.treaties.splits import Pricing, Split, require_principle
+from cedant.treaties.prices import Pricing, linear_price, require_principle
+from cedant.treaties.splits import Split
 from cedant.treaties.terms import ExcessOfLoss, QuotaShare, Treaty
 
 Form = Literal["quota_share", "excess_of_loss", "first_loss", "layer"]
@@ -31,6 +32,9 @@ _CRITERIA = {
     "lundberg": "Lundberg bound",
     "exact": "ruin probability",
 }
+# A chance of ruin that underflows is ranked by its Lundberg exponent plus this, to stay ahead of
+# the chances that were computed.
+_UNDERFLOW_BONUS = 250
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -76,6 +80,8 @@ def minimize_ruin(
     )
     if surplus.expected_profit <= 0:
         boundary: str | None = why_no_profit(surplus)
+    elif form == "excess_of_loss" and problem.charges_for_limit:
+        boundary = "this market sells no unlimited layer; use form='layer'"
     else:
         with gathering():
             best, boundary = problem.best(form), "no such treaty makes ruin less likely"
@@ -84,9 +90,11 @@ def minimize_ruin(
     net = surplus.reinsure(treaty, principle)
     exponent = -problem.cost(treaty) * problem.capital
     if exponent <= 0 < surplus.expected_profit and method != "exact":
+        # No layer with a limit shortens a tail.
+        remedy = "" if problem.charges_for_limit else "form='excess_of_loss' or "
         raise MomentError(
             f"no {form} at a profit tames the tail of {surplus.severity!r} enough for "
-            f"method={method!r}; use form='excess_of_loss' or method='exact'"
+            f"method={method!r}; use {remedy}method='exact'"
         )
     return RuinOptimum(
         treaty=treaty,
@@ -110,12 +118,20 @@ class _Problem:
     principle: Pricing
     method: RuinMethod
 
+    @property
+    def charges_for_limit(self) -> bool:
+        price = linear_price(self.principle)
+        return price is not None and price.min_rate > 0
+
     def check(self, form: Form) -> None:
         surplus = self.surplus
         if self.method == "exact" or (self.method == "lundberg" and surplus.volatility):
             require_poisson(surplus, f"the {_CRITERIA[self.method]}")
+        everything: Treaty = QuotaShare(ceded=1)
+        if self.charges_for_limit and form != "quota_share":
+            everything = ExcessOfLoss(retention=0, limit=max(surplus.severity.support()[1], 0))
         with contextlib.suppress(AccuracyError):
-            whole = reinsurance_premium(surplus, QuotaShare(ceded=1), self.principle)
+            whole = reinsurance_premium(surplus, everything, self.principle)
             if surplus.expected_profit > 0 and whole <= surplus.premium_rate * (1 + 1e-12):
                 raise InputError(
                     "reinsurance is cheaper than the insurer's own loading: ceding everything "
@@ -136,7 +152,7 @@ class _Problem:
                 return -net.adjustment_coefficient()
             if chance := net.ruin_probability(self.capital):
                 return math.log(chance) / self.capital
-            return -net.adjustment_coefficient() - 250 / self.capital
+            return -net.adjustment_coefficient() - _UNDERFLOW_BONUS / self.capital
         except MomentError:
             return 0.0
         except AccuracyError:
@@ -158,6 +174,8 @@ class _Problem:
             kinks = np.union1d(kinks, [self.capital])
         if form == "first_loss":
             return self._along(lambda w: ExcessOfLoss(retention=0, limit=w), self._amounts, kinks)
+        if self.charges_for_limit:
+            return self._capped(0.0)
         unlimited = self._along(lambda d: ExcessOfLoss(retention=d), self._amounts, kinks)
         if form == "excess_of_loss":
             return unlimited

@@ -13,7 +13,7 @@ from cedant.optimization.ruin import FORMS, Form, RuinMethod, minimize_ruin
 from cedant.ruin.study import named_surpluses
 from cedant.ruin.surplus import Surplus
 from cedant.treaties.inner import cover_of
-from cedant.treaties.splits import Pricing
+from cedant.treaties.prices import Pricing
 
 
 def compare_ruin(

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -20,14 +19,15 @@ from cedant.losses.combined.delegate import Shifted
 from cedant.losses.combined.sides import Transformed, complement
 from cedant.premiums import ExpectedValue
 from cedant.treaties.inner import lone_slices, reinstatement_rates, singles_of
+from cedant.treaties.prices import Pricing, price_of, require_principle
 from cedant.treaties.programs import expected_reinstatements, lone_payments
 from cedant.treaties.terms import Single, Treaty, require_treaty
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: A premium principle, or any function from a loss to its price.
-Pricing = Callable[[Loss], float]
+__all__ = ["RETURN_PERIODS", "Pricing", "Split", "require_principle"]
+
 RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
 _AT_COST = ExpectedValue(0)
 
@@ -109,6 +109,10 @@ class Split(Value):
         """
         return math.fsum(self._premiums(principle))
 
+    def expected_premium(self, principle: Pricing) -> float:
+        """Return the up-front premium plus the expected premiums for reinstatements."""
+        return math.fsum(self._prices(principle))
+
     def layer_table(self, principle: Pricing = _AT_COST) -> "pd.DataFrame":
         """Return a row for each single treaty, with its recovery, premiums and chances.
 
@@ -148,13 +152,18 @@ class Split(Value):
         return Shifted(self.retained, premium)
 
     def _premiums(self, principle: Pricing) -> list[float]:
+        """Return each single treaty's up-front premium."""
+        parts = zip(singles_of(self.treaty), self.recoveries, self._prices(principle), strict=True)
+        return [
+            price / (1 + expected_reinstatements(single, recovery))
+            for single, recovery, price in parts
+        ]
+
+    def _prices(self, principle: Pricing) -> list[float]:
+        """Return each single treaty's expected premiums."""
         require_principle(principle)
-        premiums = []
-        for single, recovery in zip(singles_of(self.treaty), self.recoveries, strict=True):
-            if math.isnan(price := float(principle(recovery))):
-                raise InputError(f"principle gave NaN for {recovery!r}; it must return a price")
-            premiums.append(price / (1 + expected_reinstatements(single, recovery)))
-        return premiums
+        parts = zip(singles_of(self.treaty), self.recoveries, strict=True)
+        return [price_of(principle, single, recovery) for single, recovery in parts]
 
     @cached_property
     def _covariances(self) -> Floats:
@@ -183,12 +192,3 @@ class Split(Value):
             with contextlib.suppress(MomentError):
                 rows[name.replace("_", " ")] = getattr(self, name)
         return rows
-
-
-def require_principle(principle: object) -> None:
-    """Refuse what cannot price a loss."""
-    if not callable(principle) or isinstance(principle, type):
-        raise InputError(
-            f"principle must be a premium principle with its parameters, not {principle!r}; "
-            "for a 20% loading pass premiums.ExpectedValue(0.2)"
-        )
