@@ -12,6 +12,7 @@ from .errors import (
     FitError,
     FitWarning,
     InputError,
+    InputWarning,
     MomentError,
 )
 from .experience.bootstrap import Bootstrap, bootstrap
@@ -44,6 +45,8 @@ from .optimization.optimum import Optimum
 from .optimization.risk import minimize_risk
 from .optimization.ruin import RuinOptimum, minimize_ruin
 from .optimization.ruin_table import compare_ruin
+from .pricing.market import Market
+from .pricing.quotes import Quote
 from .processes.base import Process
 from .processes.models import GBM, JumpDiffusion, MeanReverting
 from .processes.paths import SimulatedCosts
@@ -94,6 +97,7 @@ __all__ = [
     "Gamma",
     "GeneralizedPareto",
     "InputError",
+    "InputWarning",
     "InverseGamma",
     "JumpDiffusion",
     "LayerGrid",
@@ -102,6 +106,7 @@ __all__ = [
     "Lognormal",
     "Lomax",
     "Loss",
+    "Market",
     "MeanReverting",
     "Mixture",
     "MomentError",
@@ -114,6 +119,7 @@ __all__ = [
     "Process",
     "Program",
     "QuotaShare",
+    "Quote",
     "RuinOptimum",
     "RuinSimulation",
     "Simulated",

@@ -35,3 +35,7 @@ class FitWarning(UserWarning):
 
 class CertainRuinWarning(UserWarning):
     """Ruin is certain, since the premiums do not exceed the expected claims."""
+
+
+class InputWarning(UserWarning):
+    """An argument or a file is allowed, but is probably not what was meant."""
