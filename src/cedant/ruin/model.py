@@ -9,6 +9,7 @@ from cedant._display import Value
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_loss, require_mean
 from cedant.losses.families.pareto import Exponential
+from cedant.premiums import warn_of_percent_loading
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -44,6 +45,7 @@ class SurplusModel(Value):
             rate = 1 / require_mean(interarrival, "a wait between claims")
         if premium_rate is None:
             margin = Range("above -1 and finite", -1, math.inf).number("loading", loading)
+            warn_of_percent_loading(margin)
             premium_rate = (1 + margin) * rate * require_mean(severity, "a loading")
         vars(self).update(
             severity=severity,

@@ -37,7 +37,8 @@ from cedant.ruin.simulation import RuinSimulation, SurplusJob, shortfall_path
 from cedant.ruin.ultimate import ruin_ever
 from cedant.treaties.annual import split
 from cedant.treaties.inner import claim_slices
-from cedant.treaties.splits import Pricing, Split, require_principle
+from cedant.treaties.prices import Pricing, Tariff, require_principle
+from cedant.treaties.splits import Split
 from cedant.treaties.terms import Treaty, require_treaty
 
 if TYPE_CHECKING:
@@ -200,7 +201,8 @@ def reinsurance_premium(surplus: Surplus, treaty: Treaty, principle: Pricing) ->
     require_principle(principle)
     claim_slices(treaty)
     sides = split(claims_within(surplus, 1), treaty)
-    if surplus.is_poisson or isinstance(principle, premiums.ExpectedValue):
+    by_mean = isinstance(principle, premiums.ExpectedValue | Tariff)
+    if surplus.is_poisson or by_mean:
         return sides.premium(principle)
     if not isinstance(principle, _BY_TWO_MOMENTS):
         require_poisson(surplus, f"the ceded total that {principle!r} prices")
