@@ -40,12 +40,12 @@ def _run(flags: dict[str, Any]) -> None:
         raise InputError(f"--{next(iter(reading)).replace('_', '-')} describes a FILE; name one")
 
     from cedant._display import printable
+    from cedant.advice.options import Options
     from cedant.claims.sample import sample_claims
     from cedant.cli.terms import read_program
     from cedant.files.claims.reading import read_claims
     from cedant.report.analysis import analyze
-    from cedant.report.options import Options
-    from cedant.report.pricing import quote
+    from cedant.report.price import price_report
 
     treaty = read_program(flags.pop("terms"), flags.pop("premium"))
     if command == "price" and treaty is None:
@@ -57,7 +57,7 @@ def _run(flags: dict[str, Any]) -> None:
     claims = sample_claims() if file is None else read_claims(file, **reading)
     with _workers(threads, scheduler) as workers:
         report = (
-            quote(claims, treaty, settings, workers)
+            price_report(claims, treaty, settings, workers)
             if treaty and command == "price"
             else analyze(claims, workers=workers, **options)
         )

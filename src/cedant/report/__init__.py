@@ -1,1 +1,1 @@
-"""The analysis of a claims listing, and the forms in which it is shown."""
+"""A finished study in words, tables and pictures, and the files that show them."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from cedant._display import format_amount
-from cedant.errors import AccuracyWarning, FitWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,16 +129,6 @@ class Document:
     sections: list[Section]
     record: dict[str, Any]
     results: dict[str, Any] = field(default_factory=dict)
-
-
-def explained(warnings: Iterable[Warning]) -> list[str]:
-    """Say what each of the library's warnings means for the reader, and then quote it."""
-    meanings: dict[type[Warning], str] = {
-        FitWarning: "A model fits these claims only with reservations.",
-        AccuracyWarning: "A calculation is less precise than usual.",
-    }
-    lines = (f"{meanings.get(type(w), 'A figure needs care.')} In detail: {w}." for w in warnings)
-    return list(dict.fromkeys(lines))
 
 
 def money(value: float) -> str:

@@ -28,24 +28,24 @@ class Report(Value):
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained page."""
-        from cedant.report.page import render_page
+        from cedant.report.formats.page import render_page
 
         _write(path, document := self._document(), render_page(document).encode())
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook with the text, and a sheet of numbers for each table."""
-        from cedant.report.workbook import render_workbook
+        from cedant.report.formats.workbook import render_workbook
 
         _write(path, document := self._document(), render_workbook(document))
 
     def to_json(self, path: str | os.PathLike[str]) -> None:
         """Write the text and the figures as strictly valid JSON."""
-        from cedant.report.data import render_json
+        from cedant.report.formats.json_text import render_json
 
         _write(path, document := self._document(), render_json(document).encode())
 
     def __str__(self) -> str:
-        from cedant.report.terminal import render_text
+        from cedant.report.formats.terminal import render_text
 
         return render_text(self._headline())
 

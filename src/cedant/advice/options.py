@@ -1,4 +1,4 @@
-"""The assumptions of a report."""
+"""The assumptions of a study."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -14,11 +14,13 @@ from cedant._checks import (
     require_count,
 )
 from cedant._display import Value
-from cedant.claims.listing import Claims
 from cedant.errors import InputError
-from cedant.experience.model import AnnualModel, Basis, annual_model
+from cedant.experience.model import Basis
 from cedant.premiums import ExpectedValue
 from cedant.treaties.terms import Treaty, require_treaty
+
+# Fewer cannot place the ends of a 90% interval.
+_FEWEST_RESAMPLES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +58,10 @@ class Options(Value):
             self, **{k: allowed for k, allowed in optional.items() if getattr(self, k) is not None}
         )
         vars(self).update({k: require_count(k, getattr(self, k), 0) for k in ("resamples", "seed")})
-        if 0 < self.resamples < 10:
+        if 0 < self.resamples < _FEWEST_RESAMPLES:
             raise InputError(
-                f"resamples must be at least 10, or 0 for no intervals, not {self.resamples}"
+                f"resamples must be at least {_FEWEST_RESAMPLES}, or 0 for no intervals, not "
+                f"{self.resamples}"
             )
         if self.current is not None:
             require_treaty(self.current)
@@ -68,16 +71,7 @@ class Options(Value):
         """The reinsurer's pricing."""
         return ExpectedValue(self.loading)
 
-    def prepared(self, claims: Claims) -> Claims:
-        """Return the claims, indexed if that was asked for."""
-        return claims if self.index_rate is None else claims.indexed(self.index_rate)
-
-    def model(self, claims: Claims) -> AnnualModel:
-        """Return the annual model under these options."""
-        names = ("claims_per_year", "threshold", "max_claim", "per")
-        return annual_model(claims, **{name: getattr(self, name) for name in names})
-
     def as_dict(self) -> dict[str, Any]:
         """Return the options as plain values."""
         values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        return values | {"current": self.current and repr(self.current)}
+        return values | {"current": None if self.current is None else repr(self.current)}

@@ -18,7 +18,7 @@ from cedant.report.content import Document, Picture
 def render_page(document: Document) -> str:
     """Return the page, with its pictures, styles and script inside it."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("cedant.report", "."),
+        loader=jinja2.PackageLoader("cedant.report.formats", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from cedant import __version__
-from cedant.claims.listing import Claims
+from cedant._wording import counted, listed
+from cedant.advice.options import Options
+from cedant.claims.listing import FREQUENCIES, Claims
 from cedant.report.content import Bullets, Cell, Number, Part, Section, Table, money
-from cedant.report.options import Options
 
-_MOST_LISTED = 10_000
+# How many of the rows left out are named for each reason, and listed in all.
+_MOST_NAMED, _MOST_LISTED = 5, 10_000
 
 
 def record(claims: Claims, options: Options) -> dict[str, Any]:
@@ -39,9 +41,10 @@ def describe(claims: Claims, per: str) -> list[str]:
     """Say what was read, and what one loss is."""
     span = ""
     if claims.dates is not None:
-        first, last = (claims._as_known(end(claims.dates)) for end in (np.nanmin, np.nanmax))
+        ends = np.array([np.nanmin(claims.dates), np.nanmax(claims.dates)])
+        first, last = ends.astype(f"datetime64[{FREQUENCIES[claims.date_unit or 'day']}]")
         span = f", dated {first} to {last}"
-    rows = f"{len(claims):,} row{'s' * (len(claims) > 1)}"
+    rows = counted(len(claims), "row")
     lines = [
         f"{rows} from {claims.source}{span}, with a total of {money(claims.amounts.sum())}. "
         "Amounts are in the claims' own unit."
@@ -65,17 +68,19 @@ def data_section(claims: Claims, per: str) -> Section:
             [
                 reason,
                 Number(len(rows), "count"),
-                ", ".join(map(str, rows[:5])) + ", ..." * (len(rows) > 5),
+                listed(map(str, rows), _MOST_NAMED),
             ]
             for reason, rows in groups
         ]
-        listed: list[list[Cell]] = [
+        each: list[list[Cell]] = [
             [Number(row, "count"), reason, text]
             for row, reason, text in skipped[:_MOST_LISTED].itertuples(index=False)
         ]
-        title = "Rows left out" + f" (the first {_MOST_LISTED:,})" * (len(skipped) > _MOST_LISTED)
+        title = "Rows left out"
+        if len(skipped) > _MOST_LISTED:
+            title += f" (the first {_MOST_LISTED:,})"
         parts += [
             Table("left_out", "Rows left out, by reason", ["Reason", "Rows", "Which"], summary),
-            Table("rows_left_out", title, ["Row", "Reason", "Text"], listed, detail=True),
+            Table("rows_left_out", title, ["Row", "Reason", "Text"], each, detail=True),
         ]
     return Section("data", "The data", parts)

@@ -1,0 +1,100 @@
+"""The chance of ruin, with and without the advice."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from cedant._warn import gathering
+from cedant._workers import Workers
+from cedant.advice.annual import AnnualStudy
+from cedant.advice.findings import CertainRuin, Finding
+from cedant.advice.options import Options
+from cedant.losses.combined.empirical import Empirical
+from cedant.losses.totals.counts import Binomial
+from cedant.ruin.surplus import Surplus
+
+Cover = Literal["none", "advice"]
+#: The years and the number of paths where ruin is simulated, and the years of the paths kept.
+HORIZON, N_PATHS, PATH_YEARS = 10, 10_000, 5
+# Multiples of the capital, in twentieths. Dividing makes 0.5, 1 and 1.5 exact.
+_MULTIPLES = np.arange(41) / 20
+# Up to ten paths are kept for a picture, and fewer if they would hold over a million claims.
+_MOST_PATHS, _MOST_CLAIMS, _PATH_STEPS = 10, 1e6, 200
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RuinStudy:
+    """The chance of ruin at capitals from none to twice the given one."""
+
+    capital: float
+    surpluses: dict[Cover, Surplus]
+    #: A row for each multiple of the capital, and a column for each cover.
+    chances: pd.DataFrame
+    #: Their standard errors if ruin within ``HORIZON`` is simulated; None if ruin ever is computed.
+    stderr: pd.DataFrame | None
+    #: What a chance is known to lie below if no simulated path was ruined.
+    unseen: float
+    #: Whether swings in the yearly number of claims enter as noise.
+    perturbed: bool
+    paths: dict[Cover, pd.DataFrame]
+    findings: tuple[Finding, ...]
+
+
+def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStudy:
+    """Compute ruin ever for claims that arrive at random; simulate it for totals by period."""
+    total, best = year.model.total, year.best
+    premium = (1 + options.insurer_loading) * total.mean()
+    surpluses: dict[Cover, Surplus] = {"none": _surplus(total, premium)}
+    if not best.buy_nothing:
+        surpluses["advice"] = _surplus(best.split.retained, premium - best.premium)
+    capital = options.capital
+    if capital is None:
+        capital = max(year.positions["none"].capital, 0)
+    capitals, simulated = capital * _MULTIPLES, isinstance(total.count, Binomial)
+    chances, errors, unseen = {}, {}, 0.0
+    for cover, surplus in surpluses.items():
+        if simulated:
+            run = surplus.simulate(
+                horizon=HORIZON, n_paths=N_PATHS, rng=options.seed, workers=workers
+            )
+            estimate = run.ruin_probability(capitals)
+            chances[cover], errors[cover] = estimate.value, estimate.stderr
+            beyond_every_path = 2 * run.worst_shortfall.support()[1] + 1
+            unseen = float(run.ruin_probability(beyond_every_path).upper)
+        elif surplus.expected_profit > 0:
+            chances[cover] = surplus.ruin_probability(capitals)
+        else:
+            with gathering():  # a finding says so
+                chances[cover] = surplus.ruin_probability(capitals)
+    n_paths = int(np.clip(_MOST_CLAIMS / total.count.mean / PATH_YEARS, 1, _MOST_PATHS))
+    multiples = pd.Index(_MULTIPLES, name="multiple")
+    return RuinStudy(
+        capital=capital,
+        surpluses=surpluses,
+        chances=pd.DataFrame(chances, multiples),
+        stderr=pd.DataFrame(errors, multiples) if simulated else None,
+        unseen=unseen,
+        perturbed=total.count.contagion > 0,
+        paths={
+            cover: surplus.sample_paths(
+                capital, horizon=PATH_YEARS, n_paths=n_paths, n_steps=_PATH_STEPS, rng=options.seed
+            )
+            for cover, surplus in surpluses.items()
+        },
+        findings=tuple(
+            CertainRuin(cover)
+            for cover, surplus in surpluses.items()
+            if surplus.expected_profit <= 0
+        ),
+    )
+
+
+def _surplus(total: Any, premium: float) -> Surplus:
+    count, severity = total.count, total.severity
+    if isinstance(count, Binomial):
+        return Surplus(severity, interarrival=Empirical([1 / count.n]), premium_rate=premium)
+    volatility = math.sqrt(count.variance - count.mean) * severity.mean()
+    return Surplus(severity, claim_rate=count.mean, premium_rate=premium, volatility=volatility)

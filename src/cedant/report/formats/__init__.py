@@ -1,0 +1,1 @@
+"""A writer for each format. They know a `Document`, and nothing of reinsurance."""

@@ -1,0 +1,64 @@
+"""The chance of ruin, with and without the advice."""
+
+from functools import partial
+
+import numpy as np
+
+from cedant._display import format_percent
+from cedant.advice.options import Options
+from cedant.advice.ruin import HORIZON, N_PATHS, PATH_YEARS, Cover, RuinStudy
+from cedant.report.content import Cell, Number, Part, Picture, Section, Table, money
+from cedant.report.sections.names import COVERS
+
+# The multiples of the capital that the table shows.
+_SHOWN = (0.5, 1.0, 1.5, 2.0)
+
+
+def ruin_section(ruin: RuinStudy, options: Options) -> Section:
+    """Return the figures and the pictures."""
+    from cedant import plot
+
+    simulated, covers = ruin.stderr is not None, list(ruin.surpluses)
+    when = f"within {HORIZON} years" if simulated else "at some time"
+    origin = "which is what is needed with no cover" if options.capital is None else "as given"
+    results = " and ".join(
+        f"{_chance(ruin, 1.0, cover)} with {COVERS[cover].lower()}" for cover in covers
+    )
+    parts: list[Part] = [
+        f"Suppose that you start with capital of {money(ruin.capital)}, {origin} (--capital), "
+        f"charge your expected claims plus {format_percent(options.insurer_loading)} "
+        "(--insurer-loading), and keep all profit. The chance that the money runs out "
+        f"{when} is {results}."
+    ]
+    if simulated:
+        parts.append(f"These chances come from {N_PATHS:,} simulated paths.")
+    rows: list[list[Cell]] = [
+        [Number(ruin.capital * multiple), *(_chance(ruin, multiple, cover) for cover in covers)]
+        for multiple in _SHOWN
+    ]
+    capitals = ruin.capital * ruin.chances.index.to_numpy()
+    curves = {
+        COVERS[cover]: partial(np.interp, xp=capitals, fp=ruin.chances[cover]) for cover in covers
+    }
+    paths = {COVERS[cover]: ruin.paths[cover] for cover in covers}
+    parts += [
+        Table("ruin", f"Chance of ruin {when}", ["Capital", *curves], rows),
+        Picture(
+            "Ruin against capital",
+            f"The chance of ruin {when}.",
+            lambda ax: plot.ruin_curves(curves, capitals, ax=ax),
+        ),
+        Picture(
+            "Simulated surplus",
+            f"A few ways in which the first {PATH_YEARS} years could go.",
+            lambda ax: plot.surplus_paths(paths, ax=ax).set_xlabel("Years"),
+        ),
+    ]
+    return Section("ruin", "The chance of ruin", parts)
+
+
+def _chance(ruin: RuinStudy, multiple: float, cover: Cover) -> Cell:
+    chance = float(ruin.chances.loc[multiple, cover])
+    if ruin.stderr is not None and not chance:
+        return f"below {Number(ruin.unseen, 'chance')}"
+    return Number(chance, "chance")
