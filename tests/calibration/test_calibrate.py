@@ -44,7 +44,7 @@ def test_jumps_follow_the_rule():
 def test_shapes_match_the_third_and_fourth_cumulants():
     truth = {"volatility": 0.05, "up_rate": 0.05, "down_rate": 0.02, "up_shape": 4, "down_shape": 3}
     path = ce.JumpDiffusion(drift=0, **truth).simulate(start=1, n_steps=3000, n_paths=1, rng=1)[0]
-    fit = ce.JumpDiffusion.fit(path)
+    fit = ce.JumpDiffusion.fit(path, method="moments")
     second, third, fourth = stats.moment(np.diff(np.log(path)), [2, 3, 4])
     up, down = fit.up_rate / fit.up_shape**3, fit.down_rate / fit.down_shape**3
     assert up - down == close(third / 6)
@@ -58,7 +58,7 @@ def test_an_active_bound_is_reported():
     assert (fitted.parameters["up_shape"][held] == 2.1).all()
     assert f"A bound held up_shape in {held.sum()} of 280 periods." in fitted.notes
     with pytest.warns(ce.FitWarning, match="bound of up_shape"):
-        ce.JumpDiffusion.fit(TOTALS)
+        ce.JumpDiffusion.fit(TOTALS, method="moments")
 
 
 @pytest.mark.slow

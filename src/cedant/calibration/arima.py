@@ -63,15 +63,15 @@ def choose_model(series: Floats, differences: int) -> ArmaFit:
     """
     fits: dict[tuple[int, int, bool], ArmaFit] = {}
     has_mean = differences < 2
-    orders = [(p, q, has_mean) for p, q in ((2, 2), (0, 0), (1, 0), (0, 1))] + [
-        (0, 0, not differences)
-    ]
+    orders = [(p, q, has_mean) for p, q in ((2, 2), (0, 0), (1, 0), (0, 1))]
+    orders.append((0, 0, differences == 0))
     while orders:
         fits.update((order, fit_arma(series, *order)) for order in orders)
         best = min(fits.values(), key=lambda fit: fit.aicc)
         p, q, has_mean = best.order
         near = [(p + i, q + j, has_mean) for i in (-1, 0, 1) for j in (-1, 0, 1)]
-        near += [(p, q, not has_mean)] * (differences == 1)
+        if differences == 1:
+            near.append((p, q, not has_mean))
         orders = [
             o for o in near if o not in fits and min(o[:2]) >= 0 and max(o[:2]) <= _MOST_ORDER
         ]

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cedant._arrays import Floats
+from cedant._arrays import Floats, Indices
 from cedant._checks import OPEN_FRACTION, Range, require_count
 from cedant._display import Value
 from cedant._progress import progress
 from cedant._warn import warn
 from cedant.calibration.forecasters import Extrapolation, Forecaster
-from cedant.calibration.periods import Periods, shares
+from cedant.calibration.periods import one_step_laws, shares
 from cedant.errors import FitWarning
 from cedant.losses.base import Loss
-from cedant.processes.base import Method, Model, Process
-from cedant.processes.estimation import Estimator, Track
+from cedant.processes.base import Process
+from cedant.processes.estimation import Estimator, Method, Model, Shocks, Track
 from cedant.processes.history import read_history
 from cedant.processes.models import MODELS
 from cedant.treaties.annual import split
@@ -25,19 +25,25 @@ from cedant.treaties.inner import loss_slices
 from cedant.treaties.terms import Treaty
 
 _WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+# An empty period stands as this total, which has the shares of the smallest ones.
+_NEXT_TO_NOTHING = 1e-300
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Calibration(Value):
     """Estimates on a series' own index. Each row uses only the totals up to it."""
 
-    _estimator: Estimator
     _track: Track
 
     @property
     def model(self) -> Model:
         """The model's name."""
-        return self._estimator.model  # type: ignore[return-value]
+        return self._track.estimator.model
+
+    @property
+    def shocks(self) -> Shocks:
+        """Whether a period's shock is normal, or drawn from the past surprises."""
+        return self._track.estimator.shocks
 
     @property
     def series(self) -> pd.Series:
@@ -47,7 +53,9 @@ class Calibration(Value):
     @property
     def parameters(self) -> pd.DataFrame:
         """The process's arguments for the step after each period; NaN before the 20th return."""
-        return self._table(self._arguments(), self._track.history.first_estimate)
+        track, first = self._track, self._track.history.first_estimate
+        rows = np.arange(first, len(self._index))
+        return self._table(track.arguments(self._values(rows), rows, rows + 1), first)
 
     @property
     def jumps(self) -> pd.Series:
@@ -77,10 +85,9 @@ class Calibration(Value):
     def costs(self, treaty: Treaty) -> pd.DataFrame:
         """Return each period's expected total and each party's part, as seen the period before."""
         first = self._track.history.first_estimate
-        process = MODELS[self.model](**self._arguments())
-        # The last row's step lies beyond the series.
-        periods = Periods(process, self._track.history.starts[first:-1])
-        return self._table(periods.costs(treaty), first + 1)
+        rows = np.arange(first, len(self._index))
+        laws = one_step_laws(self._track, self._values(rows), rows, rows + 1)
+        return self._table(laws.costs(treaty), first).shift()
 
     def process(
         self, steps: int = 1, *, forecaster: Forecaster = "last", train: int = 200
@@ -90,7 +97,7 @@ class Calibration(Value):
         ``forecaster`` carries each parameter forward from its last ``train`` values.
         """
         steps, last = require_count("steps", steps, 1), len(self._index) - 1
-        values, held = self._extrapolation(forecaster, train).ahead(self._track, last, steps)
+        values, held = Extrapolation(forecaster, train).ahead(self._track, last, steps)
         if held:
             warn(
                 f"a bound held the forecast of {' and '.join(held)}; look less far ahead, or use "
@@ -98,7 +105,7 @@ class Calibration(Value):
                 FitWarning,
             )
         arguments = self._track.arguments(values, last, last + 1 + np.arange(steps))
-        return MODELS[self.model](**arguments)
+        return MODELS[self.model](**arguments, shocks=self._track.latest_shocks())
 
     def forecast(
         self,
@@ -124,23 +131,20 @@ class Calibration(Value):
         return pd.DataFrame(rows, self._track.history.future(len(rows)))
 
     def __repr__(self) -> str:
-        return f"Calibration({self.model!r} on {len(self._index):,} periods)"
+        shocks = " with empirical shocks" if self.shocks == "empirical" else ""
+        return f"Calibration({self.model!r}{shocks} on {len(self._index):,} periods)"
 
     def _summary(self) -> dict[str, object]:
         latest = self.parameters.iloc[-1].to_dict()
-        return {"model": self.model, **latest, "notes": " ".join(self.notes) or "none"}
+        notes = " ".join(self.notes) or "none"
+        return {"model": self.model, "shocks": self.shocks, **latest, "notes": notes}
 
     @property
     def _index(self) -> pd.Index:
         return self._track.history.index
 
-    def _extrapolation(self, forecaster: Forecaster, train: int) -> Extrapolation:
-        return Extrapolation(forecaster, train, self._estimator.min_up_shape)
-
-    def _arguments(self) -> dict[str, Floats]:
-        track = self._track
-        rows = np.arange(track.history.first_estimate, len(self._index))
-        return track.arguments({k: path[rows] for k, path in track.values.items()}, rows, rows + 1)
+    def _values(self, rows: Indices) -> dict[str, Floats]:
+        return {name: path[rows] for name, path in self._track.values.items()}
 
     def _table(self, columns: dict[str, Floats], first: int) -> pd.DataFrame:
         cells = np.full((len(self._index), len(columns)), np.nan)
@@ -157,24 +161,35 @@ def calibrate(
     jump_level: float = 0.99,
     min_up_shape: float = 2.1,
     jumps: bool = False,
+    shocks: Shocks = "normal",
 ) -> Calibration:
     """Estimate a process in every period of ``series``, from the totals up to that period.
 
     ``window`` keeps only that many returns. A return is a jump beyond the normal TVaR at
     ``jump_level``, and ``method`` says how the jumps' shapes are found. Real series often give an
     infinite mean, so ``up_shape`` is held at ``min_up_shape`` or more. ``jumps`` adds jumps to
-    mean reversion.
+    mean reversion. ``shocks="empirical"`` draws each shock from the surprises so far, in place of
+    a normal law and jumps.
     """
-    finite_mean = Range("above 1, so that the expected total is finite", 1, np.inf)
-    estimator = Estimator(
+    track = estimate(
+        series,
         model=model,
         method=method,
         window=window,
         jump_level=jump_level,
-        min_up_shape=finite_mean.number("min_up_shape", min_up_shape),
+        min_up_shape=min_up_shape,
         jumps=jumps,
+        shocks=shocks,
     )
-    return Calibration(estimator, estimator.track(read_history(series)))
+    return Calibration(track)
+
+
+def estimate(series: ArrayLike, **options: Any) -> Track:
+    """Return the estimates behind a calibration with these options."""
+    if "min_up_shape" in options:
+        finite_mean = Range("above 1, so that the expected total is finite", 1, np.inf)
+        finite_mean.number("min_up_shape", options["min_up_shape"])
+    return Estimator(**options).track(read_history(series))
 
 
 def _outlook(loss: Loss, treaty: Treaty, level: float) -> dict[str, Any]:
@@ -184,10 +199,10 @@ def _outlook(loss: Loss, treaty: Treaty, level: float) -> dict[str, Any]:
     row.update(lower=lower, upper=upper)
     # A share is at its extremes at the interval's ends, or where a layer starts or stops.
     corners = [lower, upper, *(piece.end for piece in loss_slices(treaty))]
-    totals = np.maximum(np.clip(corners, lower, upper), 1e-300)
+    totals = np.maximum(np.clip(corners, lower, upper), _NEXT_TO_NOTHING)
     ceded = treaty.recovery(totals)
     figures = {"ceded": ceded, "retained": totals - ceded, "ceded_share": ceded / totals}
     for name, values in {**figures, "retained_share": 1 - ceded / totals}.items():
-        values = np.where(values > 1e-300, values, 0)
+        values = np.where(values > _NEXT_TO_NOTHING, values, 0)
         row.update({f"{name}_lower": values.min(), f"{name}_upper": values.max()})
     return row

@@ -13,6 +13,7 @@ from cedant.errors import InputError
 
 #: The fewest log returns from which parameters are estimated.
 LEAST_RETURNS = 20
+_DAYS_PER_MONTH = 365.25 / 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +69,13 @@ class History:
         """Return the weekday of each period and of ``ahead`` more; all 0 unless they are days."""
         if not self.daily:
             return np.zeros(len(self.index) + ahead, dtype=np.intp)
-        return np.concatenate([self.index.day_of_week, self.future(ahead).day_of_week]).astype(
-            np.intp
-        )
+        days = np.concatenate([self.index.day_of_week, self.future(ahead).day_of_week])
+        return days.astype(np.intp)
+
+    @cached_property
+    def return_weekdays(self) -> Indices:
+        """The weekday on which each return ends."""
+        return self.weekdays(1)[self.positive[1:]]
 
     def future(self, steps: int) -> pd.Index:
         """Return the labels of the next periods."""
@@ -78,9 +83,8 @@ class History:
         if isinstance(index, pd.PeriodIndex):
             return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
         if isinstance(index, pd.DatetimeIndex):
-            return pd.date_range(index[-1], periods=steps + 1, freq=self._spacing, name=index.name)[
-                1:
-            ]
+            dates = pd.date_range(index[-1], periods=steps + 1, freq=self._spacing, name=index.name)
+            return dates[1:]
         if index.dtype.kind in "iuf":
             return pd.Index(index[-1] + np.diff(index).min() * ahead, name=index.name)
         return pd.Index(len(index) - 1 + ahead)
@@ -93,7 +97,7 @@ class History:
         gap = pd.Series(index.tz_localize(None)).diff().median()
         if gap.days < 28:
             return pd.DateOffset(days=gap.days) if gap.days else gap
-        months = round(gap.days / 30.44)
+        months = round(gap.days / _DAYS_PER_MONTH)
         return (
             pd.offsets.MonthEnd(months)
             if index.is_month_end.all()

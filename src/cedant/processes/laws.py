@@ -28,7 +28,7 @@ class _OfReturn(Loss):
 
     @property
     @abstractmethod
-    def _kernel(self) -> Returns:
+    def kernel(self) -> Returns:
         """The law of the return."""
 
     @abstractmethod
@@ -48,28 +48,28 @@ class _OfReturn(Loss):
     def _logpdf(self, x: Floats) -> Floats:
         z = np.ascontiguousarray(self._return(x))
         density = np.empty(len(z))
-        self._kernel.densities(z, density)
+        self.kernel.densities(z, density)
         return np.log(density)
 
     def _cdf(self, x: Floats) -> Floats:
-        return _apply(self._kernel.chances, self._return(x), -1)
+        return _apply(self.kernel.chances, self._return(x), -1)
 
     def _sf(self, x: Floats) -> Floats:
-        return _apply(self._kernel.chances, self._return(x), +1)
+        return _apply(self.kernel.chances, self._return(x), +1)
 
     def _ppf(self, p: Floats) -> Floats:
-        return self._amount(_apply(self._kernel.quantiles, p, -1))
+        return self._amount(_apply(self.kernel.quantiles, p, -1))
 
     def _isf(self, q: Floats) -> Floats:
-        return self._amount(_apply(self._kernel.quantiles, q, +1))
+        return self._amount(_apply(self.kernel.quantiles, q, +1))
 
     def _integrate_depths(self, f: Function, depths: Floats, sign: int) -> tuple[float, float]:
         def payoff(z: list[float]) -> Floats:
             x = self._amount(np.array(z))
             return np.ascontiguousarray(require_defined(f(x), x))
 
-        edges = _apply(self._kernel.quantiles, np.exp(-depths), sign)
-        return expectation(self._kernel, payoff, edges.tolist())
+        edges = _apply(self.kernel.quantiles, np.exp(-depths), sign)
+        return expectation(self.kernel, payoff, edges.tolist())
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -93,20 +93,21 @@ class LogReturn(_OfReturn):
         return Transform(self.variance, np.array(self.counts), np.array(self.shapes), self.single)
 
     @cached_property
-    def _is_mixture(self) -> bool:
+    def is_mixture(self) -> bool:
+        """Whether the law is a mixture of normal plus or minus Erlang laws."""
         sides = np.sign(self.shapes)
         return len(set(sides)) == len(sides) and sum(self.counts) <= _MANY_JUMPS
 
     @cached_property
-    def _kernel(self) -> Returns:
-        if not self._is_mixture:
+    def kernel(self) -> Returns:
+        if not self.is_mixture:
             return self._transform.law(self.shift)
         sides = {s > 0: (count, abs(s)) for count, s in zip(self.counts, self.shapes, strict=True)}
         counts, shapes = zip(*(sides.get(up, (0.0, 1.0)) for up in (True, False)), strict=True)
         return ErlangMixture(self.shift, self.variance, *counts, *shapes, self.single)  # type: ignore[call-arg]
 
     def mean(self) -> float:
-        return self._kernel.mean
+        return self.kernel.mean
 
     def _support(self) -> tuple[float, float]:
         return -math.inf, math.inf
@@ -125,7 +126,7 @@ class LogReturn(_OfReturn):
             return math.inf
         return self.shift * r + float(self._transform.cumulant(r))
 
-    def _tilted(self, order: float) -> "LogReturn":
+    def tilted(self, order: float) -> "LogReturn":
         """Return the law weighted by ``exp(order * Z)``, which is of the same kind."""
         pairs = zip(self.counts, self.shapes, strict=True)
         return replace(
@@ -145,8 +146,8 @@ class ProcessLoss(_OfReturn):
     label: str = field(compare=False)
 
     @property
-    def _kernel(self) -> Returns:
-        return self.returns._kernel
+    def kernel(self) -> Returns:
+        return self.returns.kernel
 
     def mean(self) -> float:
         return self._full_moment(1)
@@ -171,7 +172,7 @@ class ProcessLoss(_OfReturn):
         return 0.0
 
     def _formula_error(self) -> float:
-        return 1e-13 if self.returns._is_mixture else 1e-12
+        return 1e-13 if self.returns.is_mixture else 1e-12
 
     def _full_moment(self, order: float) -> float:
         with np.errstate(over="ignore"):
@@ -187,10 +188,10 @@ class ProcessLoss(_OfReturn):
 
     def _partial_moment(self, x: Floats, order: float, sign: int) -> Floats | None:
         # Beside a pole, or with the weight far out, the tilted chance would underflow.
-        if cumulant(self.returns, order) - order * self._kernel.mean > 300:
+        if cumulant(self.returns, order) - order * self.kernel.mean > 300:
             return None
         if order not in self._tilts:
-            self._tilts[order] = self.returns._tilted(order)._kernel
+            self._tilts[order] = self.returns.tilted(order).kernel
         return self._full_moment(order) * _apply(self._tilts[order].chances, self._return(x), sign)
 
     @cached_property

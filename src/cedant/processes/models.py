@@ -1,42 +1,64 @@
 """The three processes. Rates are per period, and any parameter may have one value for each step."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from cedant._arrays import Floats
-from cedant._checks import FINITE, Range
+from cedant._checks import FINITE, NON_NEGATIVE, POSITIVE, Range
 from cedant.errors import InputError
-from cedant.processes.base import Model, Parameter, Process
-from cedant.processes.steps import Steps
+from cedant.processes.base import Parameter, Process
+from cedant.processes.estimation import Method, Model
 
 _VOLATILITY = Range("positive, and from 1e-100 to 1e100", 1e-100, 1e100)
 
 
-class _RandomWalk(Process):
-    def _steps(self, durations: Floats) -> Steps:
-        count = len(durations)
-        variance = self._along("volatility", count) ** 2 * durations
-        shift = self._along("drift", count) * durations - variance / 2
-        empty = self._along("empty_share", count)
-        return Steps(np.ones(count), shift, variance, *_jumps(self, durations), empty)
+class _WithJumps(Process):
+    """A process that may jump."""
+
+    @classmethod
+    def fit(cls, series: ArrayLike, *, method: Method = "likelihood", **options: Any) -> Self:
+        """Return the process that fits a whole series. ``options`` are ``calibrate``'s.
+
+        Jumps are fitted by maximum likelihood. ``method="moments"`` is Mert's (2022) estimator,
+        which counts only the jumps that stand out, and so finds far too few.
+        """
+        return super().fit(series, method=method, **options)
+
+    def _check_jumps(self) -> None:
+        for side in ("up", "down"):
+            self._check(**{f"{side}_rate": NON_NEGATIVE})
+            jumps = np.any(getattr(self, f"{side}_rate"))
+            if jumps and self.shocks is not None:
+                raise InputError(
+                    f"a sample of shocks holds its own jumps; leave {side}_rate at 0, or leave out "
+                    "shocks"
+                )
+            # A side without jumps needs no shape.
+            if jumps or getattr(self, f"{side}_shape") is not None:
+                self._check(**{f"{side}_shape": POSITIVE})
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class GBM(_RandomWalk):
-    """Geometric Brownian motion: ``X(t) = X(0) exp((drift - volatility**2 / 2) t + noise)``."""
+class GBM(Process):
+    """Geometric Brownian motion: ``X(t) = X(0) exp((drift - volatility**2 / 2) t + noise)``.
+
+    With a sample of ``shocks``, a period's noise is ``volatility`` times one of them.
+    """
 
     _model = "gbm"
     drift: Parameter
     volatility: Parameter
     empty_share: Parameter = 0.0
+    shocks: Parameter = None
 
     def __post_init__(self) -> None:
         self._check(drift=FINITE, volatility=_VOLATILITY)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class JumpDiffusion(_RandomWalk):
+class JumpDiffusion(_WithJumps):
     """Geometric Brownian motion times Pareto jumps up and Beta jumps down, which is Kou's law.
 
     A jump up multiplies the total by a Pareto factor of ``up_shape`` from 1, and a jump down by a
@@ -55,6 +77,7 @@ class JumpDiffusion(_RandomWalk):
     down_shape: Parameter = None
     max_jumps: int | None = None
     empty_share: Parameter = 0.0
+    shocks: Parameter = None
 
     def __post_init__(self) -> None:
         self._check(drift=FINITE, volatility=_VOLATILITY)
@@ -68,11 +91,12 @@ class JumpDiffusion(_RandomWalk):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class MeanReverting(Process):
+class MeanReverting(_WithJumps):
     """``log X(t + 1) = intercept + persistence * log X(t) + volatility * normal``, plus any jumps.
 
     ``season`` is a cycle of amounts added to the intercept from the first step on, such as seven
-    weekday effects. The model moves in whole periods only.
+    weekday effects. A sample of ``shocks`` takes the place of the normal law. The model moves in
+    whole periods only.
     """
 
     _model = "mean_reverting"
@@ -85,6 +109,7 @@ class MeanReverting(Process):
     down_shape: Parameter = None
     season: Parameter = 0.0
     empty_share: Parameter = 0.0
+    shocks: Parameter = None
 
     def __post_init__(self) -> None:
         stable = Range("from -1 to 1", -1, 1, includes_low=True, includes_high=True)
@@ -92,37 +117,12 @@ class MeanReverting(Process):
         self._check_jumps()
 
     @property
-    def _in_steps(self) -> bool:
-        return True
-
-    def _steps(self, durations: Floats) -> Steps:
-        if (durations != 1).any():
-            raise InputError(
-                "mean reversion moves in whole periods; use a whole horizon and leave dt at 1"
-            )
-        count = len(durations)
-        return Steps(
-            self._along("persistence", count),
-            self._along("intercept", count) + np.resize(self.season, count),
-            self._along("volatility", count) ** 2,
-            *_jumps(self, durations),
-            self._along("empty_share", count),
-        )
+    def _whole_periods(self) -> str:
+        return "mean reversion"
 
 
 MODELS: dict[Model, type[Process]] = {
-    kind._model: kind for kind in (GBM, JumpDiffusion, MeanReverting)
+    "gbm": GBM,
+    "jump_diffusion": JumpDiffusion,
+    "mean_reverting": MeanReverting,
 }
-
-
-def _jumps(process: Process, durations: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return each step's expected counts of jumps up and down, and their shapes."""
-    count = len(durations)
-    if isinstance(process, GBM):
-        return np.zeros(count), np.zeros(count), np.ones(count), np.ones(count)
-    return (
-        process._along("up_rate", count) * durations,
-        process._along("down_rate", count) * durations,
-        process._along("up_shape", count),
-        process._along("down_shape", count),
-    )
