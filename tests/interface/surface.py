@@ -5,8 +5,8 @@ import inspect
 from functools import cached_property
 
 import cedant as ce
+from cedant.advice.options import Options
 from cedant.cli.flags import build_parser
-from cedant.report.options import Options
 
 #: The other classes are results, whose constructors are not public.
 BUILT_BY_USERS = (
