@@ -1,17 +1,27 @@
 """What a programme would have paid in the user's own years."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from cedant._arrays import Floats, Indices
 from cedant._checks import require_kind
 from cedant._display import Value
 from cedant.claims.listing import Claims
+from cedant.errors import InputError
+from cedant.experience.credibility import blend
+from cedant.experience.history.development import SLICES
+from cedant.experience.history.inputs import ByYear, by_year
+from cedant.experience.history.remarks import named_years
+from cedant.experience.history.result import AsIf, Restated
 from cedant.experience.years import years_of
 from cedant.losses.totals.compound import Compound
 from cedant.treaties.annual import split
-from cedant.treaties.inner import singles_of
+from cedant.treaties.inner import cover_of, singles_of
 from cedant.treaties.programs import reinstatements_due
 from cedant.treaties.tables import names
 from cedant.treaties.terms import Treaty, require_treaty
@@ -20,19 +30,31 @@ from cedant.treaties.years import recoveries_in_year
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BurningCost(Value):
-    """A programme applied to actual claims, in date order. Undated claims are in no year."""
+    """A programme applied to actual claims, in date order."""
 
     _years: pd.DataFrame
     _table: pd.DataFrame
+    _costs: pd.DataFrame
 
     @property
     def years(self) -> pd.DataFrame:
-        """Each year's exposure, claims and gross total, every recovery, and the net total."""
+        """Each year's exposure, claims and gross total, every recovery, and the net total.
+
+        The exposure is a multiple of next year's, and 0 for a year that is left out.
+        """
         return self._years.copy()
 
     @property
+    def costs(self) -> pd.DataFrame:
+        """The recoveries of each year that counts, with its factor and at next year's exposure."""
+        return self._costs.copy()
+
+    @property
     def table(self) -> pd.DataFrame:
-        """Each single treaty's mean yearly recovery and pure up-front premium, and the model's."""
+        """Each single treaty's mean yearly recovery and pure up-front premium, and the model's.
+
+        With exposure there is also the ``rate`` on it, and with a prior the ``blend``.
+        """
         return self._table.copy()
 
     def __repr__(self) -> str:
@@ -42,32 +64,165 @@ class BurningCost(Value):
         return str(self._table.to_html())
 
 
-def burning_cost(claims: Claims, treaty: Treaty, *, model: Compound | None = None) -> BurningCost:
+class _Burnt(NamedTuple):
+    """The years of a burning cost, before any factors."""
+
+    #: The exposure, claims and gross total.
+    table: pd.DataFrame
+    #: The calendar year in which each begins.
+    begins: Indices
+    #: The recoveries by single treaty and year, and the reinstatement premiums due on them.
+    paid: Floats
+    due: Floats
+
+
+def burning_cost(
+    claims: Claims | AsIf,
+    treaty: Treaty,
+    factors: "ByYear | None" = None,
+    *,
+    model: Compound | None = None,
+    prior: Compound | ArrayLike | None = None,
+    prior_cv: float = 0.3,
+    whole_years: bool = True,
+) -> BurningCost:
     """Apply ``treaty`` to each year of the claims, and set the ``model``'s price beside it.
 
-    Years run from the month of the first claim. A last part-year counts by its length, and has
-    the full aggregate terms.
+    An ``as_if`` history gives next year's cost. ``factors`` by year develop the recoveries, in
+    place of its own allowance for late reports and open claims. Plain claims are taken as they
+    stand, without the undated ones, in calendar years; with ``whole_years=False`` their years run
+    from the month of the first claim to that of the last. A part-year counts by its length, and
+    has the full aggregate terms.
+
+    ``prior`` is an ``exposure_model``, or each single treaty's expected yearly recovery, with the
+    coefficient of variation ``prior_cv``. It is blended with the burning cost by credibility.
     """
-    require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
+    if not isinstance(claims, AsIf):
+        require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
     require_treaty(treaty)
-    years = years_of(claims)
-    amounts = np.split(claims.amounts[years.order], np.cumsum(years.counts)[:-1])
-    paid = np.array([recoveries_in_year(treaty, year) for year in amounts]).T
-    gross, exposure = np.array([year.sum() for year in amounts]), years.exposures.sum()
-    columns = {"exposure": years.exposures, "claims": years.counts, "gross": gross}
-    columns |= {**dict(zip(names(treaty), paid, strict=True)), "net": gross - paid.sum(axis=0)}
-    due = [reinstatements_due(s, p).sum() for s, p in zip(singles_of(treaty), paid, strict=True)]
+    if isinstance(claims, AsIf):
+        claims.require_complete(treaty)
+        burnt, amounts = _as_if(claims, treaty, developed=factors is None), claims.claims.amounts
+    else:
+        burnt, amounts = _as_listed(claims, treaty, whole_years), claims.amounts
+    years, exposures = burnt.table, burnt.table["exposure"].to_numpy()
+    years[names(treaty)] = burnt.paid.T
+    years["net"] = years["gross"] - burnt.paid.sum(axis=0)
+    scales = np.ones(len(years))
+    if factors is not None:
+        years["factor"] = scales = _factors(factors, burnt.begins)
+    used, exposure = exposures > 0, exposures.sum()
+    paid, due = (burnt.paid * scales)[:, used], (burnt.due * scales)[:, used]
     table = pd.DataFrame(
         {
             "burning_cost": paid.sum(axis=1) / exposure,
-            "burning_premium": paid.sum(axis=1) / (exposure + np.array(due)),
+            "burning_premium": paid.sum(axis=1) / (exposure + due.sum(axis=1)),
         },
         pd.Index(names(treaty), name="treaty"),
     )
+    if isinstance(claims, AsIf) and claims.exposure is not None:
+        table["rate"] = table["burning_cost"] / claims.exposure
     if model is not None:
         require_kind("model", model, Compound, "for example annual_model(claims).total")
         priced = split(model, treaty).layer_table()
         table = table.assign(
             model_cost=priced["expected_recovery"], model_premium=priced["premium"]
         )
-    return BurningCost(pd.DataFrame(columns, pd.Index(years.labels, name="year")), table)
+    if prior is not None:
+        # A year whose recoveries are doubled by their factor is half a year's evidence.
+        evidence = float(np.sum(exposures / np.maximum(scales, 1)))
+        table = table.join(blend(table["burning_cost"], treaty, amounts, evidence, prior, prior_cv))
+    costs = pd.DataFrame((paid / exposures[used]).T, years.index[used], names(treaty))
+    return BurningCost(years, table, costs)
+
+
+def _factors(factors: ByYear, years: Indices) -> Floats:
+    """Return each year's factor. The years before the first that is given are fully developed."""
+    given = by_year("factors", factors)
+    missing = [int(year) for year in years if year not in given and year > min(given)]
+    if missing or min(given) > years[-1]:
+        raise InputError(
+            f"factors has none for {named_years(missing or years)}; give one for each year of "
+            "experience, with 1 for a year that is fully developed"
+        )
+    return np.array([given.get(year, 1.0) for year in years])
+
+
+def _burn(treaty: Treaty, scenarios: list[Iterator[Floats]]) -> tuple[Floats, Floats]:
+    """Return the mean recoveries and reinstatements over each year's equally likely claims."""
+    paid, due = [], []
+    for year in scenarios:
+        recoveries = np.array([recoveries_in_year(treaty, amounts) for amounts in year]).T
+        paid.append(recoveries.mean(axis=1))
+        pairs = zip(singles_of(treaty), recoveries, strict=True)
+        due.append([reinstatements_due(single, own).mean() for single, own in pairs])
+    return np.array(paid).T, np.array(due).T
+
+
+def _as_listed(claims: Claims, treaty: Treaty, whole_years: bool) -> _Burnt:
+    years = years_of(claims, whole=whole_years)
+    amounts = np.split(claims.amounts[years.order], np.cumsum(years.counts)[:-1])
+    gross = [year.sum() for year in amounts]
+    columns = {"exposure": years.exposures, "claims": years.counts, "gross": gross}
+    first = pd.Timestamp(claims.require_dates("figures by year")[years.order[0]]).year
+    return _Burnt(
+        pd.DataFrame(columns, pd.Index(years.labels, name="year")),
+        first + np.arange(len(amounts)),
+        *_burn(treaty, [iter([year]) for year in amounts]),
+    )
+
+
+def _as_if(history: AsIf, treaty: Treaty, *, developed: bool) -> _Burnt:
+    restated, steps = history.restated, history.years
+    span, years = restated.span, steps.index.to_numpy()
+    order = np.argsort(restated.days, kind="stable")
+    in_year = span.calendar.year_of(restated.days[order])
+    scenarios = []
+    if developed:
+        exposures = steps["size"].fillna(0).to_numpy()
+        table = steps[["claims", "cost"]].rename(columns={"cost": "gross"})
+        counted = restated.days[order] <= restated.complete.end
+        for year, exposure in zip(years, exposures, strict=True):
+            chosen = order[(in_year == year) & (counted | (exposure == 0))]
+            scenarios.append(_developed(restated, chosen, treaty))
+    else:
+        exposures, rows = _whole_sizes(history), []
+        for year in years:
+            chosen = order[in_year == year]
+            amounts = np.minimum(restated.amounts[chosen], restated.limits[chosen])
+            if history.threshold is not None:
+                amounts = amounts[amounts > history.threshold]
+            scenarios.append(iter([amounts]))
+            rows.append((len(amounts), amounts.sum()))
+        table = pd.DataFrame(rows, steps.index, ["claims", "gross"])
+    table.insert(0, "exposure", exposures)
+    return _Burnt(table, years, *_burn(treaty, scenarios))
+
+
+def _whole_sizes(history: AsIf) -> Floats:
+    """Return each year's size against next year's, once all its claims are known."""
+    steps, span = history.years, history.restated.span
+    years = steps.index.to_numpy()
+    if history.exposure is not None:
+        sizes = steps["exposure"].to_numpy() / history.exposure
+    else:
+        # A year that was too unfinished to tell its own level has that of the one before.
+        sizes = (steps["size"] / steps["reported"]).ffill().to_numpy()
+    return np.asarray(sizes * span.observed(years) / np.minimum(span.ages(years), 1))
+
+
+def _developed(restated: Restated, chosen: Indices, treaty: Treaty) -> Iterator[Floats]:
+    """Yield the chosen claims, with each open one at every slice of its law in turn.
+
+    Each walks through the slices by a step of its own, so that they develop independently. The
+    mean is then exact for terms on each claim, and close for terms on a year's total.
+    """
+    ratios, rows = restated.development
+    lowest = min(cover_of(single).retention for single in singles_of(treaty))
+    chosen = chosen[restated.amounts[chosen] * ratios.max(axis=1)[rows[chosen]] > lowest]
+    amounts, limits, rows = restated.amounts[chosen], restated.limits[chosen], rows[chosen]
+    rng = np.random.default_rng(0)
+    firsts, strides = rng.integers(1, SLICES, (2, len(chosen)))
+    is_open = (rows < len(ratios) - 1).any()
+    for turn in range(SLICES if is_open else 1):
+        yield np.minimum(amounts * ratios[rows, (firsts + turn * strides) % SLICES], limits)

@@ -1,0 +1,1 @@
+"""A listing restated as if it were next year. Start at ``steps.py``."""
