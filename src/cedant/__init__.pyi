@@ -17,6 +17,8 @@ from .errors import (
 )
 from .experience.bootstrap import Bootstrap, bootstrap
 from .experience.burning import BurningCost, burning_cost
+from .experience.history.result import AsIf
+from .experience.history.steps import as_if, as_if_by_line
 from .experience.model import AnnualModel, annual_model
 from .files.claims.reading import read_claims
 from .fitting.comparison import compare_fits
@@ -71,6 +73,7 @@ __all__ = [
     "AccuracyWarning",
     "Analysis",
     "AnnualModel",
+    "AsIf",
     "Backtest",
     "Binomial",
     "Bootstrap",
@@ -135,6 +138,8 @@ __all__ = [
     "analyze",
     "annual_cost",
     "annual_model",
+    "as_if",
+    "as_if_by_line",
     "backtest",
     "bootstrap",
     "burning_cost",
