@@ -101,6 +101,9 @@ def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
 
 def require_count(name: str, value: object, least: int) -> int:
     """Return ``value`` as a whole number of at least ``least``."""
+    # A float would round a long seed.
+    if isinstance(value, int | np.integer) and not isinstance(value, bool) and int(value) >= least:
+        return int(value)
     number = FINITE.number(name, value)
     if not number.is_integer() or number < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {number:g}")
