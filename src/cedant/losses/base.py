@@ -31,9 +31,42 @@ class Loss(Law):
 
     Methods broadcast over arrays. A moment that does not exist is ``inf``.
 
+    ``1.05 * loss`` scales it, and with it any claims that it is the total of. ``a + b`` is the sum
+    of independent losses, even if ``b`` is ``a``; a number can be added or taken off too.
+
     To add a family, subclass this as a frozen dataclass with ``_logpdf``, ``_cdf`` and ``_sf``,
     and with ``_support`` unless it runs from 0 to infinity. The rest follows numerically.
     """
+
+    # NumPy's numbers then leave arithmetic with a loss to the methods below.
+    __array_ufunc__ = None
+
+    def __mul__(self, factor: float) -> "Loss":
+        # Sums and multiples are subclasses of this class, so their module imports this one.
+        from cedant.losses.arithmetic import scale
+
+        return scale(self, factor)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Loss":
+        return self * (1 / POSITIVE.number("the divisor of a loss", divisor))
+
+    def __add__(self, other: "Loss | float") -> "Loss":
+        from cedant.losses.arithmetic import add
+
+        return add(self, other)
+
+    def __radd__(self, other: float) -> "Loss":
+        return self + other
+
+    def __sub__(self, amount: float) -> "Loss":
+        if isinstance(amount, Loss):
+            raise InputError(
+                "one loss cannot be taken from another, since they would count as independent; "
+                "for the net loss use split(loss, treaty).retained"
+            )
+        return self + -FINITE.number("the amount taken from a loss", amount)
 
     def support(self) -> tuple[float, float]:
         """Return the least and the greatest possible loss."""
@@ -143,6 +176,14 @@ class Loss(Law):
 
         return elementwise(measure, OPEN_FRACTION.array("level", level))
 
+    def _scaled(self, factor: float) -> "Loss | None":
+        """Return a positive multiple of this loss, if it is of the same kind."""
+        return None
+
+    def _is_total(self) -> bool:
+        """Whether this is a period's total of claims, or is made from one."""
+        return False
+
     def _log_density(self, x: Floats) -> Floats:
         low, high = self._support()
         result = np.full(len(x), -np.inf)
@@ -221,9 +262,14 @@ def _excess_over(x: Floats, point: float) -> Floats:
 
 def require_loss(loss: object, name: str = "loss") -> None:
     """Refuse anything but a ``Loss``."""
-    require_kind(
-        name, loss, Loss, "wrap amounts in Empirical(values) and a SciPy law in from_scipy(law)"
-    )
+    if isinstance(loss, Loss):
+        return
+    remedy = "wrap amounts in Empirical(values) and a SciPy law in from_scipy(law)"
+    if isinstance(loss, type):
+        remedy = "call it with its parameters"
+    elif isinstance(getattr(loss, "loss", None), Loss):
+        remedy = "pass its .loss"
+    require_kind(name, loss, Loss, remedy)
 
 
 def require_mean(loss: Loss, purpose: str) -> float:

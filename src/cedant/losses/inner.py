@@ -7,6 +7,9 @@ linter refuses any other use of a loss's private attributes.
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cedant._arrays import Floats, Function
 from cedant.losses.base import Loss
 from cedant.losses.numerics.closed_form import FINE
@@ -78,6 +81,21 @@ def tail_rate(loss: Loss) -> float:
 def is_one_claim(total: "Compound") -> bool:
     """Whether the total is one claim or none, so that its law is exact and needs no lattice."""
     return total._is_one_claim
+
+
+def is_total(loss: Loss) -> bool:
+    """Whether the loss is a period's total of claims, or is made from one."""
+    return loss._is_total()
+
+
+def with_claims(total: "Compound", severity: Loss) -> "Compound":
+    """Return the total of as many claims of another severity, computed in the same way."""
+    return total._with_claims(severity)
+
+
+def draw_counts(count: "Count", size: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Return ``size`` independent counts."""
+    return count._draw(size, rng)
 
 
 def log_pgf(count: "Count", w: Any) -> Any:

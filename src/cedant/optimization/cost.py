@@ -101,9 +101,12 @@ class CostProblem(Value):
 
     def position(self, treaty: Treaty) -> Position:
         """Return the figures of any treaty, from the full law of what the insurer then pays."""
-        sides = self._split(treaty)
+        return self.position_of(self._split(treaty))
+
+    def position_of(self, sides: Split) -> Position:
+        """Return the same for a split that is at hand."""
         if math.isinf(premium := sides.premium(self.principle)):
-            raise MomentError(f"the premium for {treaty!r} is infinite; give it a limit")
+            raise MomentError(f"the premium for {sides.treaty!r} is infinite; give it a limit")
         outgo, ceded = sides.net_cost(self.principle), sum(r.mean() for r in sides.recoveries)
         margin = sum(map(self.principle, sides.recoveries)) - ceded
         return self._position(

@@ -32,6 +32,11 @@ class Frontier(Value):
     _problem: CostProblem
 
     @property
+    def figures(self) -> Floats:
+        """The layers' positions, as [retention, limit, field of a position]."""
+        return self._figures
+
+    @property
     def table(self) -> "pd.DataFrame":
         """A row for no cover and for each layer. No other has less margin and capital than an
         ``efficient`` one."""

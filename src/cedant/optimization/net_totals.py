@@ -12,7 +12,7 @@ from cedant.errors import AccuracyWarning
 from cedant.losses.inner import atoms_of, is_one_claim, layer_moments, log_pgf
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.enumeration import list_totals
-from cedant.losses.totals.lattice import by_fft
+from cedant.losses.totals.lattice import Discretized, by_fft
 from cedant.losses.totals.random_sum import SURE, halve, lower_bound
 from cedant.losses.totals.refinement import require_no_refunds
 from cedant.treaties.annual import split
@@ -182,7 +182,7 @@ class NetTotals:
             # which is sound once the total spans many steps.
             added = (np.arange(1.0, 2 * len(cells), 2) @ cells - square) / 2
             cells = np.concatenate([cells[:2] + np.array([added, -added]), cells[2:]])
-        return start + _crossing(by_fft(count, cells, start, 0, 0), 1 - self.level)
+        return start + _crossing(by_fft([Discretized(count, cells)], start)[0], 1 - self.level)
 
 
 def _crossing(beyond: Floats, chance: float) -> float:

@@ -164,5 +164,8 @@ class Conditioned(Loss):
             moments[:, lost] = self._integrals[sign].moments(sign * start[lost], width[lost], order)
         return moments
 
+    def _is_total(self) -> bool:
+        return self.base._is_total()
+
     def _tail_rate(self) -> float:
         return self.base._tail_rate() if self.side > 0 else math.inf

@@ -98,3 +98,9 @@ class Shifted(Delegate):
 
     def var(self) -> float:
         return self.base.var()
+
+    def _scaled(self, factor: float) -> Loss:
+        return Shifted(factor * self.base, factor * self.amount)
+
+    def _is_total(self) -> bool:
+        return self.base._is_total()

@@ -80,6 +80,10 @@ class Empirical(Loss):
             steps[sign] = totals / totals[-1]
         return steps
 
+    def _scaled(self, factor: float) -> Loss | None:
+        # A subclass knows more than its values, and that must not be dropped.
+        return Empirical(factor * self.values, self._masses) if type(self) is Empirical else None
+
     def _support(self) -> tuple[float, float]:
         return float(self.values[0]), float(self.values[-1])
 

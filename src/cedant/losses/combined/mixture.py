@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats, Function
-from cedant._checks import FRACTION, require_kind
+from cedant._checks import FRACTION
 from cedant.errors import InputError
-from cedant.losses.base import Loss
+from cedant.losses.base import Loss, require_loss
 from cedant.losses.law import require_signed
 
 # As in a sample, weights that do not add up exactly must not move a quantile to the next atom.
@@ -115,6 +115,9 @@ class Blend(Loss):
     def _expect(self, f: Function, points: Floats) -> float:
         return require_signed(self._total(lambda part: part._expect(f, points)), "the expectation")
 
+    def _is_total(self) -> bool:
+        return any(part._is_total() for _, part in self._parts)
+
     def _tail_rate(self) -> float:
         return min(part._tail_rate() for _, part in self._parts)
 
@@ -140,7 +143,7 @@ class Mixture(Blend):
         if not isinstance(components, Iterable) or not (laws := tuple(components)):
             raise InputError(f"components must be a list of at least one loss, not {components!r}")
         for position, law in enumerate(laws):
-            require_part(f"components[{position}]", law)
+            require_loss(law, f"components[{position}]")
         equal = np.full(len(laws), 1 / len(laws))
         chances = FRACTION.array("weights", equal if weights is None else weights)
         if chances.shape != (len(laws),):
@@ -157,7 +160,5 @@ class Mixture(Blend):
     def _weighted(self) -> Iterable[tuple[float, Loss]]:
         return zip(self.weights, self.components, strict=True)
 
-
-def require_part(name: str, law: object) -> None:
-    """Refuse a part that is not a ``Loss``."""
-    require_kind(name, law, Loss, "use a family with its parameters, Empirical or from_scipy")
+    def _scaled(self, factor: float) -> Loss:
+        return Mixture([factor * law for law in self.components], self.weights)

@@ -188,6 +188,9 @@ class Transformed(Loss):
     def _draw(self, size: int, rng: np.random.Generator) -> Floats:
         return self._pay(self.base._draw(size, rng))
 
+    def _is_total(self) -> bool:
+        return self.base._is_total()
+
     def _tail_rate(self) -> float:
         if math.isfinite(self._end(+1)):
             return math.inf

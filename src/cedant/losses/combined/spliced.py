@@ -6,9 +6,9 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant._checks import FINITE, FRACTION
-from cedant.losses.base import Loss
+from cedant.losses.base import Loss, require_loss
 from cedant.losses.combined.conditioned import condition
-from cedant.losses.combined.mixture import Blend, require_part
+from cedant.losses.combined.mixture import Blend
 
 
 @dataclass(frozen=True, init=False)
@@ -29,8 +29,8 @@ class Spliced(Blend):
     def __init__(
         self, body: Loss, tail: Loss, *, threshold: float, tail_weight: float | None = None
     ) -> None:
-        require_part("body", body)
-        require_part("tail", tail)
+        require_loss(body, "body")
+        require_loss(tail, "tail")
         threshold = FINITE.number("threshold", threshold)
         if tail_weight is None:
             below, above = body.cdf(threshold), body.sf(threshold)

@@ -13,6 +13,7 @@ from cedant.errors import AccuracyWarning
 from cedant.losses.base import Loss
 from cedant.losses.numerics.expectation import require_defined
 from cedant.losses.numerics.ladder import Ladder
+from cedant.losses.numerics.quadrature import dot
 
 _Side = Literal["left", "right"]
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
@@ -130,7 +131,7 @@ class Tabulated(Loss):
         chances = np.append(widths * self._densities[self._cell(x)], self.reached - self.beyond)
         x, chances = np.append(x, self.x)[chances > 0], chances[chances > 0]
         values = require_defined(f(x), x)
-        total = float(values @ chances)
+        total = float(dot(values, chances))
         if not self._weight:
             return total
 
@@ -140,7 +141,7 @@ class Tabulated(Loss):
         breaks = self._in_tail(np.append(points[points > last], last))
         rest = self._weight * self.tail._expect(excess, breaks)
         # Gains and losses may cancel, as they do where a premium breaks even.
-        self._check_tail(float(np.abs(values) @ chances), rest)
+        self._check_tail(float(dot(np.abs(values), chances)), rest)
         return total + rest
 
     def _distorted_layer(
@@ -148,7 +149,7 @@ class Tabulated(Loss):
     ) -> float:
         low, high = sorted([start, start + sign * width])
         x, widths = self._nodes(np.unique(np.clip(np.append(self.x, start), low, high)))
-        total = float(distortion(self._chance(x, sign)) @ widths)
+        total = float(dot(distortion(self._chance(x, sign)), widths))
         entry = max(start, self.x[-1])
         if sign < 0 or not self._weight or high <= entry:
             return total

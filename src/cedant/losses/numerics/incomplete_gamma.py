@@ -16,12 +16,14 @@ from cedant.losses.numerics.inversion import first_true
 _LARGE_SHAPE = 1e5
 
 
-def gamma_tail(shape: float, x: Floats, sign: int) -> Floats:
+def gamma_tail(shape: float | Floats, x: Floats, sign: int) -> Floats:
     """Return ``P(G > x)`` for a positive sign, and ``P(G <= x)`` for a negative one."""
     chance: Floats = (special.gammaincc if sign > 0 else special.gammainc)(shape, x)
-    if shape > _LARGE_SHAPE:
-        far = (x < shape - 4 * math.sqrt(shape)) & (x > shape / 2)
-        lower = _far_lower_tail(shape, (x[far] - shape) / shape)
+    large = np.greater(shape, _LARGE_SHAPE)
+    if large.any():
+        far = large & (x < shape - 4 * np.sqrt(shape)) & (x > shape / 2)
+        shapes = np.broadcast_to(shape, x.shape)[far]
+        lower = _far_lower_tail(shapes, (x[far] - shapes) / shapes)
         chance[far] = 1 - lower if sign > 0 else lower
     return chance
 
@@ -62,11 +64,11 @@ def _deviance(u: Floats) -> Floats:
     return np.asarray(u * v - v**3 * series, dtype=float)
 
 
-def _far_lower_tail(shape: float, u: Floats) -> Floats:
+def _far_lower_tail(shape: Floats, u: Floats) -> Floats:
     """Return ``P(G <= shape * (1 + u))`` for a negative ``u``."""
     deviance = _deviance(u)
     eta = -np.sqrt(2 * deviance)
     first, second = 1 / u - 1 / eta, 1 / eta**3 - 1 / u**3 - 1 / u**2 - 1 / (12 * u)
-    normal: Floats = special.ndtr(eta * math.sqrt(shape))
-    weight = np.exp(-shape * deviance) / math.sqrt(2 * math.pi * shape)
+    normal: Floats = special.ndtr(eta * np.sqrt(shape))
+    weight = np.exp(-shape * deviance) / np.sqrt(2 * math.pi * shape)
     return normal - weight * (first + second / shape)

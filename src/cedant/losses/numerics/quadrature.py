@@ -89,6 +89,11 @@ def integrate(
     return totals[0], totals[2]
 
 
+def dot(a: Floats, b: Floats) -> np.float64:
+    """Return the sum of the products, without BLAS, whose threads would spin long after it."""
+    return np.einsum("i,i", a, b)
+
+
 def _sum_by(owner: Indices, panels: Floats, size: int) -> Floats:
     """Add up the last axis of ``panels`` by owner."""
     rows = panels.shape[0] * panels.shape[1]

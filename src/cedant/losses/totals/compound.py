@@ -1,7 +1,7 @@
 """The total of a random number of claims."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -21,8 +21,9 @@ from cedant.losses.combined.mixture import Mixture
 from cedant.losses.combined.simulated import Simulated, sample
 from cedant.losses.combined.tabulated import Tabulated
 from cedant.losses.families.normal import Normal
-from cedant.losses.totals.counts import Binomial, Count
+from cedant.losses.totals.counts import Count
 from cedant.losses.totals.enumeration import list_totals
+from cedant.losses.totals.largest import largest_of
 from cedant.losses.totals.random_sum import FLOOR, Total
 from cedant.losses.totals.refinement import tabulate
 from cedant.losses.totals.sampling import TotalsJob, sampler_for
@@ -47,7 +48,9 @@ class Compound(Delegate):
     size: int | None = None
 
     def __post_init__(self) -> None:
-        require_kind("count", self.count, Count, "for 10 claims a year pass Poisson(mean=10)")
+        fitted = isinstance(getattr(self.count, "count", None), Count)
+        remedy = "pass its .count" if fitted else "for 10 claims a year pass Poisson(10)"
+        require_kind("count", self.count, Count, remedy)
         require_loss(self.severity, "severity")
         require_choice("method", self.method, ("fft", "panjer", "normal"))
         if self.step is not None:
@@ -59,7 +62,7 @@ class Compound(Delegate):
 
     def __repr__(self) -> str:
         options = {
-            "method": self.method != "fft" and self.method,
+            "method": None if self.method == "fft" else self.method,
             "step": self.step,
             "size": self.size,
         }
@@ -73,6 +76,11 @@ class Compound(Delegate):
         within, mean = self.severity.var(), self.severity.mean()
         return float(product(self.count.mean, within) + product(self.count.variance, mean * mean))
 
+    @cached_property
+    def largest(self) -> Loss:
+        """The year's largest claim, or 0 in a year without one: the occurrence curve."""
+        return largest_of(self.count, self.severity)
+
     def value_at_risk(self, level: ArrayLike) -> Broadcast:
         return self._within_reach(super().value_at_risk(level), level)
 
@@ -85,6 +93,16 @@ class Compound(Delegate):
         """Draw ``n_paths`` totals, claim by claim. A ``summary`` takes constant memory."""
         job = TotalsJob(self.count, sampler_for(self.severity))
         return sample(job, n_paths, draw_entropy(rng), workers, summary)[0]
+
+    def _with_claims(self, severity: Loss) -> "Compound":
+        return Compound(self.count, severity, method=self.method, step=self.step, size=self.size)
+
+    def _scaled(self, factor: float) -> Loss:
+        step = None if self.step is None else factor * self.step
+        return replace(self._with_claims(factor * self.severity), step=step)
+
+    def _is_total(self) -> bool:
+        return True
 
     @property
     def _is_one_claim(self) -> bool:
@@ -106,16 +124,31 @@ class Compound(Delegate):
             chance = self.count.mean
             parts = [Empirical([0]), self.severity]
             return self.severity if chance == 1 else Mixture(parts, [1 - chance, chance])
-        if self.step is None and (listed := list_totals(self.count, self.severity)):
-            return listed
-        return tabulate(
-            Total(self.count, self.severity, self.method == "panjer"), self.step, self.size
-        )
+        # Another chance of no claim multiplies the chance of every positive total alike.
+        count, weight = self.count._unmodified()
+        if self.step is None and (listed := list_totals(count, self.severity)):
+            return listed if weight == 1 else self._reweighted(listed, weight)
+        law = tabulate(Total(count, self.severity, self.method == "panjer"), self.step, self.size)
+        if weight == 1:
+            return law
+        reached, beyond = (np.minimum(weight * part, 1) for part in (law.reached, law.beyond))
+        reached[0] = 1
+        return replace(law, reached=reached, beyond=beyond)
+
+    def _reweighted(self, listed: Empirical, weight: float) -> Empirical:
+        some = listed.values > 0
+        masses = np.append(self._nothing, weight * listed.weights[some])
+        return Empirical(np.append(0, listed.values[some]), masses)
+
+    @cached_property
+    def _nothing(self) -> float:
+        """The chance that no claim is positive."""
+        with np.errstate(divide="ignore"):
+            return float(np.exp(self.count._log_pgf(-self.severity._chance(np.zeros(1), +1)[0])))
 
     @cached_property
     def _range(self) -> tuple[float, float]:
-        sure = isinstance(self.count, Binomial) and self.count.p == 1
-        counts = np.array([[self.count._most() if sure else 0], [self.count._most()]])
+        counts = np.array([[self.count._least()], [self.count._most()]])
         ends = product(counts, np.array(self.severity._support()))
         return float(ends.min()), float(ends.max())
 
@@ -127,8 +160,8 @@ class Compound(Delegate):
         if not isinstance(self._law, Tabulated):
             return super()._cdf(x)
         # The table holds one minus this, which has no digits left of a tiny chance of no loss.
-        nothing = np.exp(self.count._log_pgf(-self.severity._chance(np.zeros(1), +1)))
-        return np.where(x == 0, nothing, np.maximum(super()._cdf(x), nothing * (x > 0)))
+        least = np.where(x >= 0, self._nothing, 0)
+        return np.where(x == 0, least, np.maximum(super()._cdf(x), least))
 
     def _limited(self, x: Floats, order: float) -> Floats:
         if not self._is_sum:
@@ -136,7 +169,8 @@ class Compound(Delegate):
         if order < 1 or order % 1 or not np.isposinf(x).all():
             return super()._limited(x, order)
         # Panjer's recursion holds for the moments too.
-        claim, moments, c = self.severity.moment(np.arange(order + 1)), [1.0], self.count.contagion
+        count, weight = self.count._unmodified()
+        claim, moments, c = self.severity.moment(np.arange(order + 1)), [1.0], count.contagion
         if np.isinf(claim[-1]):
             return np.full(len(x), claim[-1])
         for n in range(1, int(order) + 1):
@@ -144,8 +178,8 @@ class Compound(Delegate):
                 math.comb(n, k) * (c + (1 - c) * k / n) * claim[k] * moments[n - k]
                 for k in range(1, n + 1)
             )
-            moments.append(float(product(self.count.mean, sum(terms))))
-        return np.full(len(x), moments[-1])
+            moments.append(float(product(count.mean, sum(terms))))
+        return np.full(len(x), weight * moments[-1])
 
     def _tail_rate(self) -> float:
         if self.method == "normal" or not self.count.mean:
@@ -156,7 +190,8 @@ class Compound(Delegate):
         if not self._is_sum:
             return super()._log_mgf(r)
         gain = np.expm1(self.severity._cumulant(r))
-        diverges = self.count.contagion * self.count.mean * gain >= 1
+        count, _ = self.count._unmodified()
+        diverges = count.contagion * count.mean * gain >= 1
         return math.inf if diverges else float(self.count._log_pgf(gain))
 
     def _within_reach(self, figure: Broadcast, level: ArrayLike) -> Broadcast:

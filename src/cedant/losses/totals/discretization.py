@@ -7,8 +7,17 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant.losses.base import Loss
+from cedant_kernels.lattice import smooth_cells
 
+# The relative error allowed in a cell. A cubic's is 11/720 of the fourth difference.
 _TOLERANCE = 1e-9
+_JAG = 64 * _TOLERANCE
+# No lattice has more points than this, so no finer common step is of use.
+_MOST_STEPS = 2**22
+# An amount is on a lattice if it is this near, relatively, to one of its points.
+_ON_POINT = 1e-13
+# Whole numbers up to this are exact as floats.
+_EXACT = 2**52
 
 
 def cell_moments(loss: Loss, step: float, size: int, order: int = 1) -> Floats:
@@ -17,38 +26,31 @@ def cell_moments(loss: Loss, step: float, size: int, order: int = 1) -> Floats:
     The first is the mean of the survival function over the cell. It is also the chance that the
     loss exceeds ``k`` steps, once each amount is shared between the lattice points around it.
     """
-    chances = loss._chance(step * np.arange(size + 2.0), +1)
-    slopes = np.diff(chances)
-    bends = np.diff(slopes)
-    moments = np.empty((order, size))
-    moments[0] = chances[:size] + slopes[:size] / 2
-    moments[0, 1:] -= (bends[1:] + bends[:-1]) / 24
-    if order > 1:
-        moments[1] = moments[0] + slopes[:size] / 6
-    # The cubic through four values serves where the survival function is smooth.
-    jagged = np.abs(np.diff(bends, 2)) > 64 * _TOLERANCE * chances[2:size] + 1e-200
-    rough = np.ones(size, dtype=bool)
-    rough[2:-1] = jagged[:-1] | jagged[1:]
+    chances = np.ascontiguousarray(loss._chance(step * np.arange(size + 2.0), +1), dtype=float)
+    moments, rough = np.empty((order, size)), np.empty(size, dtype=bool)
+    smooth_cells(chances, _JAG, moments, rough.view(np.uint8))
     atoms = loss._atoms()
-    cells = (atoms[(atoms >= 0) & (atoms < size * step)] / step).astype(np.intp)
-    for near in range(-2, 2):
-        rough[np.clip(cells + near, 0, size - 1)] = True
-    starts = step * np.flatnonzero(rough)
+    if atoms.size:
+        cells = (atoms[(atoms >= 0) & (atoms < size * step)] / step).astype(np.intp)
+        for near in range(-2, 2):  # the cells whose cubics span the atom
+            rough[np.clip(cells + near, 0, size - 1)] = True
+    rough_cells = np.flatnonzero(rough)
+    starts = step * rough_cells
     exact = loss._moments(starts, np.full(len(starts), step), order, tolerance=_TOLERANCE)
-    moments[:, rough] = exact / step ** np.arange(1, order + 1)[:, None]
+    moments[:, rough_cells] = exact / step ** np.arange(1, order + 1)[:, None]
     return moments
 
 
 def common_step(amounts: Floats) -> float | None:
     """Return the greatest step of which all these positive, rising amounts are multiples."""
     parts = 1
-    while amounts[-1] / amounts[0] * parts < 2**22:
+    while amounts[-1] / amounts[0] * parts < _MOST_STEPS:
         multiples = amounts / amounts[0] * parts
-        off = np.abs(multiples - np.rint(multiples)) > 1e-13 * multiples
+        off = np.abs(multiples - np.rint(multiples)) > _ON_POINT * multiples
         if not off.any():
             return float(amounts[0] / parts)
         parts *= max(
-            Fraction(multiples[off][0] % 1).limit_denominator(2**22 // parts).denominator, 2
+            Fraction(multiples[off][0] % 1).limit_denominator(_MOST_STEPS // parts).denominator, 2
         )
     return None
 
@@ -56,6 +58,6 @@ def common_step(amounts: Floats) -> float | None:
 def multiples(step: float, counts: Floats) -> Floats:
     """Return ``step * counts``, such that three steps of 0.1 are 0.3 and not a hair more."""
     decimal = Fraction(f"{step:.9g}")
-    if decimal.denominator < 2**52 and math.isclose(decimal, step, rel_tol=1e-15):
+    if decimal.denominator < _EXACT and math.isclose(decimal, step, rel_tol=1e-15):
         return counts * float(decimal.numerator) / decimal.denominator
     return counts * step

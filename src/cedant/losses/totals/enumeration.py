@@ -9,7 +9,14 @@ from cedant.losses.combined.empirical import Empirical
 from cedant.losses.totals.counts import Count
 from cedant.losses.totals.discretization import common_step
 
-_MOST_SUMS, _MOST_CLAIMS, _SHORT_LATTICE = 2**20, 64, 2**16
+#: So many sums are sorted in a tenth of a second.
+MOST_SUMS = 2**20
+# Beyond so many claims even two values have too many totals, or lie on a short lattice.
+_MOST_CLAIMS, _SHORT_LATTICE = 64, 2**16
+# Chances that add up to 1 within this leave no continuous part.
+_ALL_ATOMS = 1e-12
+# The same claims added in another order round differently by this much, and are still one total.
+_SAME_TOTAL = 1e-14
 
 
 def list_totals(count: Count, severity: Loss) -> Empirical | None:
@@ -17,28 +24,35 @@ def list_totals(count: Count, severity: Loss) -> Empirical | None:
 
     A lattice blurs values that lie off it. Where a level equals one of their cumulative chances,
     as round levels often do, that would move the quantile across a whole gap to the next value.
+    ``count`` is of Panjer's class.
     """
-    claims, atoms = count._most(), severity._atoms()
-    if claims > _MOST_CLAIMS or not atoms.size or atoms[0] < 0 or atoms[-1] <= 0:
+    if (claims := count._most()) > _MOST_CLAIMS:
+        return None
+    atoms = severity._atoms()
+    if not atoms.size or atoms[0] < 0 or atoms[-1] <= 0:
         return None
     step = common_step(atoms[atoms > 0])
     if step and claims * atoms[-1] < _SHORT_LATTICE * step:
         return None
     claims, chance = int(claims), count.mean / claims
-    choices = len(atoms) + (chance < 1)
-    if math.comb(choices + claims - 2, claims - 1) * choices > _MOST_SUMS:
+    choices = len(atoms) + 1 if chance < 1 else len(atoms)
+    if math.comb(choices + claims - 2, claims - 1) * choices > MOST_SUMS:
         return None
     masses = np.exp(severity._log_density(atoms))
-    if abs(masses.sum() - 1) > 1e-12:
+    if abs(masses.sum() - 1) > _ALL_ATOMS:
         return None
     total = one = Empirical(np.append(atoms, 0), np.append(chance * masses, 1 - chance))
     for _ in range(claims - 1):
-        sums = Empirical(
-            np.add.outer(total.values, one.values).ravel(),
-            np.outer(total.weights, one.weights).ravel(),
-        )
-        # The same claims added in another order round differently, and are still one total.
-        starts = np.flatnonzero(np.diff(sums.values, prepend=-np.inf) > 1e-14 * sums.values)
-        total = Empirical(sums.values[starts], np.add.reduceat(sums.weights, starts))
+        total = add_samples(total, one)
     # The support is reckoned by multiplying, which rounds differently again.
     return Empirical(np.clip(total.values, *(claims * one.values[[0, -1]])), total.weights)
+
+
+def add_samples(a: Empirical, b: Empirical) -> Empirical:
+    """Return the law of the sum of independent draws from two samples."""
+    sums = Empirical(
+        np.add.outer(a.values, b.values).ravel(), np.outer(a.weights, b.weights).ravel()
+    )
+    gaps = np.diff(sums.values, prepend=-np.inf)
+    starts = np.flatnonzero(gaps > _SAME_TOTAL * np.abs(sums.values))
+    return Empirical(sums.values[starts], np.add.reduceat(sums.weights, starts))

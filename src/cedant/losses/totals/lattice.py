@@ -1,23 +1,52 @@
-"""The law of a total on one lattice, by a tilted FFT or by Panjer's recursion."""
+"""The law of a total on one lattice, by a tilted FFT or by Panjer's recursion.
+
+The full law, the searches and the prices of aggregate terms all come through here.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft  # unlike NumPy's, it keeps its plans
 
-from cedant._arrays import Floats, Indices
+from cedant._arrays import Floats
 from cedant.errors import AccuracyError
 from cedant.losses.totals.counts import Count
+from cedant_kernels.lattice import add_claims, halve_transform, to_survival
 from cedant_kernels.panjer import recurse
 
 #: What lies a full window further on comes back damped by this many e-folds. Rounding errors grow
 #: by as many across the window, so only its first half is used.
 DAMPING = 20.0
+#: Claims that fewer years than this have, among those with a claim, count in no total.
+NEVER = 1e-18
+# Longer circles are not kept, since each holds 24 bytes a point.
+_LONGEST_KEPT = 2**16
+# Products of smaller masses would be subnormal, and a hundred times slower.
+_LEAST_MASS = 1e-100
+# The recursion divides by one less the chance that a binomial risk has a claim.
+_LEAST_DIVISOR = 1e-9
+# A stable recursion's rounding leaves no chance further below 0, and no total further above 1.
+_NEGATIVE_CHANCE, _SURPLUS_CHANCE = -1e-13, 1e-8
+
 Complex: TypeAlias = NDArray[Any]
+
+
+class Discretized(NamedTuple):
+    """A ``count`` of Panjer's class, of claims that lie on a lattice."""
+
+    count: Count
+    #: The chance that a claim exceeds 0, 1, ... steps. Transforming this, and not the chance of
+    #: each amount, lets a million rare claims keep their digits; and a tail is not one minus a sum.
+    beyond: Floats
+    #: The chance that a claim is not on the lattice. Totals with such a claim do not count.
+    missing: float = 0.0
+    #: How much second moment to take off a claim, in steps: at this step, and at twice this step.
+    blur: tuple[float, float] = (0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -29,7 +58,9 @@ class Circle:
 
     def transform(self, terms: Floats) -> Complex:
         """Return the sum of ``terms[k] * z**k``."""
-        return fft.rfft(terms * self._powers, 2 * self.size)
+        padded = np.zeros(2 * self.size)
+        np.multiply(terms, self._powers, out=padded[: self.size])
+        return fft.rfft(padded, overwrite_x=True)
 
     def invert(self, values: Complex) -> Floats:
         """Return the first terms of the function with these values."""
@@ -43,66 +74,85 @@ class Circle:
         return math.expm1(self.growth) - 2 * radius * sines * (sines + 1j * sines[::-1])
 
     @cached_property
-    def reciprocal(self) -> Complex:
-        """Return ``1 / (z - 1)``."""
-        return 1 / self.less_one
-
-    def angle(self, power: int, points: Indices) -> Floats:
-        """Return the angle of ``z**-power`` at these points, reduced in whole numbers."""
-        return points * (power % (2 * self.size)) % (2 * self.size) * (math.pi / self.size)
-
-    @cached_property
     def _powers(self) -> Floats:
         return np.exp(self.growth * np.arange(self.size))
 
 
-def _damped(size: int) -> Circle:
-    return Circle(size, -DAMPING / (2 * size))
-
-
-_remembered = lru_cache(maxsize=12)(_damped)
-
-
-def by_fft(count: Count, beyond: Floats, first: int, missing: float, noise: float) -> Floats:
+def by_fft(terms: Sequence[Discretized], first: int, noise: float = 0.0) -> tuple[Floats, Floats]:
     """Return the chance that the total exceeds ``first``, ``first + 1``, ... steps.
 
-    ``beyond[k]`` is the chance that a claim exceeds ``k`` steps, and the total is not below
-    ``first``. A claim is ``missing`` with that chance, and totals with such a claim do not count.
-    ``noise`` is the variance of a normal term, in steps.
+    The total is that of the independent ``terms`` and of a normal one whose variance in steps is
+    ``noise``, and it is not below ``first``, which is even. The second result is the same at twice
+    the step, and so shows the error.
     """
-    circle = (_remembered if len(beyond) <= 2**16 else _damped)(len(beyond))
-    # Survival functions are transformed in place of chances, so that a million rare claims keep
-    # their digits, and a tail is not one minus a sum.
-    less_one, log_whole = circle.less_one, count._log_pgf(-missing)
-    exponent = count._log_pgf(less_one * circle.transform(beyond) - missing) - log_whole
-    if noise:
-        exponent += noise / 2 * less_one**2 / (1 + less_one)
-    # Most points of a smooth law are negligible, and a complex exponential is slow.
-    shift = -first * circle.growth
-    felt = np.flatnonzero(exponent.real > -45 - shift)
-    exponent = exponent[felt] + (shift + 1j * circle.angle(first, felt) if first else 0)
-    values = -circle.reciprocal
-    values[felt] *= -np.expm1(exponent)
-    return math.exp(log_whole) * circle.invert(values)
+    size = len(terms[0].beyond)
+    circles = _damped(size), _damped(size // 2)
+    points = [circle.less_one.view(float) for circle in circles]
+    exponents = [np.zeros(len(z)) for z in points]
+    log_whole = 0.0
+    for count, beyond, missing, blurs in terms:
+        fine, coarse = circles[0].transform(beyond).view(float), np.empty(size + 2)
+        halve_transform(fine, points[0], coarse)
+        for cells, z, blur, exponent in zip((fine, coarse), points, blurs, exponents, strict=True):
+            add_claims(cells, z, count.mean, count.contagion, missing, blur, exponent)
+        if missing:
+            log_whole += count._log_pgf(-missing)
+
+    def survival(level: int) -> Floats:
+        circle, values = circles[level], exponents[level]
+        if log_whole:
+            values[::2] -= log_whole
+        to_survival(points[level], circle.growth, first // 2**level, noise / 4**level, values)
+        chances = circle.invert(values.view(complex))
+        return math.exp(log_whole) * chances if log_whole else chances
+
+    return survival(0), survival(1)
 
 
-def by_panjer(count: Count, beyond: Floats, first: int, missing: float, noise: float) -> Floats:
-    """Do the same by recursion, for ``first`` and ``noise`` of 0."""
+def by_panjer(
+    terms: Sequence[Discretized], first: int, noise: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Do the same by recursion, for one term and for ``first`` and ``noise`` of 0."""
+    ((count, beyond, missing, _),) = terms
+    return _recurse(count, beyond, missing), _recurse(count, halve(beyond), missing)
+
+
+def halve(values: Floats) -> Floats:
+    """Return the means of neighbouring pairs: the same cells at twice the step."""
+    return (values[::2] + values[1::2]) / 2
+
+
+def extrapolate(fine: Any, coarse: Any) -> Any:
+    """Return the figure at no step by Richardson's rule, for an error in the step's square."""
+    return fine + (fine - coarse) / 3
+
+
+def _damped(size: int) -> Circle:
+    circle = Circle(size, -DAMPING / (2 * size))
+    return _kept(circle) if size <= _LONGEST_KEPT else circle
+
+
+@lru_cache(maxsize=16)
+def _kept(circle: Circle) -> Circle:
+    """Return the first circle that equalled this one, whose points are computed already."""
+    return circle
+
+
+def _recurse(count: Count, beyond: Floats, missing: float) -> Floats:
     beyond = np.minimum.accumulate(np.clip(beyond, 0, 1 - missing))
     positive = beyond[0] + missing
-    # Claims too rare to count in any total would only lengthen every sum.
-    claims = max(int(np.sum(count.mean * beyond > 1e-18 * min(count.mean * positive, 1))), 1)
+    claims = max(int(np.sum(count.mean * beyond > NEVER * min(count.mean * positive, 1))), 1)
     masses = -np.diff(beyond[: claims + 1], append=0)[:claims]
     scale = 1 + count.contagion * count.mean * positive
-    if scale < 1e-9:
+    if scale < _LEAST_DIVISOR:
         raise _unstable()
-    weights = count.mean / scale * np.where(masses > 1e-100, masses, 0)[::-1]
+    weights = count.mean / scale * np.where(masses > _LEAST_MASS, masses, 0)[::-1]
     plain = count.contagion * weights if count.contagion else np.empty(0)
     weighted = (1 - count.contagion) * weights * np.arange(claims, 0, -1)
     log_first, log_whole = count._log_pgf(-positive), count._log_pgf(-missing)
     chances = np.empty(len(beyond))
     recurse(plain, weighted, log_first, chances)
-    if not (chances.min() > -1e-13 and chances.sum() < 1 + 1e-8):
+    if not (chances.min() > _NEGATIVE_CHANCE and chances.sum() < 1 + _SURPLUS_CHANCE):
         raise _unstable()
     chances[0] = 0
     return math.exp(log_whole) * -math.expm1(log_first - log_whole) - np.cumsum(chances)

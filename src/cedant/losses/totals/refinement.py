@@ -15,27 +15,52 @@ from cedant.errors import AccuracyError, AccuracyWarning, InputError
 from cedant.losses.base import Loss
 from cedant.losses.combined.tabulated import Tabulated
 from cedant.losses.families.pareto import Exponential
-from cedant.losses.totals.random_sum import Curve, Total
+from cedant.losses.numerics.quadrature import dot
+from cedant.losses.totals.lattice import NEVER
+from cedant.losses.totals.random_sum import PROMISE, Curve, Total
+from cedant_kernels.lattice import make_falling
 
-#: The promised relative error in VaR and TVaR, and how far the doubled step may be from the step.
-PROMISE, _AGREEMENT = 1e-4, 4e-5
-#: The promise holds from this share of the totals that are not 0.
+# How far a quantile at the doubled step may be from that at the step, relative to its size.
+_AGREEMENT = 4e-5
+# Ten times beyond the last promised level, the two steps may be ten times further apart.
+_REMOTE, _REMOTE_LEEWAY = 1e-5, 10
+# The promise holds from this share of the totals that are not 0.
 _LOWEST_LEVEL = 1e-3
+# The points of a lattice, the products of a recursion (some ten seconds), the lattices of a law.
 _FEWEST, _MOST, _MOST_PRODUCTS, _MOST_LATTICES = 2**12, 2**21, 2**35, 300
+# With more claims a year than this, their rounding errors swamp the total's spread.
+_MOST_CLAIMS = 1e12
+# Points beyond the amount sought, since a curve's last heights lack their neighbours.
+_SPARE_POINTS = 8
+# A first lattice is laid again unless the total fills this much of it.
+_WELL_FILLED = 0.7
+# The search for a step starts this far below any that could serve, and overshoots by this factor.
+_FIRST_STEP, _OVERSHOOT = 1e-3, 1.05
+# A product of a few floats is within this of its true value.
+_ROUNDING = 1e-15
+# A chance so near 1 leaves nothing to extrapolate from, and must not give an infinite hazard.
+_NEARLY_SURE = 0.999
+# Refunds may make up this share of the claims, as they do under a normal law far from 0.
+_REFUNDS = 1e-6
 
 
-def tabulate(total: Total, step: float | None = None, size: int | None = None) -> Loss:
+def tabulate(total: Total, step: float | None = None, size: int | None = None) -> Tabulated:
     """Return the total's law, on lattices of its own choice unless ``step`` is given."""
+    if total.claims > _MOST_CLAIMS:
+        raise InputError(
+            f"the law of a total is computed for up to {_MOST_CLAIMS:.0e} claims on average, not "
+            f"{total.claims:g}; check the count, or use method='normal'"
+        )
     with np.errstate(all="ignore"):
-        require_no_refunds(total.severity)
+        require_no_refunds(total.claim)
         if step is None:
             pieces, doubt = _refine(total)
         else:
             size = size or min(math.ceil(_reach(total)[0] / step), _MOST)
-            curve = total.curve(step, 0, max(size + size % 2, 8))
+            curve = total.curve(step, 0, max(size + size % 2, _SPARE_POINTS))
             pieces, doubt = [(curve, -math.inf)], _check_given(total, curve)
         law = _join(total, pieces)
-        law, miss = _match_mean(law, total.count.mean * total.severity.stop_loss(0))
+        law, miss = _match_mean(law, total.claims * total.claim.stop_loss(0))
     if doubt := doubt or miss:
         remedy = "leave step and size out" if step else "compare it with simulate()"
         if total.recursive and not step:
@@ -51,21 +76,20 @@ def _refine(total: Total) -> tuple[list[tuple[Curve, float]], str | None]:
     """Return curves from the top down, each with the amount above which it serves."""
     high, curve = _reach(total)
     if total.on_lattice and (step := total.lattice_step):
-        first = math.floor(total.lowest(step) / step)
-        size = 2 ** math.ceil(math.log2(max(high / step - first + 8, 16)))
+        first = 2 * math.floor(total.lowest(step) / step / 2)
+        size = 2 ** math.ceil(math.log2(max(high / step - first, _SPARE_POINTS) + _SPARE_POINTS))
         if _affordable(total, step, size):
             return [(total.curve(step, first, size), -math.inf)], None
     pieces: list[tuple[Curve, float]] = []
     size = _FEWEST
     for _ in range(_MOST_LATTICES):
-        worst = _highest_error(total, curve, high)
-        low, step = curve.x[0], curve.x[2] - curve.x[1]
+        worst, low = _highest_error(total, curve, high), curve.x[0]
         if worst is None:
             return [*pieces, (curve, -math.inf)], None
         if worst - low < (high - low) / 2:
-            high = worst + 4 * step
+            high = worst + _SPARE_POINTS / 2 * curve.step
             pieces.append((curve, high))
-        elif _affordable(total, step / 2, 2 * size):
+        elif _affordable(total, curve.step / 2, 2 * size):
             size *= 2
         else:
             break
@@ -76,21 +100,27 @@ def _refine(total: Total) -> tuple[list[tuple[Curve, float]], str | None]:
 def _reach(total: Total) -> tuple[float, Curve]:
     """Return the amount at which the total's chance falls to the floor, and a curve up to it."""
     high = total.highest()
+    quick = replace(total, recursive=False) if total.recursive else total
     while True:
-        curve = _cover(replace(total, recursive=False) if total.recursive else total, high, _FEWEST)
-        end = curve.x[np.sum(np.minimum.accumulate(curve.chance(curve.x)) > total.floor) - 1]
-        end = min(end + 2 * (curve.x[2] - curve.x[1]), high)
-        if end - curve.x[0] > 0.7 * (high - curve.x[0]):
+        curve = _cover(quick, high, _FEWEST)
+        chances = np.minimum.accumulate(curve.beyond + curve.atomic(curve.x))
+        end = min(curve.x[np.sum(chances > total.floor) - 1] + 2 * curve.step, high)
+        if end - curve.x[0] > _WELL_FILLED * (high - curve.x[0]):
             return end, _cover(total, end, _FEWEST) if total.recursive else curve
         high = end
 
 
 def _cover(total: Total, high: float, size: int) -> Curve:
     """Return a curve of ``size`` points that reaches a little beyond ``high``."""
-    step = max(high, math.sqrt(total.variance)) / size * 1e-3
-    # A longer step widens the law, which may call for a longer step.
-    while (needed := (high - (low := total.lowest(2.2 * step))) / (size - 8)) > step:
-        step = 1.05 * needed
+    step = _FIRST_STEP * max(high, math.sqrt(total.variance)) / size
+    # A longer step widens the law, which may call for a longer step. The bound must hold at twice
+    # the step too, and after the next overshoot.
+    while True:
+        low = total.lowest(2 * _OVERSHOOT**2 * step)
+        needed = (high - low) / (size - _SPARE_POINTS)
+        if not needed > step:
+            break
+        step = _OVERSHOOT * needed
     if total.lattice_step and total.lattice_step >= 2 * step:
         step = total.lattice_step / 2 / math.floor(total.lattice_step / 2 / step)
         low = total.lowest(2 * step)
@@ -100,7 +130,8 @@ def _cover(total: Total, high: float, size: int) -> Curve:
 def _affordable(total: Total, step: float, size: int) -> bool:
     if not total.recursive:
         return size <= _MOST
-    largest = total.severity._quantile(np.array([1e-18 / max(total.count.mean, 1)]), +1)[0]
+    largest = total.claim._quantile(np.array([NEVER / max(total.claims, 1)]), +1)[0]
+    # A recursion takes a quarter of a transform's memory.
     return size <= 4 * _MOST and size * min(size, largest / step) <= _MOST_PRODUCTS
 
 
@@ -109,18 +140,22 @@ def _highest_error(
 ) -> float | None:
     """Return the highest amount up to ``high`` whose quantile the two steps dispute, if any."""
     x, coarse = curve.coarse
-    chances = curve.chance(x) / total.positive
-    slack = _AGREEMENT * (np.abs(x) + math.sqrt(total.variance)) * np.where(chances < 1e-5, 10, 1)
-    noise = 0.1 * total.floor
-    agreed = (coarse <= curve.continuous(x - slack) + noise) & (
-        coarse >= curve.continuous(x + slack) - noise
-    )
+    fine = (curve.beyond[1::2] + curve.beyond[2::2]) / 2
+    chances = (fine + curve.atomic(x)) / total.positive
+    promised = (x <= high) & (chances < 1 - lowest)
     # On the flat stretches of a staircase, rounding elsewhere must not dispute equal chances.
-    agreed |= np.abs(coarse - curve.continuous(x)) <= noise
+    noise = total.floor / 10
+    doubted = np.flatnonzero(promised & ~(np.abs(coarse - fine) <= noise))
+    at, seen = x[doubted], coarse[doubted]
+    slack = _AGREEMENT * (np.abs(at) + math.sqrt(total.variance))
+    slack[chances[doubted] < _REMOTE] *= _REMOTE_LEEWAY
+    agreed = seen <= curve.continuous(at - slack) + noise
+    agreed &= seen >= curve.continuous(at + slack) - noise
+    if not agreed.all():
+        return float(at[~agreed][-1])
     # Nothing checks the first cell, so it must lie below the promised levels.
-    agreed[0] &= curve.beyond[0] - coarse[0] < lowest * total.positive
-    disputed = np.flatnonzero(~agreed & (x <= high) & (chances < 1 - lowest))
-    return float(x[disputed[-1]]) if disputed.size else None
+    unchecked = promised[0] and not curve.beyond[0] - coarse[0] < lowest * total.positive
+    return float(x[0]) if unchecked else None
 
 
 def _check_given(total: Total, curve: Curve) -> str | None:
@@ -140,37 +175,47 @@ def _check_given(total: Total, curve: Curve) -> str | None:
 def _join(total: Total, pieces: list[tuple[Curve, float]]) -> Tabulated:
     parts, high = [], math.inf
     for curve, low in pieces:
-        x = curve.x if curve.beyond.any() else curve.x[:1]
-        x = np.union1d(x, curve.atoms) if curve.atoms.size else x
-        x = x[(x > low) & (x <= high)]
-        beyond = curve.chance(x)
-        parts.append([x, curve.chance(x, inclusive=True) if curve.atoms.size else beyond, beyond])
+        parts.append(_between(curve, low, high))
         high = low
     x, reached, beyond = map(np.concatenate, zip(*parts[::-1], strict=True))
     reached[0] = 1
-    # Rounding and the seams must not make the chances rise.
-    chances = np.minimum.accumulate(np.clip(np.column_stack([reached, beyond]).ravel(), 0, 1))
-    reached, beyond = chances.reshape(-1, 2).T
-    count = min(int(np.sum(beyond > total.floor)) + 1, len(x))
-    largest = total.count._most() * total.severity._end(+1) if not total.variance else math.inf
-    count = min(count, int(x.searchsorted(largest * (1 - 1e-15))) + 1)
-    x, reached, beyond = (np.array(values[:count]) for values in (x, reached, beyond))
-    if x[-1] >= largest * (1 - 1e-15):
+    make_falling(reached, beyond)  # which rounding and the seams may have spoilt
+    largest = math.inf
+    if not total.variance:
+        largest = sum(term.count._most() * term.severity._end(+1) for term in total.terms)
+    at_largest = largest * (1 - _ROUNDING)
+    count = min(np.count_nonzero(beyond > total.floor), x.searchsorted(at_largest)) + 1
+    x, reached, beyond = x[:count], reached[:count], beyond[:count]
+    if x[-1] >= at_largest:
         x[-1], beyond[-1] = largest, 0
     if x[0] > 0:
         x, reached, beyond = np.append(0, x), np.append(1, reached), np.append(1, beyond)
     return Tabulated(x, reached, beyond, *_tail(total, x, beyond))
 
 
+def _between(curve: Curve, low: float, high: float) -> tuple[Floats, Floats, Floats]:
+    """Return the curve's points above ``low`` and up to ``high``, with both their chances."""
+    x, continuous = curve.x, curve.beyond
+    if not continuous.any():
+        x, continuous = x[:1], continuous[:1]
+    if curve.atoms.size:
+        x = np.union1d(x, curve.atoms)
+        continuous = curve.continuous(x)
+    chosen = slice(*x.searchsorted([low, high], side="right"))
+    x, continuous = x[chosen], continuous[chosen]
+    return x, continuous + curve.atomic(x, inclusive=True), continuous + curve.atomic(x)
+
+
 def _tail(total: Total, x: Floats, beyond: Floats) -> tuple[Loss, float]:
     """Return a loss and a threshold over which its excess is like the total's over ``x[-1]``."""
-    severity, claims = total.severity, total.count.mean
-    if beyond[-1] and claims and not severity._tail_rate():
+    claim = total.claim
+    if beyond[-1] and total.claims and not claim._tail_rate():
         # Far out, a heavy-tailed total is its largest claim.
-        chance = min(-math.log1p(-min(beyond[-1], 0.999)) / claims, total._claim_chance / 2)
-        threshold = severity._quantile(np.array([chance]), +1)[0]
-        return severity, float(min(threshold, max(x[-1], 0)))
-    earlier = max(int(np.sum(beyond > 10 * beyond[-1])) - 1, 0)
+        chance = -math.log1p(-min(beyond[-1], _NEARLY_SURE)) / total.claims
+        threshold = claim._quantile(np.minimum(chance, claim._chance(np.zeros(1), +1) / 2), +1)[0]
+        return claim, float(min(threshold, max(x[-1], 0)))
+    # A light tail goes on at the rate at which its chance last fell tenfold.
+    earlier = max(int(np.count_nonzero(beyond > 10 * beyond[-1])) - 1, 0)
     scale = (x[-1] - x[earlier]) / np.log(beyond[earlier] / beyond[-1])
     return Exponential(scale=scale if 0 < scale < math.inf else abs(x[-1]) or 1.0), 0.0
 
@@ -180,14 +225,18 @@ def _match_mean(law: Tabulated, mean: float) -> tuple[Tabulated, str | None]:
     if math.isinf(mean):
         return law, None
     widths = np.diff(law.x)
+
+    def area(reached: Floats, beyond: Floats) -> float:
+        return (dot(widths, beyond[:-1]) + dot(widths, reached[1:])) / 2
+
     remainder = law._tail_moments(law.x[-1:], np.array([np.inf]), 1).item()
-    found = law.x[0] + widths @ (law.beyond[:-1] + law.reached[1:]) / 2 + remainder
+    found = law.x[0] + area(law.reached, law.beyond) + remainder
     if abs(found - mean) > PROMISE * (mean + abs(law.x[0])):
         return law, f"its mean is {found:.7g} and should be {mean:.7g}"
     # The bulge leaves the atom at 0 and the far tail as they are.
     top = law.beyond[0]
-    bulges = [np.where(c < top, c * c * (1 - c / top), 0) for c in (law.reached, law.beyond)]
-    change = (mean - found) / (widths @ (bulges[1][:-1] + bulges[0][1:]) / 2)
+    bulges = [c * c * np.maximum(1 - c / top, 0) for c in (law.reached, law.beyond)]
+    change = (mean - found) / area(*bulges)
     if not abs(change) * top < PROMISE or np.array_equal(law.beyond[:-1], law.reached[1:]):
         return law, None
     return replace(
@@ -202,7 +251,7 @@ def require_no_refunds(severity: Loss) -> None:
     below, above = (
         severity._moments(np.zeros(1), np.array([np.inf]), 1, s).item() for s in (-1, 1)
     )
-    if below > 1e-6 * above or math.isinf(below):
+    if below > _REFUNDS * above or math.isinf(below):
         raise InputError(
             f"claims of {severity!r} are negative with the chance {severity.cdf(0):.2g}, which a "
             "lattice cannot hold; use simulate() or method='normal', or floor them with "

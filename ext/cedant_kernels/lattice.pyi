@@ -1,0 +1,29 @@
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+_Array: TypeAlias = NDArray[Any]
+
+def smooth_cells(chances: _Array, jag: float, moments: _Array, rough: _Array) -> None: ...
+def halve_transform(fine: _Array, less_one: _Array, coarse: _Array) -> None: ...
+def add_claims(
+    cells: _Array,
+    less_one: _Array,
+    mean: float,
+    contagion: float,
+    missing: float,
+    blur: float,
+    exponent: _Array,
+) -> None: ...
+def to_survival(
+    less_one: _Array, growth: float, first: int, noise: float, values: _Array
+) -> None: ...
+def crossing(beyond: _Array, chance: float) -> tuple[float, float]: ...
+def heights(means: _Array, errors: _Array, first: float, leeway: float, out: _Array) -> None: ...
+def make_falling(reached: _Array, beyond: _Array) -> None: ...
+def cut_cells(
+    table: _Array, retention: float, limit: float, cap: float, step: float, out: _Array
+) -> float: ...
+def cut_moments(
+    table: _Array, retention: float, limit: float, cap: float
+) -> tuple[float, float]: ...

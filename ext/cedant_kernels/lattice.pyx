@@ -1,0 +1,286 @@
+"""The loops of a total's law on a lattice, before, between and after its two Fourier transforms.
+
+Complex arrays come as their real and imaginary parts in turn.
+"""
+
+from libc.math cimport M_PI, atan2, cos, exp, expm1, fabs, log, log1p, sin
+
+# Beside 1, what is smaller by this many e-folds is lost to rounding.
+cdef double _UNFELT = 45
+
+
+def smooth_cells(
+    const double[::1] chances, double jag, double[:, ::1] moments, unsigned char[::1] rough
+):
+    """Write the first one or two moments of each cell, from the cubic through four ``chances``.
+
+    Those are at the cells' edges and one more. A cell is ``rough``, and its moments are not to be
+    used, at either end and where a fourth difference exceeds ``jag`` times the chance.
+    """
+    cdef Py_ssize_t k, size = rough.shape[0]
+    if size < 4 or chances.shape[0] != size + 2 or moments.shape[1] != size or not moments.shape[0]:
+        raise ValueError("there must be 4 cells or more, and 2 more chances than cells")
+    cdef const double* s = &chances[0]
+    cdef double fourth
+    with nogil:
+        rough[:] = 0
+        rough[0] = rough[1] = rough[size - 1] = 1
+        for k in range(2, size):
+            fourth = (s[k - 2] + s[k + 2]) - 4 * (s[k - 1] + s[k + 1]) + 6 * s[k]
+            if fabs(fourth) > jag * s[k] + 1e-200:
+                rough[k - 1] = rough[k] = 1
+        moments[0, 0] = s[0]
+        for k in range(1, size):
+            moments[0, k] = (s[k] + s[k + 1]) / 2 - ((s[k + 2] - s[k + 1]) - (s[k] - s[k - 1])) / 24
+        if moments.shape[0] > 1:
+            for k in range(size):
+                moments[1, k] = moments[0, k] + (s[k + 1] - s[k]) / 6
+
+
+def halve_transform(const double[::1] fine, const double[::1] less_one, double[::1] coarse):
+    """Write the transform of the means of neighbouring cells, given that of the cells themselves.
+
+    With G the latter, the even and odd cells have ``(G(z) + G(-z)) / 2`` and
+    ``(G(z) - G(-z)) / (2 z)``. ``less_one`` holds ``z - 1``.
+    """
+    cdef Py_ssize_t k, size = fine.shape[0] // 2 - 1
+    if size < 2 or size % 2 or less_one.shape[0] != fine.shape[0] or coarse.shape[0] != size + 2:
+        raise ValueError("the shapes must be those of an even number of cells and of its half")
+    cdef double x, y, odd_x, odd_y, mirror_x, mirror_y
+    cdef double inverse = 1 / ((1 + less_one[0]) * (1 + less_one[0]))
+    with nogil:
+        for k in range(size // 2 + 1):
+            mirror_x, mirror_y = fine[2 * (size - k)], -fine[2 * (size - k) + 1]
+            x, y = (1 + less_one[2 * k]) * inverse, -less_one[2 * k + 1] * inverse
+            odd_x, odd_y = fine[2 * k] - mirror_x, fine[2 * k + 1] - mirror_y
+            coarse[2 * k] = (fine[2 * k] + mirror_x + odd_x * x - odd_y * y) / 4
+            coarse[2 * k + 1] = (fine[2 * k + 1] + mirror_y + odd_x * y + odd_y * x) / 4
+
+
+def add_claims(
+    const double[::1] cells,
+    const double[::1] less_one,
+    double mean,
+    double contagion,
+    double missing,
+    double blur,
+    double[::1] exponent,
+):
+    """Add the logarithm of a random sum's transform to ``exponent``.
+
+    ``cells`` is the transform of a claim's survival function. A claim is ``missing`` with that
+    chance, and its second moment is too large by ``blur``, which is taken off.
+    """
+    cdef Py_ssize_t k, points = cells.shape[0] // 2
+    if not (cells.shape[0] == less_one.shape[0] == exponent.shape[0]):
+        raise ValueError("cells, less_one and exponent must be equally long")
+    cdef double u, v, a, b, x, y, gain, size
+    with nogil:
+        for k in range(points):
+            u, v = less_one[2 * k], less_one[2 * k + 1]
+            a, b = cells[2 * k] - blur / 2 * u, cells[2 * k + 1] - blur / 2 * v
+            x, y = mean * (u * a - v * b - missing), mean * (u * b + v * a)
+            if contagion:
+                x, y = -contagion * x, -contagion * y
+                gain = x * (2 + x) + y * y
+                # log1p keeps the digits near 1, and would lose them near 0.
+                size = log1p(gain) if gain > -0.9 else log((1 + x) * (1 + x) + y * y)
+                x, y = -size / 2 / contagion, -atan2(y, 1 + x) / contagion
+            exponent[2 * k] += x
+            exponent[2 * k + 1] += y
+
+
+def to_survival(
+    const double[::1] less_one, double growth, long long first, double noise, double[::1] values
+):
+    """Turn the logarithm of a total's transform into the transform of its survival function.
+
+    That starts ``first`` steps up, and the total gains a normal term of the variance ``noise``.
+    The points are ``z = exp(growth - i angle)``.
+    """
+    cdef long long k, points = values.shape[0] // 2, turn = 2 * (points - 1)
+    if points < 2 or less_one.shape[0] != values.shape[0]:
+        raise ValueError("less_one and values must be equally long, with two points or more")
+    cdef long long phase = (first % turn + turn) % turn
+    cdef double u, v, x, y, rise, sine, cosine, norm, radius = exp(2 * growth)
+    with nogil:
+        for k in range(points):
+            u, v = less_one[2 * k], less_one[2 * k + 1]
+            x, y = values[2 * k] - first * growth, values[2 * k + 1]
+            if noise:  # (z - 1)**2 / z is the transform of a second difference
+                sine, cosine = 2 * u * v, u * u - v * v
+                x += noise / 2 * (cosine * (1 + u) + sine * v) / radius
+                y += noise / 2 * (sine * (1 + u) - cosine * v) / radius
+            if x < -_UNFELT:  # as most points of a smooth law are
+                x, y = -1, 0
+            else:
+                if phase:  # reduced in whole numbers, which loses no digits
+                    y += k * phase % turn * (2 * M_PI / turn)
+                rise, sine, cosine = expm1(x), sin(y / 2), cos(y / 2)
+                x, y = rise - 2 * (1 + rise) * sine * sine, 2 * (1 + rise) * sine * cosine
+            norm = 1 / (u * u + v * v)
+            values[2 * k], values[2 * k + 1] = (x * u + y * v) * norm, (y * u - x * v) * norm
+
+
+def crossing(const double[::1] beyond, double chance):
+    """Return where the chances, taken at the middles of their cells, fall through ``chance``.
+
+    Also return the area under them up to there. The place is infinite if they do not fall so far.
+    """
+    cdef Py_ssize_t k, size = beyond.shape[0], last = size - 1
+    cdef double place, area = 0
+    # A sample's chance can equal the one sought over a whole stretch, whose start is then meant.
+    while last >= 0 and not beyond[last] > chance * (1 + 1e-6):
+        last -= 1
+    if last < 0:
+        return 0.0, 0.0
+    if last == size - 1:
+        return float("inf"), 0.0
+    place = last + 0.5 + min((beyond[last] - chance) / (beyond[last] - beyond[last + 1]), 1.0)
+    last = <Py_ssize_t> place
+    for k in range(last):
+        area += beyond[k]
+    return place, area + (place - last) * beyond[last]
+
+
+cdef inline double _clip(double x, double low, double high) noexcept nogil:
+    return min(max(x, low), high)
+
+
+cdef inline double _at(const double* values, Py_ssize_t size, double place) noexcept nogil:
+    """Interpolate between two or more values, which are held beyond their ends."""
+    place = _clip(place, 0, size - 1)
+    cdef Py_ssize_t k = min(<Py_ssize_t> place, size - 2)
+    return values[k] + (place - k) * (values[k + 1] - values[k])
+
+
+def heights(
+    const double[::1] means, const double[::1] errors, double first, double leeway, double[::1] out
+):
+    """Write heights at the cells' middles, such that lines between them have these ``means``.
+
+    ``errors``, one for each pair of cells or none, are taken off too, by a move along the axis of
+    at most ``leeway`` times the amount; the cells start ``first`` steps up. Beside a step both
+    changes would overshoot, so the least of the neighbouring falls limits them.
+    """
+    cdef Py_ssize_t k, size = means.shape[0], pairs = errors.shape[0]
+    if size < 4 or out.shape[0] != size or (pairs and 2 * pairs != size):
+        raise ValueError("means and out need the same 4 cells or more, and errors half or none")
+    cdef const double* m = &means[0]
+    cdef double before, after, room, reach, change
+    with nogil:
+        out[:] = means
+        for k in range(2, size - 2):
+            before, after = m[k - 1] - m[k], m[k] - m[k + 1]
+            room = min(min(m[k - 2] - m[k - 1], before), min(after, m[k + 1] - m[k + 2]))
+            if not room > 0:
+                continue
+            reach, change = leeway * fabs(first + k), _clip((after - before) / 4, -room, room) / 2
+            if pairs:
+                change -= _clip(_at(&errors[0], pairs, (k - 0.5) / 2), -reach * room, reach * room)
+            # A blurred step is many cells wide, and a dip below its foot would lower all the flat
+            # after it.
+            out[k] = _clip(
+                m[k] + change,
+                min(_at(m, size, k + reach + 1), m[k]),
+                max(_at(m, size, k - reach - 1), m[k]),
+            )
+
+
+def make_falling(double[::1] reached, double[::1] beyond):
+    """Hold each point's two chances between 0 and the least of all before them, from 1 down."""
+    if reached.shape[0] != beyond.shape[0]:
+        raise ValueError("reached and beyond must be equally long")
+    cdef Py_ssize_t k
+    cdef double least = 1
+    with nogil:
+        for k in range(reached.shape[0]):
+            least = reached[k] = _clip(reached[k], 0, least)
+            least = beyond[k] = _clip(beyond[k], 0, least)
+
+
+# A table of claims has three rows: rising amounts from 0, and the integrals of S(x) and of 2 x S(x)
+# from each to the last. A claim is cut by taking out its part from ``retention`` to
+# ``retention + limit``, and holding the rest to ``cap``.
+
+cdef inline double _look_up(
+    const double[:, ::1] table, Py_ssize_t row, double x, Py_ssize_t* cell
+) noexcept nogil:
+    """Interpolate a row. The search gallops on from ``cell``, which must not lie above ``x``."""
+    cdef Py_ssize_t last = table.shape[1] - 1, low = cell[0], stride = 1
+    if x >= table[0, last]:
+        return 0
+    while low + stride < last and table[0, low + stride] <= x:
+        low, stride = low + stride, 2 * stride
+    while stride > 1:
+        stride //= 2
+        if low + stride < last and table[0, low + stride] <= x:
+            low += stride
+    cell[0] = low
+    cdef double rest = (table[0, low + 1] - x) / (table[0, low + 1] - table[0, low])
+    return table[row, low + 1] + rest * (table[row, low] - table[row, low + 1])
+
+
+cdef int _check_table(const double[:, ::1] table) except -1:
+    if table.shape[0] != 3 or table.shape[1] < 2:
+        raise ValueError("a table of claims has three rows, and two amounts or more")
+    return 0
+
+
+def cut_cells(
+    const double[:, ::1] table,
+    double retention,
+    double limit,
+    double cap,
+    double step,
+    double[::1] out,
+):
+    """Write the mean of the cut claim's survival function over each cell.
+
+    Return the second moment, in steps, of the claim on that lattice.
+    """
+    _check_table(table)
+    cdef Py_ssize_t k, low = 0, high = 0
+    cdef double edge, below, above, before = 0, square = 0
+    with nogil:
+        below = _look_up(table, 1, 0, &low)
+        above = _look_up(table, 1, retention + limit, &high)
+        for k in range(out.shape[0]):
+            # The two parts are kept apart, since one may be far smaller than the other.
+            out[k], edge = 0, min(step * (k + 1), cap)
+            if before < retention:
+                out[k] += below
+                below = _look_up(table, 1, min(edge, retention), &low)
+                out[k] -= below
+            if edge > retention and edge > before:
+                before = _look_up(table, 1, edge + limit, &high)
+                out[k], above = out[k] + (above - before), before
+            out[k], before = out[k] / step, edge
+            square += (2 * k + 1) * out[k]
+    return square
+
+
+cdef inline double _between(
+    const double[:, ::1] table, Py_ssize_t row, double start, double end
+) noexcept nogil:
+    cdef Py_ssize_t cell = 0
+    cdef double from_start = _look_up(table, row, start, &cell)
+    return from_start - _look_up(table, row, end, &cell)
+
+
+cdef (double, double) _moments(
+    const double[:, ::1] table, double retention, double limit, double cap
+) noexcept nogil:
+    cdef double first = _between(table, 1, 0, min(retention, cap)), upper
+    cdef double second = _between(table, 2, 0, min(retention, cap))
+    if cap > retention and retention + limit < table[0, table.shape[1] - 1]:
+        upper = _between(table, 1, retention + limit, cap + limit)
+        first += upper
+        second += _between(table, 2, retention + limit, cap + limit) - 2 * limit * upper
+    return first, second
+
+
+def cut_moments(const double[:, ::1] table, double retention, double limit, double cap):
+    """Return the first two moments of the cut claim."""
+    _check_table(table)
+    return _moments(table, retention, limit, cap)
