@@ -10,8 +10,11 @@ from cedant._arrays import Floats
 from cedant._checks import NON_NEGATIVE, POSITIVE, require_kind
 from cedant.errors import InputError
 from cedant.losses.base import Loss, require_mean
+from cedant.losses.combined.mixture import Mixture
 from cedant.losses.combined.sides import Slice
 from cedant.losses.inner import layer_moments
+from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.counts import Poisson
 from cedant.treaties.inner import claim_slices
 from cedant.treaties.terms import Treaty, require_treaty
 
@@ -35,14 +38,41 @@ def exposure_rate(
     A band with the sum insured M and the exposure curve G cedes
     ``share * loss_ratio * premium * (G(cap / M) - G(retention / M))`` to a layer.
     """
-    table = _as_table(profile)
-    sums = POSITIVE.array("sum_insured", table["sum_insured"])
-    cost = NON_NEGATIVE.array("premium", table["premium"]) * _loss_ratios(loss_ratio, table)
+    table, sums, cost = _bands(profile, loss_ratio)
     require_treaty(treaty)
     slices, shares = claim_slices(treaty), np.zeros(len(table))
     for curve, bands in _bands_by_curve(curves, table):
         shares[bands] = _ceded_share(curve, slices, sums[bands])
     return table.assign(ceded=cost * shares)
+
+
+def exposure_model(
+    profile: Any, *, curves: Loss | Iterable[Loss], loss_ratio: ArrayLike
+) -> Compound:
+    """Return the year of claims that a risk profile implies, given as for ``exposure_rate``.
+
+    A band with the sum insured M has a Poisson count with the mean
+    ``loss_ratio * premium / (M * curve.mean())``. Layers on each claim cost what ``exposure_rate``
+    says, and the model also prices reinstatements and other terms on a year's total.
+    """
+    table, sums, cost = _bands(profile, loss_ratio)
+    sizes, rates = [], []
+    for curve, bands in _bands_by_curve(curves, table):
+        mean = require_mean(curve, "exposure rating")
+        for sum_insured, own in zip(sums[bands], cost[bands], strict=True):
+            sizes.append(float(sum_insured) * curve)
+            rates.append(own / (sum_insured * mean))
+    if not (count := float(sum(rates))):
+        raise InputError("the profile expects no claims; give a positive premium and loss_ratio")
+    return Compound(Poisson(mean=count), Mixture(sizes, np.array(rates) / count))
+
+
+def _bands(profile: Any, loss_ratio: ArrayLike) -> tuple["pd.DataFrame", Floats, Floats]:
+    """Return the profile as a table, and each band's sum insured and expected cost."""
+    table = _as_table(profile)
+    sums = POSITIVE.array("sum_insured", table["sum_insured"])
+    premiums = NON_NEGATIVE.array("premium", table["premium"])
+    return table, sums, premiums * _loss_ratios(loss_ratio, table)
 
 
 def _ceded_share(curve: Loss, slices: tuple[Slice, ...], sums: Floats) -> Floats:

@@ -18,6 +18,8 @@ _BASELINE = 4
 _PRIOR_PERIODS = 2
 # From a level that remembers some nine years, to one that is little more than the last year.
 _SMOOTHINGS = np.arange(2, 10) / 10
+# A past year's own level weighs its neighbours so: enough of them that it keeps its ups and downs.
+_NEIGHBOUR = 0.6
 # The log of the steepest yearly change that is looked for.
 _STEEPEST = 3.0
 
@@ -149,8 +151,10 @@ def drifting(
     smoothing = min(_SMOOTHINGS, key=lambda s: special.kl_div(counts[1:], forecasts(s)).sum())
     weights = (1 - smoothing) ** (times[-1] - times)
     level = float(weights @ counts / (weights @ sizes))
-    relative = _fitted(counts, sizes, times, slope) / level
-    dispersion, _ = _local_dispersion(counts, relative)
+    around = _NEIGHBOUR ** np.abs(times[:, None] - times[None, :])
+    relative = sizes * (around @ counts) / (around @ sizes)
+    relative *= counts.sum() / relative.sum() / level
+    dispersion, _ = _local_dispersion(counts, _fitted(counts, sizes, times, slope))
     sampling = dispersion * level * (weights**2 @ sizes) / (weights @ sizes) ** 2
     missed = _chi_square(counts[1:], forecasts(smoothing)) / (len(counts) - 1)
     drift = (missed - dispersion) * level * -times[-1]

@@ -100,7 +100,8 @@ def place(
             f"that as {option('start')}."
         )
 
-    kept = _without_strays(day, calendar, earliest is None, valued is None, remarks)
+    regular = _without_strays(day, calendar, earliest is None, valued is None, remarks)
+    kept = regular.copy()
     known = first_known(claims, reported)
     end = valued if valued is not None else _last_news(claims, reported, day, kept)
     if earliest is not None:
@@ -124,7 +125,7 @@ def place(
 
     everything = Experience(claims, span, years, year, lost, day, unit, reported, by_report)
     _remark_on_period(everything, kept, start is not None, valued is not None, remarks)
-    _remark_on_set_aside(everything, kept, exposure, start, remarks)
+    _remark_on_set_aside(everything.select(regular), kept[regular], exposure, start, remarks)
     return everything.select(kept)
 
 
