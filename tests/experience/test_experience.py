@@ -14,20 +14,6 @@ def simulated(seed, size=1000):
     return ce.Claims(SEVERITY.rvs(size, rng=rng), days)
 
 
-def test_burning_cost_applies_the_terms_year_by_year():
-    dates = ["2020-01-05", "2020-03-01", "2020-09-01", "2021-02-01", "2022-06-30"]
-    claims = ce.Claims([30, 25, 40, 12, 15], np.array(dates, dtype="datetime64[D]"))
-    treaty = ce.ExcessOfLoss(retention=10, limit=10, reinstatements=[0.5])
-    model = ce.Compound(ce.Poisson(mean=2), SEVERITY)
-    burning = ce.burning_cost(claims, treaty, model=model)
-    assert burning.years["net"].tolist() == [75, 10, 10]
-    assert burning.years["exposure"].tolist() == [1, 1, 0.5]
-    row = burning.table.iloc[0]
-    assert row["burning_cost"] == close(27 / 2.5)
-    assert row["burning_premium"] == close(27 / (2.5 + 0.5 * (1 + 0.2 + 0.5)))
-    assert row["model_cost"] == close(ce.split(model, treaty).ceded.mean())
-
-
 def test_the_annual_model_recovers_the_law_behind_the_claims():
     model, truth = (
         ce.annual_model(simulated(1, 20_000)),

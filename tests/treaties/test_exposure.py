@@ -71,3 +71,21 @@ def test_rows_dicts_and_labelled_series_give_the_same_answer():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(ce.InputError, match=message):
         rate(**arguments)
+
+
+def test_a_profile_implies_a_year_of_claims():
+    # At c = 0 every loss is total, so the bands expect 6 claims of 100 and 0.3 of 1,000.
+    profile = {"sum_insured": [100, 1000], "premium": [1000, 500]}
+    year = ce.exposure_model(profile, curves=ce.MBBEFD.swiss_re(0), loss_ratio=0.6)
+    assert year.count.mean == close(6.3)
+    layer = ce.ExcessOfLoss(retention=500, limit=500, reinstatements=[])
+    assert ce.split(year, layer).ceded.mean() == close(500 * (1 - np.exp(-0.3)), 1e-4)
+
+
+def test_the_model_of_a_profile_costs_its_exposure_rate():
+    profile = {"sum_insured": [500, 2000, 8000], "premium": [900, 300, 100]}
+    terms = {"curves": [ce.MBBEFD.swiss_re(c) for c in (1.5, 3, 4)], "loss_ratio": 0.6}
+    layer, year = ce.ExcessOfLoss(retention=1000, limit=3000), ce.exposure_model(profile, **terms)
+    rated = ce.exposure_rate(profile, layer, **terms)["ceded"].sum()
+    assert ce.split(year, layer).ceded.mean() == close(rated)
+    assert year.mean() == close(0.6 * 1300)

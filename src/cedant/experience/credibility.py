@@ -10,7 +10,8 @@ from cedant.errors import InputError
 from cedant.losses.combined.sides import Slice, complement, compose, fill_gaps, payment
 from cedant.losses.totals.compound import Compound
 from cedant.treaties.annual import split
-from cedant.treaties.inner import cover_of, stages_of
+from cedant.treaties.inner import cover_of, lone_slices, singles_of
+from cedant.treaties.programs import parts_of
 from cedant.treaties.terms import Treaty
 
 # A coefficient of variation above this is a percentage.
@@ -56,17 +57,13 @@ def blend(
 
 
 def _first_payments(treaty: Treaty) -> list[tuple[Slice, ...]]:
-    """Return what each single treaty pays of a gross claim, but for terms on the year's total."""
+    """Return what each single treaty pays of a gross claim, but for its own aggregate terms."""
     net, payments = complement(fill_gaps([])), []
-    for stage in stages_of(treaty):
-        bands = []
-        for retention, limit, deductible, _, share in map(cover_of, stage):
-            band = Slice(retention, retention + limit, limit, share)
+    for part in parts_of(treaty):
+        for cover in map(cover_of, singles_of(part)):
+            band = Slice(cover.retention, cover.retention + cover.limit, cover.limit, cover.share)
             payments.append(compose(fill_gaps([band]), net))
-            # A stop loss takes no part of an ordinary claim.
-            if retention or not deductible:
-                bands.append(band)
-        net = compose(complement(fill_gaps(bands)), net)
+        net = compose(complement(lone_slices(part)), net)
     return payments
 
 
