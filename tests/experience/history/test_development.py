@@ -51,9 +51,17 @@ def test_an_earlier_valuation_knows_nothing_of_later_reports():
     assert history.claims_per_year == close(32 / (1 + 10 / 18))
 
 
-def test_the_latest_report_ends_the_period():
-    history = ce.as_if(reported([[10, 8, 0], [14, 4], [9]]).replace(valued=["2023-06-30"] * 45))
+def test_the_latest_valuation_ends_the_period():
+    claims = reported([[10, 8, 0], [14, 4], [9]]).replace(valued=["2023-06-30"] * 45)
+    with pytest.warns(ce.InputWarning, match="no claim in 2023"):
+        history = ce.as_if(claims)
     assert history.years["reported"].tolist() == close([1, 1, 5 / 6, 1 / 3])
+
+
+def test_bare_years_of_report_serve_as_well():
+    claims = reported([[10, 8, 0], [14, 4], [9]])
+    history = ce.as_if(claims.replace(reported=claims.reported.astype("M8[Y]")))
+    assert history.claims_per_year == close(45 / (2 + 2 / 3))
 
 
 def test_a_report_before_its_loss_is_warned_of():

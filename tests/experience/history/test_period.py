@@ -40,6 +40,11 @@ def test_an_unlikely_gap_shortens_its_year_and_leaves_the_years_in_place():
     assert history.claims_per_year == close(len(claims) / 2.75)
 
 
+def test_a_quiet_season_shortens_no_year():
+    days = np.concatenate([spaced(f"{y}-06-01", f"{y}-11-01", 3).dates for y in range(2018, 2023)])
+    assert ce.as_if(ce.Claims(np.arange(255) % 7, days)).claims_per_year == close(51)
+
+
 def test_claims_outside_the_period_are_set_aside_with_a_note():
     history = ce.as_if(SHORT, start=2017, year=2020)
     assert history.claims.amounts.tolist() == [2, 5]

@@ -79,7 +79,7 @@ def place(
     if start is not None and valued is not None and valued < start:
         raise InputError(f"valued ({valued}) comes before start ({start}); swap or correct them")
     calendar = Calendar.beginning(start)
-    reported = report_days(claims, remarks)
+    reported = report_days(claims, valued, remarks)
     day, unit = _loss_days(claims, reported, start, valued, remarks)
     lost = _middles(day, claims.date_unit or "day", calendar)
     if claims.date_unit == "year":
@@ -100,7 +100,7 @@ def place(
             f"that as {option('start')}."
         )
 
-    regular = _without_strays(day, calendar, earliest is None, valued is None, remarks)
+    regular = _without_strays(calendar.year_of(day), earliest, valued, exposure, remarks)
     kept = regular.copy()
     known = first_known(claims, reported)
     end = valued if valued is not None else _last_news(claims, reported, day, kept)
@@ -171,17 +171,22 @@ def _middles(days: Days, unit: DateUnit, calendar: Calendar) -> Days:
 
 
 def _without_strays(
-    day: Days, calendar: Calendar, at_start: bool, at_end: bool, remarks: Remarks
+    years: Indices,
+    start: np.datetime64 | None,
+    valued: np.datetime64 | None,
+    exposure: Mapping[int, float] | None,
+    remarks: Remarks,
 ) -> Mask:
-    years, kept = calendar.year_of(day), np.ones(len(day), bool)
-    early, late = strays(years)
-    if at_start and early.any():
+    kept, (early, late) = np.ones(len(years), bool), strays(years)
+    if exposure is not None:
+        late &= years >= max(exposure)
+    if start is None and early.any():
         kept &= ~early
         remarks.warn(
             f"Set aside {counted(int(early.sum()), 'stray claim')} of {named_years(years[early])}, "
             f"too few for whole years. If those years are complete, give {option('start')}."
         )
-    if at_end and late.any():
+    if valued is None and late.any():
         kept &= ~late
         remarks.warn(
             f"Set aside {counted(int(late.sum()), 'stray claim')} of {named_years(years[late])}, "

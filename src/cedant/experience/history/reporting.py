@@ -6,10 +6,10 @@ import numpy as np
 
 from cedant._arrays import Floats, Indices
 from cedant._wording import counted, option
-from cedant.claims.checks import Days
+from cedant.claims.checks import NUMPY_TYPES, Days, last_days
 from cedant.claims.listing import Claims
 from cedant.experience.history.remarks import Remarks
-from cedant.experience.history.span import DAY, Span
+from cedant.experience.history.span import DAY, Span, real_unit
 
 #: A last link above this suggests that more is to come.
 UNFINISHED_LINK = 1.05
@@ -38,21 +38,27 @@ class Pattern(NamedTuple):
 AT_ONCE = Pattern.yearly(np.ones(1))
 
 
-def report_days(claims: Claims, remarks: Remarks) -> Days | None:
-    """Return the report dates, if most claims have one."""
-    if claims.reported is None:
+def report_days(claims: Claims, valued: np.datetime64 | None, remarks: Remarks) -> Days | None:
+    """Return the report dates, if most claims have one. A bare month or year is its last day."""
+    given = claims.reported
+    if given is None:
         return None
-    if claims.dates is not None and (early := claims.reported < claims.dates).any():
+    dated = given[~np.isnat(given)]
+    bare_years = (dated == dated.astype("datetime64[Y]")).all()
+    reported = last_days(given, real_unit(dated, "year" if bare_years else "day"))
+    if valued is not None:
+        reported = np.where(given <= valued, np.minimum(reported, valued), reported)
+    if claims.dates is not None and (early := reported < claims.dates).any():
         first = int(np.argmax(early))
         remarks.warn(
             f"The report comes before the loss in {counted(int(early.sum()), 'claim')}, such as "
-            f"that of {claims.dates[first]}, reported on {claims.reported[first]}. They count as "
-            "reported at once; check that the two columns are not swapped."
+            f"that of {claims.dates[first]}, reported on {given[first]}. They count as reported "
+            "at once; check that the two columns are not swapped."
         )
-    if np.isnat(claims.reported).mean() > 0.5:
+    if len(dated) < len(given) / 2:
         remarks.note("Most claims have no report date, so those of the others are not used.")
         return None
-    return claims.reported
+    return reported
 
 
 def first_known(claims: Claims, reported: Days | None) -> Days:
@@ -71,7 +77,8 @@ def lists_by_report(lost: Days, reported: Days, start: np.datetime64 | None) -> 
 
     The later claims' delays tell how many of the earlier ones would have been reported sooner.
     """
-    first = np.nanmin(reported)
+    # A bare month or year of report may mean its first day.
+    first = np.nanmin(reported).astype(NUMPY_TYPES[real_unit(reported[~np.isnat(reported)], "day")])
     earlier = lost < first
     if start is not None:
         earlier &= lost >= start

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedant._arrays import Floats, Indices
-from cedant.claims.checks import NUMPY_TYPES, DateUnit, Days, last_days
+from cedant.claims.checks import DateUnit, Days, last_days
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
 
@@ -17,6 +17,10 @@ UNLIKELY = 0.01
 _FEWEST_MONTHS = 3
 # So many dates do not all fall on the same day of the month by chance.
 _NO_COINCIDENCE = 8
+# Two whole years can show a quiet season, which in another may last half as long again.
+_YEARS_OF_A_SEASON, _LATE_SEASON = 2, 1.5
+# Strays together hold less than this share of a typical year's claims.
+_STRAYS = 0.2
 _EPOCH = 1970
 
 
@@ -99,43 +103,68 @@ def span_of(
 ) -> Span:
     """Return the span of the claims that lie on ``days``, inferring each end that is not given.
 
-    An end is that of the first or last claim's year. If the gap that this leaves is unlikely, it
-    is that of the claim's month, and failing that its day.
+    An end is that of the first or last claim's year. If the gap that this leaves is unlikely, and
+    is not a quiet season, it is that of the claim's month, and failing that its day.
     """
-    calendar = Calendar.beginning(start)
-    first, last = days.min(), days.max()
+    calendar, period = Calendar.beginning(start), claims.row_period()
+    distinct = np.unique(days)
+    starts, ends = _possible_ends(distinct[0], distinct[-1], calendar, unit)
+    if period == "quarter":
+        rest = np.timedelta64(2 - int(_months(distinct[-1])) % 3, "M")
+        ends[1:] = [last_days(distinct[-1].astype("datetime64[M]") + rest, "month")]
+    quiet_start, quiet_end = _quiet_seasons(distinct, calendar)
+    if start is not None or quiet_start:
+        starts = [starts[0] if start is None else start]
+    if end is not None or quiet_end:
+        ends = [ends[0] if end is None else end]
+    # The claims of one day often have one cause, and then count as one.
+    events = len(distinct) if unit == "day" else len(days)
+
+    def likely(gap: np.timedelta64, length: np.timedelta64) -> bool:
+        if period is not None:  # totals leave no gaps
+            return not gap
+        return gap_chance(gap / (length + DAY), events) >= UNLIKELY
+
+    first, last = starts[0], ends[0]
+    # Twice, since a gap at one end makes the claims seem rarer to the test of the other.
+    for _ in range(2):
+        first = next(day for day in starts if likely(starts[-1] - day, last - day))
+        last = next(day for day in ends if likely(day - ends[-1], day - first))
+    if start is None or end is None:
+        require_months(int(_months(last) - _months(first)) + 1, claims)
+    return Span(calendar, first, last)
+
+
+def _possible_ends(
+    first: Any, last: Any, calendar: Calendar, unit: DateUnit
+) -> tuple[list[Any], list[Any]]:
+    """Return the days on which a listing may start, and end: the widest first."""
     starts = [calendar.first_day(calendar.year_of(first))]
     ends = [calendar.last_day(calendar.year_of(last))]
     if unit != "year":
-        starts.append(first.astype(NUMPY_TYPES["month"]).astype(NUMPY_TYPES["day"]))
+        starts.append(first.astype("datetime64[M]").astype("datetime64[D]"))
         ends.append(last_days(last, "month"))
     if unit == "day":
         starts.append(first)
         ends.append(last)
-    whole = Span(calendar, starts[0] if start is None else start, ends[0] if end is None else end)
-    # The claims of one day often have one cause, and then count as one.
-    events = len(np.unique(days)) if unit == "day" else len(days)
-    if (period := claims.row_period()) is not None:
-        # Totals leave no gaps, and the last one runs to the end of its period.
-        events = np.iinfo(np.int32).max
-        if period == "quarter":
-            ends[1:] = [last_days(last.astype("datetime64[M]") + _rest_of_quarter(last), "month")]
-
-    def likely(gap: np.timedelta64) -> bool:
-        return gap_chance(gap / (whole.end + DAY - whole.start), events) >= UNLIKELY
-
-    span = whole
-    if start is None:
-        span = span._replace(start=next(day for day in starts if likely(starts[-1] - day)))
-    if end is None:
-        span = span._replace(end=next(day for day in ends if likely(day - ends[-1])))
-    if start is None or end is None:
-        require_months(int(_months(span.end) - _months(span.start)) + 1, claims)
-    return span
+    return starts, ends
 
 
-def _rest_of_quarter(day: np.datetime64) -> np.timedelta64:
-    return np.timedelta64(2 - int(_months(day)) % 3, "M")
+def _quiet_seasons(days: Days, calendar: Calendar) -> tuple[bool, bool]:
+    """Whether the years between usually begin as late as the first, and end as early as the last.
+
+    ``days`` are in order. Hail and hurricanes leave such gaps in every year.
+    """
+    years = calendar.year_of(days)
+    times = calendar.time(days, years)
+    changes = np.flatnonzero(np.diff(years))
+    if len(changes) < _YEARS_OF_A_SEASON + 1:
+        return False, False
+    firsts, lasts = times[changes[:-1] + 1], times[changes[1:]]
+    return (
+        bool(times[0] < _LATE_SEASON * np.median(firsts)),
+        bool(1 - times[-1] < _LATE_SEASON * np.median(1 - lasts)),
+    )
 
 
 def gap_chance(share: float, events: int) -> float:
@@ -156,23 +185,16 @@ def require_months(months: int, claims: Claims) -> None:
 def strays(years: Indices) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Return which claims lie in leading years of strays, and which in trailing ones.
 
-    Together they hold under a fifth of a typical one of the other years. Trailing strays must
-    also follow an empty year, since a thin last year is more often an unfinished one.
+    Together they hold under a fifth of a typical year beside them. Trailing strays must also follow
+    two empty years, since a thin last year is more often an unfinished one.
     """
     offsets = years - years.min()
     counts = np.bincount(offsets)
-    first, last = _stray_years(counts), len(counts) - 1
-    if trailing := _stray_years(counts[first:][::-1]):
-        empty = np.flatnonzero(counts[-trailing:] == 0)
-        if empty.size:
-            last = len(counts) - trailing + int(empty[0]) - 1
-    # A date far in the future hides those in the past among the empty years.
-    first = _stray_years(counts[: last + 1])
-    return offsets < first, offsets > last
-
-
-def _stray_years(counts: Indices) -> int:
-    """Return the most leading years that hold under a fifth of the median of the others."""
-    held = np.cumsum(counts)
-    thin = [k for k in range(1, len(counts)) if 5 * held[k - 1] < np.median(counts[k:])]
-    return max(thin, default=0)
+    held, last = np.cumsum(counts), len(counts) - 1
+    for year in np.flatnonzero(counts[:-3]):
+        typical = np.median(counts[max(year - 2, 0) : year + 1])
+        if held[year + 2] == held[year] and held[-1] - held[year] < _STRAYS * typical:
+            last = int(year)
+            break
+    thin = [k for k in range(1, last + 1) if held[k - 1] < _STRAYS * np.median(counts[k : last + 1])]
+    return offsets < max(thin, default=0), offsets > last
