@@ -70,7 +70,9 @@ def test_the_blend_weighs_the_claims_that_the_prior_expects():
 
 
 def test_a_prior_cost_is_counted_in_the_claims_of_the_experience():
-    layers = ce.Tower(ce.ExcessOfLoss(retention=10, limit=10), ce.ExcessOfLoss(retention=50, limit=50))
+    layers = ce.Tower(
+        ce.ExcessOfLoss(retention=10, limit=10), ce.ExcessOfLoss(retention=50, limit=50)
+    )
     table = ce.burning_cost(CLAIMS, layers, prior=[14.8, 5]).table
     assert table["prior_claims"].tolist() == close([3 * 14.8 / 7.4, 3 * 5 / 50])
     with pytest.raises(ce.InputError, match="each of the 2"):

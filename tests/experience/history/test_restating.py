@@ -33,7 +33,12 @@ def test_the_table_can_be_checked_by_hand():
 
 def test_an_index_is_interpolated_between_mid_years_on_the_log_scale():
     history = ce.as_if(CLAIMS, trend={2020: 100, 2021: 110, 2022: 132, 2023: 150})
-    levels = [100 / 1.1 ** (122 / 365), 110, 110 * 1.2 ** (92 / 365), 132 * (150 / 132) ** (183 / 365)]
+    levels = [
+        100 / 1.1 ** (122 / 365),
+        110,
+        110 * 1.2 ** (92 / 365),
+        132 * (150 / 132) ** (183 / 365),
+    ]
     assert history.claims.amounts == close(CLAIMS.amounts * 150 / levels)
 
 

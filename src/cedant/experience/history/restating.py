@@ -88,6 +88,7 @@ def restate(
     )
     return AsIf(
         year=experience.year,
+        listing=listing,
         claims=claims.select(above),
         threshold=threshold,
         suspected_threshold=suspected,

@@ -64,6 +64,8 @@ class AsIf(Value):
     """A listing restated for ``year``. ``burning_cost`` and ``annual_model`` take it."""
 
     year: int
+    #: The claims of the experience in their own money. ``sizes.claim`` are positions in it.
+    listing: Claims
     #: In next year's money, held to their limits and above ``threshold``, but undeveloped.
     claims: Claims
     #: The amount above which the restated listing is complete, or None if it lists all claims.

@@ -196,5 +196,7 @@ def strays(years: Indices) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         if held[year + 2] == held[year] and held[-1] - held[year] < _STRAYS * typical:
             last = int(year)
             break
-    thin = [k for k in range(1, last + 1) if held[k - 1] < _STRAYS * np.median(counts[k : last + 1])]
+    thin = [
+        k for k in range(1, last + 1) if held[k - 1] < _STRAYS * np.median(counts[k : last + 1])
+    ]
     return offsets < max(thin, default=0), offsets > last
