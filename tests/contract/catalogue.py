@@ -94,6 +94,16 @@ EXACT = {
     "a few claims from a sample": lambda u: ce.Compound(
         ce.Binomial(n=3, p=0.8), ce.Empirical(u * SAMPLE[:8])
     ),
+    "scaled": lambda u: 2.5 * lomax(u),
+    "largest claim": lambda u: year(u).largest,
+    "largest of sure claims": lambda u: (
+        ce.Compound(ce.Binomial(n=4, p=1), EXACT["spliced"](u)).largest
+    ),
+    "largest from a sample": lambda u: (
+        ce.Compound(
+            COUNTS["negative binomial"].with_zero(0.3), EXACT["sample with ties"](u)
+        ).largest
+    ),
     "no claims": lambda u: ce.Compound(ce.Poisson(mean=0), gamma(u)),
     "worst shortfall": lambda u: (
         surplus(u).simulate(horizon=2, n_paths=500, rng=1, workers=1).worst_shortfall
@@ -130,6 +140,9 @@ UNITLESS = {
 #: Computed on a lattice, and right to 1e-5.
 TABULATED = {
     "total of a sample": lambda u: ce.Compound(COUNTS["poisson"], EXACT["sample with ties"](u)),
+    "sum": lambda u: gamma(u) + ce.Compound(COUNTS["binomial"], lomax(u)),
+    "sum with a negative part": lambda u: gamma(u) + ce.Normal(mu=u, sigma=u),
+    "zero-modified total": lambda u: ce.Compound(COUNTS["poisson"].with_zero(0.2), gamma(u)),
     "heavy total": lambda u: ce.Compound(COUNTS["poisson"], lomax(u)),
     "sure claims": lambda u: ce.Compound(ce.Binomial(n=4, p=1), EXACT["pareto"](u)),
     "table of a total": lambda u: year(u)._law,

@@ -14,8 +14,7 @@ from cedant._arrays import Floats
 from cedant._warn import warn
 from cedant.errors import AccuracyWarning
 from cedant.losses.totals.discretization import cell_moments
-from cedant.losses.totals.lattice import DAMPING, Circle
-from cedant.losses.totals.random_sum import halve
+from cedant.losses.totals.lattice import DAMPING, Circle, halve
 from cedant.ruin.model import SurplusModel
 
 PROMISE, _RAREST = 1e-5, 1e-8
