@@ -1,4 +1,4 @@
-"""How many claims a period brings: the three laws of Panjer's class, and those with another zero."""
+"""How many claims a period brings: Panjer's three laws, also with another chance of none."""
 
 import math
 from abc import ABC, abstractmethod

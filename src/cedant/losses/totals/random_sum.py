@@ -243,7 +243,7 @@ class Total:
 
 
 def upper_bound(count: Count, cap: float, first: float, second: float, chance: float) -> float:
-    """Return Bennett's bound for ``chance``, from two moments of a claim that is at most ``cap``."""
+    """Return Bennett's bound for ``chance``, from two moments of a claim of at most ``cap``."""
     gains = _RATES * first / cap + second / cap**2 * (np.expm1(_RATES) - _RATES)
     bounds = (count._log_pgf(gains) - math.log(chance)) / _RATES * cap
     return float(min(np.fmin.reduce(bounds), count._most() * cap))
