@@ -40,6 +40,7 @@ from .losses.families.weibull import Weibull
 from .losses.scipy_laws import from_scipy
 from .losses.totals.compound import Compound
 from .losses.totals.counts import Binomial, Count, NegativeBinomial, Poisson
+from .losses.totals.events import EventTable
 from .optimization.correlation import maximize_correlation
 from .optimization.cost import CostOptimum, Position, annual_cost, minimize_cost
 from .optimization.frontier import Frontier, efficient_frontier
@@ -58,7 +59,7 @@ from .ruin.simulation import Estimate, RuinSimulation
 from .ruin.study import capital_study
 from .ruin.surplus import Surplus
 from .treaties.annual import split
-from .treaties.exposure import exposure_rate
+from .treaties.exposure import exposure_model, exposure_rate
 from .treaties.grid import LayerGrid, layer_grid
 from .treaties.programs import Program, Tower
 from .treaties.splits import Split
@@ -91,6 +92,7 @@ __all__ = [
     "Diffusion",
     "Empirical",
     "Estimate",
+    "EventTable",
     "ExcessOfLoss",
     "Exponential",
     "Fit",
@@ -148,6 +150,7 @@ __all__ = [
     "compare_fits",
     "compare_ruin",
     "efficient_frontier",
+    "exposure_model",
     "exposure_rate",
     "fit",
     "fit_counts",

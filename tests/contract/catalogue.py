@@ -143,6 +143,13 @@ TABULATED = {
     "sum": lambda u: gamma(u) + ce.Compound(COUNTS["binomial"], lomax(u)),
     "sum with a negative part": lambda u: gamma(u) + ce.Normal(mu=u, sigma=u),
     "zero-modified total": lambda u: ce.Compound(COUNTS["poisson"].with_zero(0.2), gamma(u)),
+    "events": lambda u: ce.EventTable(
+        rate=[0.5, 1, 0.2], mean=[u, 2 * u, 4 * u], std=[u, u, 0], maximum=[9 * u, 6 * u, 5 * u]
+    ),
+    "an event": lambda u: TABULATED["events"](u).severity,
+    "an uncertain event": lambda u: (
+        ce.EventTable(rate=[0.5, 1], mean=[u, 2 * u], std=[u, u], maximum=[9 * u, 6 * u]).severity
+    ),
     "heavy total": lambda u: ce.Compound(COUNTS["poisson"], lomax(u)),
     "sure claims": lambda u: ce.Compound(ce.Binomial(n=4, p=1), EXACT["pareto"](u)),
     "table of a total": lambda u: year(u)._law,
