@@ -76,3 +76,14 @@ def test_the_price_is_the_loaded_mean_recovery_beside_the_burning_cost(folder, c
     assert figures["Burning cost"] == close(yearly)
     assert figures["Expected recovery"] == close(yearly)
     assert figures["Rate on line"] == close(1.2 * yearly / 10)
+
+
+def test_simulated_totals_show_their_standard_errors_in_the_same_columns(folder, capsys):
+    terms = ["--layer", "20 xs 50", "--reinstatements", "100%", "--claims-per-year", "3"]
+    assert main(["price", "claims.csv", *terms, "-o", "price.json"]) == 0
+    assert "+/-" in capsys.readouterr().out
+    table = table_of(json.loads((folder / "price.json").read_text()), "return_periods")
+    assert table["columns"] == ["Once in", "Gross", "20 xs 50", "Net", "Net with premiums"]
+    errors = np.array([row[1:] for row in table["stderr"]])
+    assert not errors[:, :2].any()
+    assert errors[:, 2:].any(axis=0).all()

@@ -1,29 +1,47 @@
+import dataclasses
+import io
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 
+import cedant as ce
 from cedant.cli import main
+from reports import small_analysis
 
 QUICK = ["--resamples", "0", "-o", "report.json"]
 
 
-def test_without_a_file_the_simulated_sample_is_used(folder, capsys):
-    assert main(["report", "--resamples", "10"]) == 0
+def read_json(folder):
+    return json.loads((folder / "report.json").read_text())
+
+
+def test_without_a_file_the_simulated_sample_is_used(folder, capsys, monkeypatch):
+    studied = []
+
+    def run_study(claims, options, workers):
+        studied.append(claims)
+        return dataclasses.replace(small_analysis().study, claims=claims)
+
+    # The whole study of the sample is run by the manual's examples.
+    monkeypatch.setattr("cedant.advice.study.run_study", run_study)
+    assert main(["report"]) == 0
+    assert (studied[0].amounts == ce.sample_claims().amounts).all()
     assert "simulated" in capsys.readouterr().out
-    assert "simulated" in (folder / "cedant-report.html").read_text()
+    assert "simulated" in (folder / "cedant-report.html").read_text(encoding="utf-8")
 
 
 def test_flags_change_the_layer(capsys):
-    assert main(["report", "claims.csv", "--level", "90%", "--loading", "1"]) == 0
+    assert main(["report", "claims.csv", "--level", "90%", "--loading", "1", *QUICK]) == 0
     assert "between 50.00 and 90.00" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["absent\n.csv"], "no such file"),
+        (["absent.csv"], "no such file"),
         (["empty.csv"], "is empty"),
         (["claims.csv", "--level", "99.5"], "pass 0.995"),
         (["claims.csv", "--level", "high"], "--level"),
@@ -40,6 +58,10 @@ def test_flags_change_the_layer(capsys):
         (["claims.csv", "-o", "absent/page.html"], "cannot write absent"),
         (["cedant-report.html"], "claims file itself"),
         (["--amount", "paid"], "name one"),
+        (["claims.csv", "--amount", "pa\nid"], "no amount column"),
+        (["claims.csv", "--claims-per-year", "1e9"], "at most 100,000,000"),
+        (["claims.csv", "--claims-per-year", "1e300"], "at most 100,000,000"),
+        (["claims.csv", "--shocks", "wild"], "--shocks"),
     ],
 )
 def test_bad_input_exits_2_with_one_line_and_changes_nothing(folder, capsys, arguments, cause):
@@ -52,16 +74,81 @@ def test_bad_input_exits_2_with_one_line_and_changes_nothing(folder, capsys, arg
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
+def read_only(path):
+    path.write_text("earlier")
+    path.chmod(0o444)
+
+
+def loop(path):
+    try:
+        path.symlink_to(path.name)
+    except OSError:
+        pytest.skip("this user may not make symbolic links")
+
+
+@pytest.mark.parametrize(
+    ("prepare", "cause"),
+    [(read_only, "read-only"), (loop, "cannot write"), (os.mkdir, "not an ordinary file")],
+)
+def test_an_output_that_cannot_be_written_is_refused_before_the_file_is_read(
+    folder, capsys, prepare, cause
+):
+    prepare(folder / "report.json")
+    assert main(["report", "absent.csv", *QUICK]) == 2
+    printed = capsys.readouterr().err
+    assert cause in printed
+    assert printed.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [
+        MemoryError(),
+        ImportError("libopenblas.so: failed to map segment from shared object"),
+        RuntimeError("can't start new thread"),
+    ],
+)
+def test_running_out_of_memory_is_one_line(capsys, monkeypatch, failure):
+    def run_study(*_):
+        raise failure
+
+    monkeypatch.setattr("cedant.advice.study.run_study", run_study)
+    assert main(["report", "claims.csv"]) == 2
+    printed = capsys.readouterr().err
+    assert printed.startswith("cedant: memory ran out")
+    assert printed.count("\n") == 1
+
+
+def test_a_file_piped_in_is_not_replaced(folder, capsys, monkeypatch):
+    (path := folder / "report.json").write_text("amount\n1\n2\n")
+    with path.open() as piped:
+        monkeypatch.setattr(sys, "stdin", piped)
+        assert main(["report", "-", *QUICK]) == 2
+    assert "claims file itself" in capsys.readouterr().err
+
+
+def test_a_terminal_in_cp1252_gets_plain_rules_and_a_long_seed_is_kept(folder, monkeypatch):
+    (folder / "\u4fdd.csv").write_text("amount\n1\n2\n5\n")
+    monkeypatch.setattr(sys, "stdout", terminal := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["report", "\u4fdd.csv", "--seed", "12345678901234567891", *QUICK]) == 0
+    printed = terminal.buffer.getvalue()
+    assert b"-----" in printed
+    assert printed.count(b"?") == 1
+    assert read_json(folder)["options"]["seed"] == 12345678901234567891
+
+
+@pytest.mark.slow
 def test_danish_fire_gives_the_known_layer(real_data, capsys):
     assert main(["report", str(real_data / "danish_fire.csv"), *QUICK]) == 0
     assert "between 1.2054 and 38.15" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["secura_re", "loss_alae", "french_mtpl"])
 def test_real_claim_sizes_are_fitted_and_reported(real_data, folder, name):
     file = real_data / f"size_{name}.csv"
     assert main(["report", str(file), "--claims-per-year", "100", *QUICK]) == 0
-    report = json.loads((folder / "report.json").read_text())
+    report = read_json(folder)
     assert report["advice"]["criterion"] == "annual_cost"
     assert {"fit", "years", "ruin"} <= {section["key"] for section in report["sections"]}
 
@@ -73,6 +160,7 @@ def test_claims_come_from_standard_input(folder):
     assert (b"between 17.00 and 90.00" in done.stdout, done.stderr) == (True, b"")
 
 
+@pytest.mark.slow
 def test_daily_totals_are_reported_per_day(real_data, capsys):
     assert main(["report", str(real_data / "daily_french_motor_tpl.csv"), *QUICK]) == 0
     assert "Layers, per day" in capsys.readouterr().out
@@ -82,6 +170,7 @@ def test_daily_totals_are_reported_per_day(real_data, capsys):
     ("code", "absent"),
     [
         ("import cedant.cli", {"numpy", "scipy"}),
+        ("import cedant.advice.study, cedant.advice.price", {"matplotlib", "jinja2", "rich"}),
         (
             "import cedant as ce; ce.maximize_correlation(ce.Gamma(shape=2, scale=1))",
             {"pandas", "matplotlib", "numba"},

@@ -1,7 +1,9 @@
 """A whole year: the layer of least annual cost, its rivals, and how sure it is."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,7 @@ from cedant.losses.base import Loss
 from cedant.optimization.cost import NO_COVER, CostOptimum, CostProblem, Position
 from cedant.optimization.frontier import Frontier, measure_layers
 from cedant.treaties.annual import split
-from cedant.treaties.splits import RETURN_PERIODS
+from cedant.treaties.splits import RETURN_PERIODS, Split
 from cedant.treaties.terms import Layer, Treaty
 
 _CONFIDENCE = 0.9
@@ -39,10 +41,14 @@ class AnnualStudy:
     treaties: dict[str, Treaty]
     #: Where each of those leaves the insurer.
     positions: dict[str, Position]
+    #: The standard errors of the positions that are simulated.
+    position_stderr: dict[str, Position]
     frontier: Frontier
     #: The frontier's grid, with the fields of a ``Position``.
     alternatives: Alternatives
     bootstrap: Bootstrap | None
+    #: The standard errors of the ``lower`` and ``upper`` ends of its intervals.
+    interval_stderr: pd.DataFrame | None
     thresholds: pd.DataFrame
     #: A year's total: ``gross`` and ``net`` of the advice, and both with no fitted tail, as
     #: ``gross_sample`` and ``net_sample``. Those that would only repeat another are left out.
@@ -61,12 +67,16 @@ def study_year(
     )
     best = problem.optimum(problem.cheapest())
     treaties: dict[str, Treaty] = {"none": NO_COVER, "advice": best.treaty, **rivals}
+    positions = {name: problem.position(treaty) for name, treaty in treaties.items()}
+    position_stderr = {}
     if options.current is not None:
-        treaties["current"] = options.current
+        sides = split(model.total, options.current, rng=options.seed, workers=workers)
+        treaties["current"], positions["current"] = options.current, problem.position_of(sides)
+        if (errors := _position_stderr(sides, options)) is not None:
+            position_stderr["current"] = errors
     bootstrap = _bootstrap(model, problem, best, options, workers)
     totals, periods = _totals(model, best), np.array(RETURN_PERIODS)
     by_period = {name: total.value_at_risk(1 - 1 / periods) for name, total in totals.items()}
-    positions = {name: problem.position(treaty) for name, treaty in treaties.items()}
     frontier = _frontier(problem, best.treaty)
     alternatives = _alternatives(frontier)
     thresholds = compare_thresholds(model, best.treaty, options)
@@ -75,14 +85,28 @@ def study_year(
         best=best,
         treaties=treaties,
         positions=positions,
+        position_stderr=position_stderr,
         frontier=frontier,
         alternatives=alternatives,
         bootstrap=bootstrap,
+        interval_stderr=_interval_stderr(bootstrap) if bootstrap else None,
         thresholds=thresholds,
         totals=totals,
         return_periods=pd.DataFrame(by_period, pd.Index(periods, name="return_period")),
         findings=(*threshold_findings(thresholds), *_findings(model, best, alternatives)),
     )
+
+
+def _position_stderr(sides: Split, options: Options) -> Position | None:
+    """Errors from the same simulated years are added, which bounds them whatever their relation."""
+    outgo: Any = sides.net_cost(options.principle)
+    if not hasattr(outgo, "value_at_risk_stderr"):
+        return None
+    ceded = sum(getattr(recovery, "stderr", 0.0) for recovery in sides.recoveries)
+    margin = options.loading * ceded
+    capital = float(outgo.value_at_risk_stderr(options.level)) + outgo.stderr
+    annual_cost = margin + options.cost_of_capital * capital
+    return Position(ceded + margin, margin, capital, annual_cost, ceded / sides.loss.mean())
 
 
 def _bootstrap(
@@ -97,6 +121,21 @@ def _bootstrap(
     except FitError as error:
         warn(f"there are no intervals for the advice: {error}", FitWarning)
         return None
+
+
+def _interval_stderr(bootstrap: Bootstrap) -> pd.DataFrame:
+    """The rank of a sample's quantile is binomial, so its neighbours show how far it could move."""
+    draws, outside = bootstrap.resamples[bootstrap.intervals.index], (1 - bootstrap.confidence) / 2
+    spread = math.sqrt(outside * (1 - outside) / len(draws))
+    if spread > outside:  # too few resamples lie beyond the ends
+        return pd.DataFrame(math.inf, draws.columns, ["lower", "upper"])
+    errors = {}
+    for end, level in {"lower": outside, "upper": 1 - outside}.items():
+        below, above = (
+            draws.quantile(level + k * spread, interpolation="nearest") for k in (-1, 1)
+        )
+        errors[end] = (above - below) / 2
+    return pd.DataFrame(errors)
 
 
 def _totals(model: AnnualModel, best: CostOptimum) -> dict[str, Loss]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cedant._warn import gathering
-from cedant.errors import CedantError
+from cedant.errors import CedantError, InputWarning
 
 #: The parts of a study that not all claims can support.
 OptionalPart = Literal["year", "ruin", "fits", "series"]
@@ -14,6 +14,13 @@ OptionalPart = Literal["year", "ruin", "fits", "series"]
 
 class Finding:
     """The base of all findings. Each kind has its sentence in ``report/sections/warnings.py``."""
+
+
+@dataclass(frozen=True)
+class DoubtfulInput(Finding):
+    """The reader of the claims, or the check of an option, suspects what it was given."""
+
+    message: str
 
 
 @dataclass(frozen=True)
@@ -123,7 +130,7 @@ class Omission:
 class Log:
     """Collects the library's warnings and the parts left out while a study runs."""
 
-    reservations: list[Reservation] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
 
     @contextlib.contextmanager
@@ -133,7 +140,7 @@ class Log:
             try:
                 yield
             finally:
-                self.reservations += [Reservation(type(w), str(w)) for w in gathered]
+                self.findings += map(_as_finding, gathered)
 
     @contextlib.contextmanager
     def optional(
@@ -147,3 +154,9 @@ class Log:
             if asked_for:
                 raise
             self.omissions.append(Omission(part, str(error)))
+
+
+def _as_finding(warning: Warning) -> Finding:
+    if isinstance(warning, InputWarning):
+        return DoubtfulInput(str(warning))
+    return Reservation(type(warning), str(warning))

@@ -1,6 +1,6 @@
 """From the claims as listed to the model of next year, for advice and for prices alike."""
 
-from cedant.advice.findings import FewYears, Finding, HeavyTail, UnevenYears
+from cedant.advice.findings import DoubtfulInput, FewYears, Finding, HeavyTail, UnevenYears
 from cedant.advice.options import Options
 from cedant.claims.listing import Claims
 from cedant.experience.model import AnnualModel, annual_model
@@ -27,6 +27,11 @@ def fit_model(claims: Claims, options: Options) -> AnnualModel:
         max_claim=options.max_claim,
         per=options.per,
     )
+
+
+def input_findings(claims: Claims) -> list[Finding]:
+    """Return the doubts that reading the claims raised."""
+    return [DoubtfulInput(warning) for warning in claims.warnings]
 
 
 def model_findings(model: AnnualModel) -> list[Finding]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from cedant._checks import (
     FINITE,
@@ -11,12 +11,16 @@ from cedant._checks import (
     OPEN_FRACTION,
     POSITIVE,
     check_fields,
+    require_choice,
     require_count,
 )
 from cedant._display import Value
+from cedant._wording import option
 from cedant.errors import InputError
 from cedant.experience.model import Basis
+from cedant.losses.totals.counts import MOST_CLAIMS
 from cedant.premiums import ExpectedValue
+from cedant.processes.estimation import Shocks
 from cedant.treaties.terms import Treaty, require_treaty
 
 # Fewer cannot place the ends of a 90% interval.
@@ -42,6 +46,7 @@ class Options(Value):
     current: Treaty | None = None
     resamples: int = 100
     seed: int = 0
+    shocks: Shocks | None = None
 
     def __post_init__(self) -> None:
         check_fields(
@@ -63,6 +68,13 @@ class Options(Value):
                 f"resamples must be at least {_FEWEST_RESAMPLES}, or 0 for no intervals, not "
                 f"{self.resamples}"
             )
+        if self.claims_per_year is not None and self.claims_per_year > MOST_CLAIMS:
+            raise InputError(
+                f"{option('claims_per_year')} can be at most {MOST_CLAIMS:,.0f}, not "
+                f"{self.claims_per_year:g}; give the number of claims, and not their amount"
+            )
+        if self.shocks is not None:
+            require_choice("shocks", self.shocks, get_args(Shocks))
         if self.current is not None:
             require_treaty(self.current)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cedant._workers import Workers
 from cedant.advice.findings import Finding, Log
-from cedant.advice.model import fit_model, model_findings, prepare_claims
+from cedant.advice.model import fit_model, input_findings, model_findings, prepare_claims
 from cedant.advice.options import Options
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
@@ -52,5 +52,5 @@ def study_price(
         model=model,
         layers=layers,
         return_periods=return_periods,
-        findings=(*log.reservations, *model_findings(model)),
+        findings=(*input_findings(claims), *log.findings, *model_findings(model)),
     )

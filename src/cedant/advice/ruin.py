@@ -14,6 +14,7 @@ from cedant.advice.findings import CertainRuin, Finding
 from cedant.advice.options import Options
 from cedant.losses.combined.empirical import Empirical
 from cedant.losses.totals.counts import Binomial
+from cedant.premiums import warn_of_percent_loading
 from cedant.ruin.surplus import Surplus
 
 Cover = Literal["none", "advice"]
@@ -22,7 +23,7 @@ HORIZON, N_PATHS, PATH_YEARS = 10, 10_000, 5
 # Multiples of the capital, in twentieths. Dividing makes 0.5, 1 and 1.5 exact.
 _MULTIPLES = np.arange(41) / 20
 # Up to ten paths are kept for a picture, and fewer if they would hold over a million claims.
-_MOST_PATHS, _MOST_CLAIMS, _PATH_STEPS = 10, 1e6, 200
+_MOST_PATHS, _CLAIMS_DRAWN, _PATH_STEPS = 10, 1e6, 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,6 +47,7 @@ class RuinStudy:
 def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStudy:
     """Compute ruin ever for claims that arrive at random; simulate it for totals by period."""
     total, best = year.model.total, year.best
+    warn_of_percent_loading(options.insurer_loading)
     premium = (1 + options.insurer_loading) * total.mean()
     surpluses: dict[Cover, Surplus] = {"none": _surplus(total, premium)}
     if not best.buy_nothing:
@@ -69,7 +71,7 @@ def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStu
         else:
             with gathering():  # a finding says so
                 chances[cover] = surplus.ruin_probability(capitals)
-    n_paths = int(np.clip(_MOST_CLAIMS / total.count.mean / PATH_YEARS, 1, _MOST_PATHS))
+    n_paths = int(np.clip(_CLAIMS_DRAWN / total.count.mean / PATH_YEARS, 1, _MOST_PATHS))
     multiples = pd.Index(_MULTIPLES, name="multiple")
     return RuinStudy(
         capital=capital,

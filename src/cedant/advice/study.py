@@ -7,7 +7,7 @@ from cedant.advice.annual import AnnualStudy, study_year
 from cedant.advice.findings import Finding, Log, Omission, OneLossOnly
 from cedant.advice.fits import FitStudy, study_fits
 from cedant.advice.grids import Alternatives
-from cedant.advice.model import fit_model, model_findings, prepare_claims
+from cedant.advice.model import fit_model, input_findings, model_findings, prepare_claims
 from cedant.advice.options import Options
 from cedant.advice.ruin import RuinStudy, study_ruin
 from cedant.advice.series import SeriesStudy, study_series
@@ -60,13 +60,13 @@ def run_study(claims: Claims, options: Options, workers: Workers = None) -> Stud
     with log.optional("fits", FitError, asked_for=options.threshold is not None):
         fits = study_fits(claims, single.per, model, options)
     with log.optional("series", InputError, AccuracyError):
-        series = study_series(claims)
+        series = study_series(claims, options)
 
-    findings: list[Finding] = [*log.reservations]
+    findings = input_findings(claims)
     if model:
-        findings += model_findings(model)
+        findings += [*log.findings, *model_findings(model)]
     else:
-        findings.insert(0, OneLossOnly())
+        findings += [OneLossOnly(), *log.findings]
     for part in (year, ruin, single, series):
         if part:
             findings += part.findings

@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from cedant.cli.flags import READING, build_parser
-from cedant.errors import CedantError, InputError
+from cedant.cli.failures import explain
+from cedant.cli.flags import build_parser, take_reading
+from cedant.errors import InputError
+from cedant.report.formats.saving import Source, require_writable
 
 _WRITERS = {".html": "to_html", ".htm": "to_html", ".xlsx": "to_excel", ".json": "to_json"}
 
@@ -20,60 +22,66 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         _run(vars(build_parser().parse_args(arguments, argparse.Namespace(terms=[]))))
-    except CedantError as error:
-        return _refuse(str(error))
     except BrokenPipeError:
         sys.stdout = None
-    except OSError as error:
-        return _refuse(f"cannot write {error.filename}: {error.strerror}; choose another with -o")
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        if (message := explain(error)) is None:
+            raise
+        print(f"cedant: {message}", file=sys.stderr)
+        return 2
     return 0
 
 
 def _run(flags: dict[str, Any]) -> None:
     command, file, output = flags.pop("command"), flags.pop("file"), flags.pop("output")
-    reading = {name: value for name in READING if (value := flags.pop(name)) is not None}
+    reading = take_reading(flags)
     if output is not None:
         _check_output(output, file)
     if file is None and reading:
         raise InputError(f"--{next(iter(reading)).replace('_', '-')} describes a FILE; name one")
 
     from cedant._display import printable
+    from cedant._warn import gathering
     from cedant.advice.options import Options
+    from cedant.advice.price import study_price
+    from cedant.advice.study import run_study
     from cedant.claims.sample import sample_claims
     from cedant.cli.terms import read_program
     from cedant.files.claims.reading import read_claims
-    from cedant.report.analysis import analyze
-    from cedant.report.price import price_report
+    from cedant.report.analysis import Analysis
+    from cedant.report.output import Report
+    from cedant.report.price import PriceReport
 
     treaty = read_program(flags.pop("terms"), flags.pop("premium"))
     if command == "price" and treaty is None:
         raise InputError('there is nothing to price; add a treaty, such as --layer "40 xs 10"')
     threads, scheduler = flags.pop("workers"), flags.pop("scheduler")
-    options = {name: value for name, value in flags.items() if value is not None}
-    options["current"] = treaty
-    settings = Options(**options)
-    claims = sample_claims() if file is None else read_claims(file, **reading)
+    given = {name: value for name, value in flags.items() if value is not None}
+    options = Options(**given, current=treaty)
+    with gathering():  # the claims carry their warnings to the top of the report
+        claims = sample_claims() if file is None else read_claims(file, **reading)
+    if output is not None:
+        # Only now is it known which file came in on standard input.
+        require_writable(output, [Source(claims.path, claims.digest)])
+    report: Report
     with _workers(threads, scheduler) as workers:
-        report = (
-            price_report(claims, treaty, settings, workers)
-            if treaty and command == "price"
-            else analyze(claims, workers=workers, **options)
-        )
+        if command == "price" and treaty is not None:
+            report = PriceReport(study_price(claims, treaty, options, workers))
+        else:
+            report = Analysis(run_study(claims, options, workers))
+    summary = str(report)
     if output is not None:
         getattr(report, _WRITERS[output.suffix.lower()])(output)
-    where = "" if output is None else f"\n\nThe full report is in {printable(str(output))}"
-    print(f"{report}{where}", flush=True)
+        summary += f"\n\nThe full report is in {printable(str(output))}"
+    print(summary, flush=True)
 
 
 def _check_output(output: Path, file: str | None) -> None:
-    if file is not None and output.exists() and Path(file).exists() and output.samefile(file):
-        raise InputError(f"{output} is the claims file itself; choose another name with -o")
+    require_writable(output, [] if file is None else [Source(Path(file))])
     if output.suffix.lower() not in _WRITERS:
         raise InputError(f"the ending of {output} picks the format; use .html, .xlsx or .json")
-    if not output.parent.is_dir():
-        raise InputError(f"cannot write {output}: there is no such folder; choose another with -o")
 
 
 @contextlib.contextmanager
@@ -97,10 +105,3 @@ def _workers(threads: int | None, scheduler: str | None) -> Iterator[Any]:
         if not client.nthreads():
             raise InputError(f"the Dask scheduler at {scheduler} has no workers; start some")
         yield client
-
-
-def _refuse(message: str) -> int:
-    from cedant._display import printable
-
-    print(f"cedant: {printable(message)}", file=sys.stderr)
-    return 2

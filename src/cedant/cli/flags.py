@@ -9,8 +9,8 @@ from cedant import __version__
 from cedant.errors import InputError
 
 #: The keywords of ``read_claims``: each one's placeholder and meaning.
-READING = {
-    "amount": ("COLUMN", "the column of amounts, by name or number"),
+_READING = {
+    "amount": ("COLUMN", "the column of amounts, by name or number; repeat it to add several"),
     "date": ("COLUMN", "the column of dates, or none"),
     "date_format": ("FORMAT", "dmy, mdy, ymd, or a pattern such as %%d/%%m/%%Y"),
     "decimal": ("MARK", "the decimal mark, . or ,"),
@@ -21,7 +21,7 @@ READING = {
     "separator": ("MARK", "one character, or tab, space or none"),
     "encoding": ("NAME", "that of a text file, such as cp1254"),
     "negatives": ("MEANING", "whether negative amounts are recoveries or the claims"),
-    "skip_unreadable": ("", "leave out rows whose amount cannot be read, rather than stop"),
+    "skip_unreadable": (None, "leave out rows whose amount cannot be read, rather than stop"),
 }
 _SIZES = {"": "", "k": "e3", "m": "e6", "mn": "e6", "bn": "e9"}
 
@@ -103,6 +103,15 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the flags that describe the file, and return them as keywords of ``read_claims``."""
+    reading = {name: value for name in _READING if (value := flags.pop(name)) is not None}
+    if "amount" in reading:
+        columns = list(dict.fromkeys(reading["amount"]))
+        reading["amount"] = columns if len(columns) > 1 else columns[0]
+    return reading
+
+
 def _add_assumptions(add: Any, advises: bool) -> None:
     periods = ["claim", "day", "week", "month", "quarter", "year"]
     add(
@@ -145,6 +154,12 @@ def _add_assumptions(add: Any, advises: bool) -> None:
         ]
     for flag, kind, meaning in flags:
         add(flag, type=kind, metavar="X", help=meaning)
+    if advises:
+        add(
+            "--shocks",
+            choices=["normal", "empirical"],
+            help="the law of a period's surprise in the forecast (default: the better by backtest)",
+        )
 
 
 def _add_terms(add: Any) -> None:
@@ -175,10 +190,11 @@ def _add_terms(add: Any) -> None:
 
 
 def _add_reading(add: Any) -> None:
-    for name, (placeholder, meaning) in READING.items():
-        kind = (
-            {"metavar": placeholder, "type": int if name == "header" else str}
-            if placeholder
-            else {"action": "store_const", "const": True}
-        )
-        add(f"--{name.replace('_', '-')}", help=meaning, **kind)
+    kinds: dict[str, dict[str, Any]] = {
+        "amount": {"action": "append"},
+        "header": {"type": int},
+        "skip_unreadable": {"action": "store_const", "const": True},
+    }
+    for name, (placeholder, meaning) in _READING.items():
+        flag = f"--{name.replace('_', '-')}"
+        add(flag, metavar=placeholder, help=meaning, **kinds.get(name, {}))

@@ -11,6 +11,8 @@ from cedant.treaties.programs import Program, Tower
 from cedant.treaties.terms import ExcessOfLoss, QuotaShare, StopLoss, Treaty
 
 _TREATIES = ("--layer", "--stop-loss", "--quota-share")
+# More than this is a slip of the hand, and "unlimited" is there for it.
+_MOST_REINSTATEMENTS = 1000
 
 
 def read_program(flags: list[tuple[str, str]], premium: float | None) -> Treaty | None:
@@ -79,7 +81,7 @@ def _reinstatements(text: str) -> Any:
     prices: list[float] = []
     for part in text.split(","):
         count, _, price = part.strip().rpartition("@")
-        if not 0 <= int(count or 1) <= 1000:
+        if not 0 <= int(count or 1) <= _MOST_REINSTATEMENTS:
             raise ValueError
         prices += [0.0 if price == "free" else fraction(price)] * int(count or 1)
     return prices

@@ -29,7 +29,7 @@ def return_periods(losses: Mapping[str, Loss], *, ax: Axes | None = None) -> Axe
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.xaxis.set_minor_formatter(NullFormatter())
     style.money_axis(ax.yaxis)
-    ax.legend(frameon=False)
+    style.legend(ax, frameon=False)
     return ax
 
 
@@ -59,7 +59,7 @@ def frontier(
     ax.set_ylim(bottom=min(table["capital"].min(), 0))
     style.money_axis(ax.xaxis)
     style.money_axis(ax.yaxis)
-    ax.legend(loc="upper right", ncols=2, framealpha=0.9, edgecolor="white")
+    style.legend(ax, loc="upper right", ncols=2, framealpha=0.9, edgecolor="white")
     return ax
 
 
@@ -78,7 +78,7 @@ def ruin_curves(
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
     ax.yaxis.set_minor_formatter(NullFormatter())
     style.money_axis(ax.xaxis)
-    ax.legend(frameon=False)
+    style.legend(ax, frameon=False)
     return ax
 
 
@@ -93,5 +93,5 @@ def surplus_paths(paths: Mapping[str, pd.DataFrame], *, ax: Axes | None = None) 
     ax.axhline(0, color=style.REINSURER, linewidth=1, label="Ruin")
     ax.margins(x=0)
     style.money_axis(ax.yaxis)
-    ax.legend(loc="upper left", framealpha=0.9, edgecolor="white")
+    style.legend(ax, loc="upper left", framealpha=0.9, edgecolor="white")
     return ax

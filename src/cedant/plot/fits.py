@@ -20,6 +20,8 @@ Model = Loss | Fit | TailFit
 _BAND = 1.96
 # The fewest claims from which a mean excess or a tail index is drawn.
 _FEWEST = 5
+# More points than this only make a picture heavier.
+_MOST_POINTS = 1000
 
 
 def qq(
@@ -140,7 +142,8 @@ def hill(
     ax.set_xscale(style.scale_for(counts[0], counts[-1]))
     _band(ax, counts, shapes - margin, shapes + margin)
     ax.plot(counts, shapes, color=style.GROSS, label="Claims")
-    _mark_threshold(ax, None if mark is None else int((ordered > mark).sum()) or None)
+    if mark is not None and ordered[0] > mark:
+        _mark_threshold(ax, int((ordered > mark).sum()))
     ax.legend(loc="lower center", ncols=3, framealpha=1, edgecolor="white")
     # The smallest claims send the estimate far up, and would flatten the rest.
     upper = counts <= max(len(ordered) / 2, counts[0])
@@ -182,7 +185,7 @@ def _model_excess(loss: Loss, thresholds: Floats) -> np.ma.MaskedArray:
 
 def _ranks(size: int) -> Indices:
     """Return about 1,000 of the positions below ``size``, with all those near either end."""
-    if size <= 1000:
+    if size <= _MOST_POINTS:
         return np.arange(size)
     ends = np.geomspace(1, size, 400).astype(np.intp)
     return np.unique(np.r_[ends - 1, size - ends, np.arange(300) * size // 300])

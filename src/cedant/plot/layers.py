@@ -78,7 +78,7 @@ def correlation_surface(
             *np.clip([layer.retention, layer.cap], x[0], x[-1]), label=style.plain(label), **look
         )
     if layers:
-        ax.legend(frameon=False, loc="lower right")
+        style.legend(ax, frameon=False, loc="lower right")
     style.money_axis(ax.xaxis)
     style.money_axis(ax.yaxis)
     return ax

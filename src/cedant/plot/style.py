@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from cedant._display import printable
+
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 GROSS, INSURER, REINSURER, ACCENT = "#555555", "#0072B2", "#D55E00", "#009E73"
 FIGURE_SIZE = (5.6, 3.5)
@@ -37,7 +39,7 @@ def marks() -> Iterator[dict[str, Any]]:
 
 def legend_above(ax: Axes) -> None:
     """Put the legend in one row above the axes, where it hides nothing."""
-    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
+    legend(ax, frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
 
 
 def prepare(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
@@ -52,9 +54,18 @@ def prepare(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
-def plain(text: str) -> str:
-    """Keep matplotlib from reading a user's label as mathematics."""
-    return text.replace("$", r"\$")
+def plain(label: object) -> str:
+    """Return a user's label as text that matplotlib neither reads as mathematics nor hides."""
+    text = printable(str(label)).replace("$", r"\$")
+    # A legend leaves out a label that is empty or starts with an underscore.
+    return f" {text}" if not text or text.startswith("_") else text
+
+
+def legend(ax: Axes, **placing: Any) -> None:
+    """Draw the legend, without the space that ``plain`` puts before an underscore."""
+    for entry in ax.legend(**placing).get_texts():
+        if entry.get_text().startswith(" _"):
+            entry.set_text(entry.get_text()[1:])
 
 
 def scale_for(low: float, high: float) -> Literal["log", "linear"]:

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cedant._display import summary_of
+from cedant._warn import gathering
 from cedant._workers import Workers
 from cedant.advice.options import Options
 from cedant.advice.study import Study, run_study
@@ -14,8 +15,9 @@ from cedant.experience.model import AnnualModel, Basis
 from cedant.losses.combined.empirical import Empirical
 from cedant.optimization.optimum import Optimum
 from cedant.report.content import Bullets, Document, Section
+from cedant.report.formats.saving import Source
 from cedant.report.output import Report
-from cedant.report.sections.annual import choice_section, comparison_table, years_section
+from cedant.report.sections.annual import choice_section, comparison, years_section
 from cedant.report.sections.assumptions import assumptions_section
 from cedant.report.sections.data import data_section, describe, record, record_section
 from cedant.report.sections.decision import advice_section, explore_section
@@ -24,7 +26,7 @@ from cedant.report.sections.names import unit_of
 from cedant.report.sections.ruin import ruin_section
 from cedant.report.sections.series import series_section
 from cedant.report.sections.single import single_section, single_summary
-from cedant.report.sections.warnings import word_findings, word_omissions
+from cedant.report.sections.warnings import check_first, word_doubts, word_findings, word_omissions
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,22 +92,29 @@ class Analysis(Report):
             "warnings": " ".join(self.warnings) or "none",
         }
 
+    def _sources(self) -> list[Source]:
+        return [Source(self.study.claims.path, self.study.claims.digest)]
+
     def _headline(self) -> list[Section]:
         study = self.study
         layers = single_summary(study.single, study.options)
         if study.year:
-            layers.insert(0, comparison_table(study.year))
+            layers = [*comparison(study.year), *layers]
+        doubts = word_doubts(study.findings)
+        others = [warning for warning in self.warnings if warning not in doubts]
         return [
+            *check_first(study.findings),
             Section("data", "", [" ".join(describe(self.claims, self.per))]),
             advice_section(study),
             Section("layers", "", layers),
-            Section("warnings", "", [Bullets([*self.warnings, *self.omitted])]),
+            Section("warnings", "", [Bullets([*others, *self.omitted])]),
         ]
 
     def _document(self) -> Document:
         study, facts = self.study, record(self.claims, self.study.options)
         warnings = Bullets(self.warnings) if self.warnings else "There are none."
         sections = [
+            *check_first(study.findings),
             advice_section(study),
             *_evidence(study),
             data_section(self.claims, self.per),
@@ -147,7 +156,7 @@ def _evidence(study: Study) -> list[Section]:
         sections.append(fit_section(study.fits))
     sections.append(single_section(study.single, options))
     if study.series:
-        sections.append(series_section(study.series))
+        sections.append(series_section(study.series, options))
     return sections
 
 
@@ -183,6 +192,8 @@ def analyze(claims: Claims | ArrayLike, *, workers: Workers = None, **options: A
         The size of the bootstrap, or 0 for none.
     seed : int, default 0
         The seed of everything random.
+    shocks : "normal" or "empirical", optional
+        The law of a period's surprise in the forecast; by default that which backtests better.
     """
     settings = Options(**options)
     return Analysis(run_study(_as_claims(claims), settings, workers))
@@ -193,5 +204,6 @@ def _as_claims(claims: Any) -> Claims:
     if hasattr(claims, "columns"):
         from cedant.files.claims.reading import read_claims
 
-        return read_claims(claims)
+        with gathering():  # the claims carry their warnings to the top of the report
+            return read_claims(claims)
     return claims if isinstance(claims, Claims) else Claims(claims, source="the amounts given")

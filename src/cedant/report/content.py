@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Kind: TypeAlias = Literal["amount", "share", "chance", "count", "ratio"]
+PLUS_MINUS = "\N{PLUS-MINUS SIGN}"
+_FORMS = {"share": ".1%", "chance": ".1%", "count": ",.0f", "ratio": ",.3f"}
 
 
 class Number(NamedTuple):
@@ -18,18 +20,42 @@ class Number(NamedTuple):
 
     value: float
     kind: Kind = "amount"
+    #: The standard error of a simulated figure; not finite if too few draws lie beyond it.
+    stderr: float = 0.0
 
     def __str__(self) -> str:
-        value = self.value
-        if not math.isfinite(value):
-            return "none" if math.isnan(value) else "unlimited"
-        if self.kind == "chance" and 0 < value < 0.01:
-            return "under 0.0001%" if value < 1e-6 else f"{100 * value:#.2g}%"
-        forms = {"share": ".1%", "chance": ".1%", "count": ",.0f", "ratio": ",.3f"}
-        return format_amount(value) if self.kind == "amount" else format(value, forms[self.kind])
+        if math.isnan(self.value):
+            return "none"
+        if math.isinf(self.value):
+            return "unlimited"
+        if self.stderr:
+            return f"{self._figure()} {PLUS_MINUS} {self._error()}"
+        return self._figure()
+
+    def _figure(self) -> str:
+        if self.kind == "amount":
+            return format_amount(self.value)
+        if self.kind == "chance" and 0 < self.value < 0.01:
+            return "under 0.0001%" if self.value < 1e-6 else f"{100 * self.value:#.2g}%"
+        return format(self.value, _FORMS[self.kind])
+
+    def _error(self) -> str:
+        if not math.isfinite(self.stderr):
+            return "unknown"
+        if self.kind in ("share", "chance"):
+            return f"{float(f'{100 * self.stderr:.2g}'):g}%"
+        return f"{float(f'{self.stderr:.2g}'):,.15g}"
 
 
 Cell: TypeAlias = str | Number
+
+
+def numbers(values: Iterable[Any], kind: Kind, stderr: Iterable[float] | None) -> list[Number]:
+    """Return a row or a column of figures, with their standard errors if they are simulated."""
+    if stderr is None:
+        return [Number(float(value), kind) for value in values]
+    pairs = zip(values, stderr, strict=True)
+    return [Number(float(value), kind, float(error)) for value, error in pairs]
 
 
 @dataclass(frozen=True)
@@ -51,12 +77,28 @@ class Table:
         labels: tuple[str, Iterable[Cell]],
         columns: Mapping[str, tuple[Iterable[Any], Any]],
         *,
+        stderr: Mapping[str, Iterable[float] | None] | None = None,
         detail: bool = False,
     ) -> "Table":
-        """Return the table of a column of ``labels`` and of ``columns`` of numbers and kinds."""
-        numbers = [[Number(float(v), kind) for v in values] for values, kind in columns.values()]
-        rows = [list(row) for row in zip(labels[1], *numbers, strict=True)]
+        """Return the table of a column of ``labels`` and of ``columns`` of numbers and kinds.
+
+        ``stderr`` has the standard errors of the columns that are simulated, by heading.
+        """
+        cells = [
+            numbers(values, kind, (stderr or {}).get(heading))
+            for heading, (values, kind) in columns.items()
+        ]
+        rows = [list(row) for row in zip(labels[1], *cells, strict=True)]
         return cls(key, title, [labels[0], *columns], rows, detail)
+
+    @property
+    def simulated(self) -> list[int]:
+        """The positions of the columns in which some figure has a standard error."""
+        return [
+            position
+            for position, column in enumerate(zip(*self.rows, strict=True))
+            if any(isinstance(cell, Number) and cell.stderr for cell in column)
+        ]
 
 
 @dataclass(frozen=True)
@@ -111,8 +153,13 @@ class Section:
     @property
     def text(self) -> list[str]:
         """The paragraphs and listed sentences."""
-        parts = (p.items if isinstance(p, Bullets) else [p] for p in self.parts)
-        return [item for items in parts for item in items if isinstance(item, str)]
+        lines: list[str] = []
+        for part in self.parts:
+            if isinstance(part, Bullets):
+                lines += part.items
+            elif isinstance(part, str):
+                lines.append(part)
+        return lines
 
     @property
     def tables(self) -> list[Table]:

@@ -1,19 +1,19 @@
 """The report of ``cedant price``."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cedant._display import format_percent
-from cedant._workers import Workers
-from cedant.advice.options import Options
-from cedant.advice.price import PriceStudy, study_price
-from cedant.claims.listing import Claims
-from cedant.report.content import Bullets, Cell, Document, Kind, Number, Section, Table
+from cedant.advice.price import PriceStudy
+from cedant.report.content import Bullets, Cell, Document, Kind, Number, Section, Table, numbers
+from cedant.report.formats.saving import Source
 from cedant.report.output import Report
 from cedant.report.sections.assumptions import model_assumptions
 from cedant.report.sections.data import data_section, record, record_section
-from cedant.report.sections.warnings import word_findings
+from cedant.report.sections.names import SIMULATED
+from cedant.report.sections.warnings import check_first, word_doubts, word_findings
 from cedant.treaties.inner import cover_of, reinstatement_rates, singles_of
-from cedant.treaties.terms import ExcessOfLoss, Single, Treaty
+from cedant.treaties.terms import ExcessOfLoss, Single
 
 _FIGURES: dict[str, tuple[str, Kind]] = {
     "expected_recovery": ("Expected recovery", "amount"),
@@ -40,29 +40,32 @@ class PriceReport(Report):
 
     study: PriceStudy
 
+    def _sources(self) -> list[Source]:
+        return [Source(self.study.claims.path, self.study.claims.digest)]
+
     def _document(self) -> Document:
-        facts = record(self.study.claims, self.study.options)
-        sections = [*self._headline(), record_section(facts)]
-        return Document("Reinsurance price", sections, facts, {"warnings": self._warnings()})
+        facts, warnings = record(self.study.claims, self.study.options), self._warnings()
+        sections = [*self._sections(warnings), record_section(facts)]
+        return Document("Reinsurance price", sections, facts, {"warnings": warnings})
 
     def _headline(self) -> list[Section]:
+        doubts = word_doubts(self.study.findings)
+        return self._sections([warning for warning in self._warnings() if warning not in doubts])
+
+    def _sections(self, warnings: Sequence[str]) -> list[Section]:
         study = self.study
         sections = [
+            *check_first(study.findings),
             Section("price", "Price", [_layers(study), _return_periods(study)]),
             data_section(study.claims, study.model.per),
             Section("assumptions", "Assumptions", [Bullets(_assumptions(study))]),
         ]
-        if warnings := self._warnings():
+        if warnings:
             sections.append(Section("warnings", "Warnings", [Bullets(warnings)]))
         return sections
 
     def _warnings(self) -> tuple[str, ...]:
         return word_findings(self.study.findings, self.study.model.per)
-
-
-def price_report(claims: Claims, treaty: Treaty, options: Options, workers: Workers) -> PriceReport:
-    """Price ``treaty`` on the annual model of the claims, beside its burning cost."""
-    return PriceReport(study_price(claims, treaty, options, workers))
 
 
 def _layers(study: PriceStudy) -> Table:
@@ -71,36 +74,33 @@ def _layers(study: PriceStudy) -> Table:
     rows: list[list[Cell]] = [[name, *(column.get(name, "") for column in terms)] for name in names]
     for name, (label, kind) in _FIGURES.items():
         if name in layers:
-            rows.append([label, *(Number(value, kind) for value in layers[name])])
+            rows.append([label, *numbers(layers[name], kind, layers.get(f"{name}_stderr"))])
     return Table("layers", "Per year", ["", *layers.index], rows)
 
 
 def _return_periods(study: PriceStudy) -> Table:
     periods = study.return_periods
-    columns = {
-        _NAMES.get(name, name): (periods[name], "amount")
-        for name in periods
-        if not name.endswith("_stderr")
-    }
+    names = {_NAMES.get(name, name): name for name in periods if not name.endswith("_stderr")}
     if len(study.layers) == 1:
-        del columns["Ceded"]
-    labels = ("Once in", [f"{period:,.0f} years" for period in periods.index])
-    return Table.of("return_periods", "A year's total", labels, columns)
+        del names["Ceded"]  # it would repeat the one layer
+    return Table.of(
+        "return_periods",
+        "A year's total",
+        ("Once in", [f"{period:,.0f} years" for period in periods.index]),
+        {heading: (periods[name], "amount") for heading, name in names.items()},
+        stderr={heading: periods.get(f"{name}_stderr") for heading, name in names.items()},
+    )
 
 
 def _assumptions(study: PriceStudy) -> list[str]:
-    periods, loading = study.return_periods, format_percent(study.options.loading)
+    loading = format_percent(study.options.loading)
     notes = [
         *model_assumptions(study.model),
         f"Expected premiums are the expected recovery plus {loading} (--loading).",
         "Each column of totals is ranked by itself, so they need not add up.",
     ]
-    if "net_stderr" in periods:
-        error = periods.loc[200, "net_stderr"] / (periods.loc[200, "net"] or 1)
-        notes.append(
-            "The net totals are simulated; the 200-year figure has a standard error of "
-            f"{error:.2%}."
-        )
+    if _layers(study).simulated or _return_periods(study).simulated:
+        notes.append(SIMULATED)
     return notes
 
 

@@ -1,5 +1,6 @@
 """A report as an Excel workbook."""
 
+import dataclasses
 import io
 import math
 from functools import cache
@@ -8,9 +9,15 @@ from typing import Any
 import xlsxwriter
 
 from cedant._display import printable
-from cedant.report.content import Document, Number, Table
+from cedant.report.content import Cell, Document, Number, Table
 
 _FORMATS = {"share": "0.0%", "chance": "0.0000%", "count": "#,##0", "ratio": "#,##0.000"}
+# The format of an amount from each size up, which shows at least four digits or so.
+_AMOUNT_FORMATS = {1e4: "#,##0", 10: "#,##0.00", 0.01: "0.0000", 0: "0.000E+00"}
+# Excel's limit for one cell.
+_MOST_CHARACTERS = 32_767
+# A column is as wide as its first rows need, up to a limit in characters.
+_MEASURED_ROWS, _WIDEST = 200, 70
 
 
 def render_workbook(document: Document) -> bytes:
@@ -34,10 +41,10 @@ def render_workbook(document: Document) -> bytes:
                 for table in section.tables
             ]
         for row, (text, look) in enumerate(lines):
-            sheet.write_string(row, 0, printable(text), look)
+            _write_text(sheet, row, 0, text, look)
         for section in document.sections:
             for table in section.tables:
-                _fill(book.add_worksheet(_name(table)), table, style)
+                _fill(book.add_worksheet(_name(table)), _errors_apart(table), style)
     return buffer.getvalue()
 
 
@@ -45,34 +52,51 @@ def _name(table: Table) -> str:
     return table.key.replace("_", " ").capitalize()
 
 
+def _errors_apart(table: Table) -> Table:
+    """Return the table with its standard errors in columns of their own, after the others."""
+    simulated = table.simulated
+
+    def figure(cell: Cell) -> Cell:
+        return cell._replace(stderr=0.0) if isinstance(cell, Number) else cell
+
+    def error(cell: Cell) -> Cell:
+        if not isinstance(cell, Number):
+            return ""
+        return Number(cell.stderr, cell.kind) if math.isfinite(cell.stderr) else "unknown"
+
+    return dataclasses.replace(
+        table,
+        header=[*table.header, *(f"{table.header[k]}: standard error" for k in simulated)],
+        rows=[[*map(figure, row), *(error(row[k]) for k in simulated)] for row in table.rows],
+    )
+
+
 def _fill(sheet: Any, table: Table, style: Any) -> None:
     for column, heading in enumerate([table.header[0] or table.title, *table.header[1:]]):
-        sheet.write_string(
-            0, column, heading, style(bold=True, bottom=1, align="right" if column else "left")
-        )
-        widest = max(len(heading), *(len(str(row[column])) for row in table.rows[:200]), 0)
-        sheet.set_column(column, column, min(widest + 3, 70))
-    sheet.freeze_panes(1, 1)
-    for row, cells in enumerate(table.rows, 1):
-        for column, cell in enumerate(cells):
+        align, cells = "right" if column else "left", [row[column] for row in table.rows]
+        _write_text(sheet, 0, column, heading, style(bold=True, bottom=1, align=align))
+        widest = max(len(str(cell)) for cell in (heading, *cells[:_MEASURED_ROWS]))
+        sheet.set_column(column, column, min(widest + 3, _WIDEST))
+        for row, cell in enumerate(cells, 1):
             if isinstance(cell, Number) and math.isfinite(cell.value):
                 sheet.write_number(row, column, cell.value, style(num_format=_format(cell)))
             else:
-                sheet.write_string(
-                    row, column, printable(str(cell)), style(align="right" if column else "left")
-                )
+                _write_text(sheet, row, column, str(cell), style(align=align))
+    sheet.freeze_panes(1, 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, look: Any) -> None:
+    text = printable(text)[:_MOST_CHARACTERS]
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter up to 3.2.9 takes this for its own markup, but escapes it in pieces.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+    else:
+        sheet.write_string(row, column, text, look)
 
 
 def _format(number: Number) -> str:
     if number.kind != "amount":
         return _FORMATS[number.kind]
-    size = abs(number.value)
-    return (
-        "#,##0"
-        if size >= 1e4 or not size
-        else "#,##0.00"
-        if size >= 10
-        else "0.0000"
-        if size >= 0.01
-        else "0.000E+00"
-    )
+    if not number.value:
+        return "#,##0"
+    return next(form for size, form in _AMOUNT_FORMATS.items() if abs(number.value) >= size)

@@ -7,11 +7,12 @@ import pandas as pd
 from cedant.advice.annual import AnnualStudy
 from cedant.advice.options import Options
 from cedant.experience.bootstrap import Bootstrap
-from cedant.optimization.cost import NO_COVER
+from cedant.optimization.cost import NO_COVER, Position
 from cedant.report.content import Cell, Number, Part, Picture, Section, Table, money
-from cedant.report.sections.names import POSITION, TREATIES, unit_of
+from cedant.report.sections.names import POSITION, SIMULATED, TREATIES, unit_of
 from cedant.treaties.terms import Layer, Treaty
 
+_EXACT = Position(0, 0, 0, 0, 0)
 _TOTALS = {
     "gross": "Gross",
     "net": "Net",
@@ -20,17 +21,21 @@ _TOTALS = {
 }
 
 
-def comparison_table(year: AnnualStudy) -> Table:
+def comparison(year: AnnualStudy) -> list[Part]:
     """Return the advice beside the other treaties, each with its own annual cost."""
     columns: list[list[Cell]] = []
     for key, treaty in year.treaties.items():
-        position = year.positions[key]
-        amounts = [Number(getattr(position, name)) for name in POSITION]
-        columns.append([*_ends(treaty), *amounts, Number(position.ceded_share, "share")])
+        position, errors = year.positions[key], year.position_stderr.get(key, _EXACT)
+        amounts = [
+            Number(getattr(position, name), stderr=getattr(errors, name)) for name in POSITION
+        ]
+        share = Number(position.ceded_share, "share", errors.ceded_share)
+        columns.append([*_ends(treaty), *amounts, share])
     labels: list[Cell] = ["Retention", "Limit", *POSITION.values(), "Share ceded"]
     rows = [list(row) for row in zip(labels, *columns, strict=True)]
     header = ["", *(TREATIES[key] for key in year.treaties)]
-    return Table("comparison", "Treaties, per year", header, rows)
+    table = Table("comparison", "Treaties, per year", header, rows)
+    return [table, SIMULATED] if table.simulated else [table]
 
 
 def choice_section(year: AnnualStudy, options: Options) -> Section:
@@ -46,15 +51,15 @@ def choice_section(year: AnnualStudy, options: Options) -> Section:
         "The annual cost is the reinsurer's margin plus the cost of the capital still needed. "
         "The advice makes it least. The other two layers are the best by criteria that look at "
         f"one {unit_of(year.model.per)} alone, and ignore that a year's losses offset one another.",
-        comparison_table(year),
+        *comparison(year),
         Picture(
             "Efficient frontier",
             "Each dot is a layer. Those on the line leave the least capital for what they cost.",
             lambda ax: plot.frontier(year.frontier, marks, ax=ax),
         ),
     ]
-    if year.bootstrap:
-        parts += _intervals(year.bootstrap, options.resamples)
+    if year.bootstrap and year.interval_stderr is not None:
+        parts += _intervals(year.bootstrap, year.interval_stderr, options.resamples)
     if len(year.thresholds) > 1:
         parts += _thresholds(year.thresholds)
     return Section("choice", "Why this layer", parts)
@@ -99,7 +104,7 @@ def _ends(treaty: Treaty) -> list[Cell]:
     return [Number(treaty.retention), Number(treaty.limit)]
 
 
-def _intervals(bootstrap: Bootstrap, resamples: int) -> list[Part]:
+def _intervals(bootstrap: Bootstrap, stderr: pd.DataFrame, resamples: int) -> list[Part]:
     text = (
         f"How sure is this? The losses were drawn again from the list {resamples} times, and the "
         "model and the advice worked out anew. Nine in ten results fell in these ranges."
@@ -109,7 +114,9 @@ def _intervals(bootstrap: Bootstrap, resamples: int) -> list[Part]:
     intervals = bootstrap.intervals
     labels = ("", ["Retention", "Premium", "Capital needed", "Annual cost"])
     columns = {name.capitalize(): (intervals[name], "amount") for name in intervals}
-    return [text, Table.of("intervals", "The advice, with 90% intervals", labels, columns)]
+    errors = {name.capitalize(): stderr[name] for name in stderr}
+    table = Table.of("intervals", "The advice, with 90% intervals", labels, columns, stderr=errors)
+    return [f"{text} {SIMULATED}", table]
 
 
 def _thresholds(fits: pd.DataFrame) -> list[Part]:

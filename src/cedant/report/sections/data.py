@@ -7,7 +7,7 @@ import numpy as np
 from cedant import __version__
 from cedant._wording import counted, listed
 from cedant.advice.options import Options
-from cedant.claims.listing import FREQUENCIES, Claims
+from cedant.claims.listing import Claims
 from cedant.report.content import Bullets, Cell, Number, Part, Section, Table, money
 
 # How many of the rows left out are named for each reason, and listed in all.
@@ -41,8 +41,7 @@ def describe(claims: Claims, per: str) -> list[str]:
     """Say what was read, and what one loss is."""
     span = ""
     if claims.dates is not None:
-        ends = np.array([np.nanmin(claims.dates), np.nanmax(claims.dates)])
-        first, last = ends.astype(f"datetime64[{FREQUENCIES[claims.date_unit or 'day']}]")
+        first, last = (claims.as_known(end(claims.dates)) for end in (np.nanmin, np.nanmax))
         span = f", dated {first} to {last}"
     rows = counted(len(claims), "row")
     lines = [
@@ -56,7 +55,8 @@ def describe(claims: Claims, per: str) -> list[str]:
             f"They are added up by {per}. The first and last count as whole, and one with no row "
             "as 0."
         )
-    return [*lines, *claims.notes]
+    # The warnings among the notes open the report.
+    return [*lines, *(note for note in claims.notes if note not in claims.warnings)]
 
 
 def data_section(claims: Claims, per: str) -> Section:

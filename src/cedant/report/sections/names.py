@@ -1,5 +1,9 @@
 """The words for things that several sections name."""
 
+from cedant.report.content import PLUS_MINUS
+
+#: What stands with a table that has simulated figures.
+SIMULATED = f"A figure with {PLUS_MINUS} is simulated (--seed), and its standard error follows it."
 #: The treaties that a study compares, by their keys in it.
 TREATIES = {
     "none": "No cover",

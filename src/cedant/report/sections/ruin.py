@@ -8,7 +8,7 @@ from cedant._display import format_percent
 from cedant.advice.options import Options
 from cedant.advice.ruin import HORIZON, N_PATHS, PATH_YEARS, Cover, RuinStudy
 from cedant.report.content import Cell, Number, Part, Picture, Section, Table, money
-from cedant.report.sections.names import COVERS
+from cedant.report.sections.names import COVERS, SIMULATED
 
 # The multiples of the capital that the table shows.
 _SHOWN = (0.5, 1.0, 1.5, 2.0)
@@ -31,7 +31,7 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
         f"{when} is {results}."
     ]
     if simulated:
-        parts.append(f"These chances come from {N_PATHS:,} simulated paths.")
+        parts.append(f"These chances come from {N_PATHS:,} paths. {SIMULATED}")
     rows: list[list[Cell]] = [
         [Number(ruin.capital * multiple), *(_chance(ruin, multiple, cover) for cover in covers)]
         for multiple in _SHOWN
@@ -59,6 +59,8 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
 
 def _chance(ruin: RuinStudy, multiple: float, cover: Cover) -> Cell:
     chance = float(ruin.chances.loc[multiple, cover])
-    if ruin.stderr is not None and not chance:
+    if ruin.stderr is None:
+        return Number(chance, "chance")
+    if not chance:
         return f"below {Number(ruin.unseen, 'chance')}"
-    return Number(chance, "chance")
+    return Number(chance, "chance", float(ruin.stderr.loc[multiple, cover]))

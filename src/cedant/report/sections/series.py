@@ -3,7 +3,8 @@
 import pandas as pd
 
 from cedant._display import format_percent
-from cedant.advice.series import ABOVE_CAP, ABOVE_RETENTION, SeriesStudy
+from cedant.advice.options import Options
+from cedant.advice.series import ABOVE_CAP, ABOVE_RETENTION, Candidate, SeriesStudy
 from cedant.report.content import Bullets, Part, Picture, Section, Table, money
 
 _MODELS = {
@@ -20,9 +21,9 @@ _COSTS = {
 }
 
 
-def series_section(series: SeriesStudy) -> Section:
+def series_section(series: SeriesStudy, options: Options) -> Section:
     """Return the scores, the pictures and the forecast."""
-    parts = [*_totals(series), *_scores(series), *_forecast(series)]
+    parts = [*_totals(series), *_scores(series, options), *_forecast(series)]
     return Section("time", "Claims over time", parts)
 
 
@@ -30,7 +31,7 @@ def _totals(series: SeriesStudy) -> list[Part]:
     from cedant import plot
 
     period, treaty = series.period, series.treaty
-    jumps = series.backtests["jump_diffusion"].calibration
+    jumps = series.backtests[Candidate("jump_diffusion", "normal")].calibration
     return [
         f"The claims are added up by {period}, the shortest period with enough of them. To show "
         f"how cost and premium split over time, a stop loss covers each {period}'s total between "
@@ -44,28 +45,53 @@ def _totals(series: SeriesStudy) -> list[Part]:
     ]
 
 
-def _scores(series: SeriesStudy) -> list[Part]:
+def _scores(series: SeriesStudy, options: Options) -> list[Part]:
     best, period = series.backtests[series.best], series.period
-    verdict = "It beats" if best.beats_naive else "It does not beat"
-    rows = {_MODELS[model]: test.scores.loc["model"] for model, test in series.backtests.items()}
-    scores = pd.DataFrame({**rows, "Naive": best.scores.loc["naive"]}).T
+    among = "" if options.shocks is None else f" with {options.shocks} shocks (--shocks)"
+    text = (
+        f"Each model forecast each of the last {len(best.table):,} {period}s from earlier ones "
+        f"alone. The best{among} by CRPS, a forecast's typical error, is "
+        f"{_name(series.best).lower()}, and it is used below. Its 90% intervals held "
+        f"{format_percent(round(best.coverage, 2))} of the totals. "
+        f"{_verdict(best.beats_naive)} the naive forecast that each {period} repeats the last. "
+        f"{_verdict(best.beats_burning_cost)} burning cost, which takes every earlier {period} as "
+        "equally likely to recur."
+    )
+    if options.shocks != "normal":
+        text += (
+            " A model on past surprises draws its shocks from its own earlier errors, in place of "
+            "a normal law (--shocks)."
+        )
+    parts: list[Part] = [text, _score_table(series)]
+    if best.calibration.notes:
+        parts.append(Bullets(best.calibration.notes))
+    return parts
+
+
+def _score_table(series: SeriesStudy) -> Table:
+    baselines = series.backtests[series.best].scores
+    models = {each: test.scores.loc["model"] for each, test in series.backtests.items()}
+    # Format 1 of the JSON has the normal models and then the naive forecast as its first rows.
+    rows = {_name(each): row for each, row in models.items() if each.shocks == "normal"}
+    rows |= {"Naive": baselines.loc["naive"], "Burning cost": baselines.loc["burning_cost"]}
+    rows |= {_name(each): row for each, row in models.items() if each.shocks != "normal"}
+    scores = pd.DataFrame(rows).T
     columns = {
         "CRPS": (scores["crps"], "amount"),
         "RMSE": (scores["rmse"], "amount"),
         "MAPE": (scores["mape"], "share"),
         "Layer priced over paid": (scores["ceded_ratio"], "ratio"),
     }
-    parts: list[Part] = [
-        f"Three models forecast each of the last {len(best.table):,} {period}s from earlier ones "
-        "alone. The best by CRPS, a forecast's typical error, is "
-        f"{_MODELS[series.best].lower()}, and it is used below. {verdict} the naive forecast that "
-        f"each {period} repeats the last. Its 90% intervals held "
-        f"{format_percent(round(best.coverage, 2))} of the totals.",
-        Table.of("backtest", "Scores out of sample", ("", scores.index), columns),
-    ]
-    if best.calibration.notes:
-        parts.append(Bullets(best.calibration.notes))
-    return parts
+    return Table.of("backtest", "Scores out of sample", ("", scores.index), columns)
+
+
+def _name(candidate: Candidate) -> str:
+    name = _MODELS[candidate.model]
+    return name if candidate.shocks == "normal" else f"{name} on past surprises"
+
+
+def _verdict(beats: bool) -> str:
+    return "It beats" if beats else "It does not beat"
 
 
 def _forecast(series: SeriesStudy) -> list[Part]:

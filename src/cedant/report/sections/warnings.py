@@ -1,12 +1,12 @@
 """A sentence for each finding of a study, and for each part left out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from cedant._display import format_percent
 from cedant.advice import findings as found
 from cedant.advice.annual import AS_GOOD
 from cedant.errors import AccuracyWarning, FitWarning
-from cedant.report.content import money
+from cedant.report.content import Bullets, Section, money
 from cedant.report.sections.names import COVERS, unit_of
 
 _MEANINGS: dict[type[Warning], str] = {
@@ -21,9 +21,24 @@ _PARTS = {
 }
 
 
-def word_findings(findings: Iterable[found.Finding], per: str) -> tuple[str, ...]:
-    """Return each sentence once. ``per`` is what one loss is."""
-    return tuple(dict.fromkeys(_sentence(finding, per) for finding in findings))
+def word_findings(findings: Sequence[found.Finding], per: str) -> tuple[str, ...]:
+    """Return each sentence once, doubts about the input first. ``per`` is what one loss is."""
+    sentences = (_sentence(finding, per) for finding in findings)
+    return tuple(dict.fromkeys([*word_doubts(findings), *sentences]))
+
+
+def word_doubts(findings: Iterable[found.Finding]) -> list[str]:
+    """Return the sentences of the doubts about the input alone."""
+    doubts = (each for each in findings if isinstance(each, found.DoubtfulInput))
+    return list(dict.fromkeys(_as_sentence(doubt.message) for doubt in doubts))
+
+
+def check_first(findings: Iterable[found.Finding]) -> list[Section]:
+    """Return the section that opens a report whose input is in doubt, or none."""
+    if doubts := word_doubts(findings):
+        text = "Check the input before you rely on any figure below."
+        return [Section("check", "Check first", [text, Bullets(doubts)])]
+    return []
 
 
 def word_omissions(omissions: Iterable[found.Omission]) -> tuple[str, ...]:
@@ -33,6 +48,8 @@ def word_omissions(omissions: Iterable[found.Omission]) -> tuple[str, ...]:
 
 def _sentence(finding: found.Finding, per: str) -> str:
     match finding:
+        case found.DoubtfulInput(message):
+            return _as_sentence(message)
         case found.Reservation(category, message):
             return f"{_MEANINGS.get(category, 'A figure needs care.')} In detail: {message}."
         case found.OneLossOnly():
@@ -92,10 +109,15 @@ def _sentence(finding: found.Finding, per: str) -> str:
             )
         case found.WeakForecast(period):
             return (
-                "None of the three models of claims over time beats the naive forecast that each "
+                "None of the models of claims over time beats the naive forecast that each "
                 f"{period} repeats the last, so give the forecast little weight."
             )
     raise NotImplementedError(f"{finding!r} has no sentence")
+
+
+def _as_sentence(message: str) -> str:
+    """The reader's doubts are sentences already, and the library's warnings are not."""
+    return message if message.endswith(".") else f"{message[0].upper()}{message[1:]}."
 
 
 def _remote_cover(finding: found.RemoteCover) -> str:

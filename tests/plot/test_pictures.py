@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -43,6 +44,20 @@ def test_a_picture_uses_the_axes_given_or_makes_its_own(draw):
     assert own.get_xlabel()
     assert own.get_ylabel()
     pyplot.close(own.figure)
+
+
+@pytest.mark.parametrize("label", [2024, "_gross", ""])
+def test_any_label_gets_its_entry_in_the_legend(label):
+    paths = pd.DataFrame({0: [1.0, 2.0]})
+    for draw in (
+        lambda ax: ce.plot.return_periods({label: LOSS}, ax=ax),
+        lambda ax: ce.plot.frontier(FRONTIER, {label: LAYER}, ax=ax),
+        lambda ax: ce.plot.ruin_curves({label: lambda u: np.exp(-u)}, [0, 9], ax=ax),
+        lambda ax: ce.plot.surplus_paths({label: paths}, ax=ax),
+        lambda ax: ce.plot.correlation_surface(LOSS, {label: LAYER}, ax=ax),
+    ):
+        entries = draw(Figure().add_subplot()).get_legend().get_texts()
+        assert (str(label) or " ") in [entry.get_text() for entry in entries]
 
 
 def test_the_exposure_curve_drawn_is_the_losses():

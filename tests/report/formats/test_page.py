@@ -1,13 +1,25 @@
 import os
 import re
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import matplotlib
 import pytest
 from playwright.sync_api import sync_playwright
 
 import cedant as ce
+from cedant.report.content import Picture
+from cedant.report.formats.page import _image
 from helpers import close, table_of
+
+
+@pytest.fixture(scope="module")
+def page(analysis, tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    analysis.to_html(path)
+    return path
 
 
 @pytest.fixture(scope="module")
@@ -26,10 +38,37 @@ def test_the_page_is_self_contained_and_keeps_names_as_text(page, analysis):
     text = page.read_text(encoding="utf-8")
     links = re.findall(r'(?:src|href)="([^"]*)', text)
     assert all(link.startswith("data:") or f'id="{link[1:]}"' in text for link in links)
-    assert "<b>" not in text
+    assert not re.search("<[bi]>", text)
     assert "(<code>--loading</code>)" in text
     assert "\x1b" not in text + str(analysis)
     assert "[red]" in str(analysis)
+
+
+def test_doubts_stand_above_the_advice_and_the_contents_below_it(page):
+    text = page.read_text(encoding="utf-8")
+    assert (
+        text.index("look like &lt;i&gt;policies") < text.index('id="advice"') < text.index("<nav")
+    )
+
+
+def test_two_threads_draw_alike_and_leave_the_users_settings():
+    inside, release = threading.Event(), threading.Event()
+
+    def draw(ax):
+        inside.set()
+        release.wait()
+        ax.plot([1, 2])
+
+    picture = Picture("", "", draw)
+    with matplotlib.rc_context({"lines.linewidth": 7}), ThreadPoolExecutor(2) as pool:
+        images = [pool.submit(_image, picture) for _ in range(2)]
+        inside.wait()
+        matplotlib.rcParams["savefig.pad_inches"] = 3  # the user's thread goes on meanwhile
+        release.set()
+        images = {image.result() for image in images}
+        names = "lines.linewidth", "savefig.pad_inches", "svg.hashsalt"
+        assert [matplotlib.rcParams[name] for name in names] == [7, 3, None]
+    assert images == {_image(picture)}
 
 
 def test_the_control_shows_the_figures_of_the_layer_chosen(browser, page, analysis, report):

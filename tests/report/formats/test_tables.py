@@ -1,0 +1,93 @@
+"""The same tables in the terminal, the workbook and the JSON."""
+
+import io
+import json
+import math
+
+import openpyxl
+import pytest
+
+import cedant as ce
+from cedant.report.content import Document, Number, Section, Table
+from cedant.report.formats.json_text import render_json
+from cedant.report.formats.terminal import render_text
+from cedant.report.formats.workbook import render_workbook
+from helpers import close, table_of
+
+SIMULATED = Table(
+    "years",
+    "A year",
+    ["", "Gross", "Net"],
+    [
+        ["10", Number(50), Number(40, stderr=0.1234)],
+        ["200", Number(90), Number(70, stderr=math.inf)],
+    ],
+)
+
+
+def document(table):
+    return Document("Report", [Section("only", "Only", [table])], {"inputs": {"source": "claims"}})
+
+
+def cells(table):
+    return list(
+        openpyxl.load_workbook(io.BytesIO(render_workbook(document(table))))["Years"].values
+    )
+
+
+def test_json_records_how_to_make_it_again(report, analysis):
+    assert (report["format"], report["format_version"]) == ("cedant-report", 1)
+    assert report["cedant_version"] == ce.__version__
+    assert (report["options"]["seed"], report["options"]["resamples"]) == (3, 10)
+    assert report["inputs"]["rows"] == len(analysis.claims)
+    assert report["advice"]["retention"] == analysis.recommended.treaty.retention
+
+
+def test_a_standard_error_follows_its_figure_in_plain_text():
+    text = render_text(document(SIMULATED).sections)
+    assert text.isascii()
+    assert "40.00 +/- 0.12" in text
+    assert "70.00 +/- unknown" in text
+    assert str(Number(0.0312, "chance", 0.00174)) == "3.1% \N{PLUS-MINUS SIGN} 0.17%"
+
+
+def test_json_keeps_standard_errors_apart_from_the_rows():
+    table = table_of(json.loads(render_json(document(SIMULATED))), "years")
+    assert table["rows"] == [["10", 50, 40], ["200", 90, 70]]
+    assert table["stderr"] == [[None, 0, 0.1234], [None, 0, None]]
+
+
+def test_the_workbook_has_standard_errors_after_the_other_columns():
+    assert cells(SIMULATED) == [
+        ("A year", "Gross", "Net", "Net: standard error"),
+        ("10", 50, 40, 0.1234),
+        ("200", 90, 70, "unknown"),
+    ]
+
+
+@pytest.mark.parametrize("text", ["<r>a & b</r>", "<r></r>", "<r><t>x</t></r>", "=1+1"])
+def test_text_stays_text_in_the_workbook(text):
+    assert cells(Table("years", "", [text], [[text]])) == [(text,), (text,)]
+
+
+def test_the_workbook_has_a_sheet_of_numbers_for_each_table_and_no_formula(
+    analysis, report, tmp_path
+):
+    analysis.to_excel(tmp_path / "report.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "report.xlsx")
+    tables = [table for section in report["sections"] for table in section["tables"]]
+    assert len(book.worksheets) == len(tables) + 1
+    every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in every} == {"s", "n"}
+    assert any(str(cell.value).startswith("=1+1") for cell in every)
+    capital = book["Advice"]["C3"]
+    assert capital.value == close(analysis.recommended.capital)
+    assert capital.number_format.startswith("#,##0")
+
+
+def test_rows_left_out_are_listed_with_the_reason(tmp_path):
+    (path := tmp_path / "claims.csv").write_text("claim,amount\na,1\nb,N/A\nc,2\nd,5\nTotal,8\n")
+    ce.analyze(ce.read_claims(path)).to_excel(tmp_path / "report.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "report.xlsx")["Rows left out"].values)
+    assert [row[0] for row in rows[1:]] == [3, 6]
+    assert "total" in rows[2][1]

@@ -1,0 +1,33 @@
+"""Analyses that the tests of the study and of the report share, since each takes seconds."""
+
+from functools import cache
+
+import numpy as np
+
+import cedant as ce
+
+CURRENT = ce.ExcessOfLoss(retention=40, limit=60, reinstatements=[1])
+DOUBT = "Half of the rows look like <i>policies</i>."
+
+
+@cache
+def full_analysis():
+    """Every section, on 72 months of simulated claims whose name tries to be markup."""
+    rng = np.random.default_rng(5)
+    months = np.arange("2018-01", "2024-01", dtype="datetime64[M]")
+    dates = np.repeat(months, rng.poisson(8, len(months)))
+    name = "=1+1 <b>x</b></script>[red]$^$\x1b[31m.csv"
+    claims = ce.Claims(20 * rng.pareto(2.5, len(dates)), dates, source=name, warnings=[DOUBT])
+    return ce.analyze(claims, resamples=10, current=CURRENT, seed=3)
+
+
+@cache
+def small_analysis():
+    """Only the sections that any claims support."""
+    return ce.analyze([1, 2, 5, 9])
+
+
+@cache
+def monthly_analysis():
+    """The same claims added up by month, whose ruin is simulated."""
+    return ce.analyze(full_analysis().claims, per="month", resamples=0, shocks="normal")
