@@ -133,7 +133,7 @@ def test_a_terminal_in_cp1252_gets_plain_rules_and_a_long_seed_is_kept(folder, m
     assert main(["report", "\u4fdd.csv", "--seed", "12345678901234567891", *QUICK]) == 0
     printed = terminal.buffer.getvalue()
     assert b"-----" in printed
-    assert printed.count(b"?") == 1
+    assert b"?" not in printed.replace(b"?.csv", b"")
     assert read_json(folder)["options"]["seed"] == 12345678901234567891
 
 

@@ -159,9 +159,7 @@ def _frontier(problem: CostProblem, advice: Layer) -> Frontier:
 
 
 def _alternatives(frontier: Frontier) -> Alternatives:
-    layers = frontier.table.iloc[1:]  # the first row is no cover
-    shape = len(frontier.retentions), len(frontier.limits)
-    figures = {name: layers[name].to_numpy().reshape(shape) for name in Position._fields}
+    figures = {name: frontier.figures[..., k] for k, name in enumerate(Position._fields)}
     return Alternatives(retentions=frontier.retentions, limits=frontier.limits, figures=figures)
 
 

@@ -2,6 +2,7 @@
 
 from cedant.plot.annual import frontier, return_periods, ruin_curves, surplus_paths
 from cedant.plot.fits import hill, mean_excess, qq, tail_fit
+from cedant.plot.history import history
 from cedant.plot.layers import correlation_surface, exposure_curve, exposure_curves
 from cedant.plot.series import costs, forecast, parameters, shares, totals
 
@@ -13,6 +14,7 @@ __all__ = [
     "forecast",
     "frontier",
     "hill",
+    "history",
     "mean_excess",
     "parameters",
     "qq",

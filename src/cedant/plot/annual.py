@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from cedant._checks import NON_NEGATIVE, require_kind
 from cedant.losses.base import Loss, require_loss
+from cedant.optimization.cost import Position
 from cedant.optimization.frontier import Frontier
 from cedant.plot import style
 from cedant.treaties.terms import Treaty
@@ -34,14 +35,21 @@ def return_periods(losses: Mapping[str, Loss], *, ax: Axes | None = None) -> Axe
 
 
 def frontier(
-    result: Frontier, marks: Mapping[str, Treaty] | None = None, *, ax: Axes | None = None
+    result: Frontier,
+    marks: Mapping[str, Treaty | Position] | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw each layer's cost against the capital left, the efficient ones joined by a line.
 
-    ``marks`` are named treaties to show on it, such as the one in force.
+    ``marks`` are named treaties to show on it, or the results of ``annual_cost`` for them.
     """
     require_kind("result", result, Frontier, "pass efficient_frontier(...)")
-    table, places = result.table, {name: result.position(t) for name, t in (marks or {}).items()}
+    table = result.table
+    places = {
+        name: mark if isinstance(mark, Position) else result.position(mark)
+        for name, mark in (marks or {}).items()
+    }
     efficient = table[table["efficient"]].sort_values("margin")
     ax = style.prepare(ax, "Reinsurer's margin, a year", "Capital needed")
     ax.plot(table["margin"], table["capital"], ".", color="#c4c4c4", markersize=3, label="Layers")

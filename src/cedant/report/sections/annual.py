@@ -43,7 +43,7 @@ def choice_section(year: AnnualStudy, options: Options) -> Section:
     from cedant import plot
 
     marks = {
-        TREATIES[key]: treaty
+        TREATIES[key]: year.positions[key]
         for key, treaty in year.treaties.items()
         if key in ("advice", "current") and treaty != NO_COVER
     }

@@ -36,8 +36,8 @@ def word_doubts(findings: Iterable[found.Finding]) -> list[str]:
 def check_first(findings: Iterable[found.Finding]) -> list[Section]:
     """Return the section that opens a report whose input is in doubt, or none."""
     if doubts := word_doubts(findings):
-        text = "Check the input before you rely on any figure below."
-        return [Section("check", "Check first", [text, Bullets(doubts)])]
+        text = "Check the following before you rely on any figure."
+        return [Section("check", "Doubts about the input", [text, Bullets(doubts)])]
     return []
 
 
