@@ -11,6 +11,14 @@ from cedant.experience.history.result import AsIf
 from cedant.plot import style
 
 _BAR = 0.8
+_COLOURS = {
+    "Listed": "#b5b5b5",
+    "Above the threshold": style.INSURER,
+    "At next year's prices": style.INSURER,
+    "Counted": style.INSURER,
+    "Developed": style.ACCENT,
+    "All reported": "#9ecae1",
+}
 
 
 def history(
@@ -25,25 +33,24 @@ def history(
     table = result.years
     if figure == "claims":
         label, expected = "Claims", result.claims_per_year
-        steps = {"Listed": table["listed"]} if result.per == "claim" else {}
-        steps["Counted"] = table["claims"]
+        steps = {"Listed": table["listed" if result.per == "claim" else "claims"]}
+        steps["Counted" if result.threshold is None else "Above the threshold"] = table["claims"]
     else:
         label, expected = "Cost", result.cost_per_year
-        steps = {"Listed": table["listed_total"], "Repriced": table["total"]}
+        steps = {"Listed": table["listed_total"], "At next year's prices": table["total"]}
         steps["Developed"] = table["cost"]
     *_, last = steps.values()
-    steps["With late reports"] = (last / table["reported"]).fillna(last)
-    shown = dict([next(iter(steps.items()))])
+    steps["All reported"] = (last / table["reported"]).fillna(last)
+    shown = {"Listed": steps["Listed"]}
     for name, values in steps.items():
         if not np.allclose(values, list(shown.values())[-1]):
             shown[name] = values
 
     ax = style.prepare(ax, "Year", label)
     years, width = table.index.to_numpy(), _BAR / len(shown)
-    colours = ["#b5b5b5", style.INSURER, style.ACCENT, "#9ecae1"]
     for place, (name, values) in enumerate(shown.items()):
         middles = years + width * (place + 0.5) - _BAR / 2
-        ax.bar(middles, values, width, color=colours[place], label=name)
+        ax.bar(middles, values, width, color=_COLOURS[name], label=name)
     restated = table[f"{figure}_as_if"]
     ax.plot(years, restated, "o", color="black", markersize=4, label=f"As if {result.year}")
     if (left_out := table["weight"] == 0).any():
@@ -54,5 +61,12 @@ def history(
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.grid(visible=False, axis="x")
     style.money_axis(ax.yaxis)
-    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
+    ax.legend(
+        handles=[*ax.containers, *ax.lines],
+        frameon=False,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=3,
+        borderaxespad=0,
+    )
     return ax

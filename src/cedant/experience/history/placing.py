@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +48,7 @@ class Experience:
     reported: Days | None
     by_report: bool
 
-    @property
+    @cached_property
     def claim_years(self) -> Indices:
         """The year in which each claim is counted."""
         return np.asarray(self.span.calendar.year_of(self.day))
