@@ -111,7 +111,7 @@ def test_a_lone_loss_is_a_year_with_one_claim(treaty):
     amounts = np.linspace(0, 60, 241)
     net, results = settle(treaty, amounts[None])
     sides = ce.split(ce.Empirical(amounts), treaty)
-    assert treaty.recovery(amounts) == pytest.approx(amounts - net[0], abs=1e-12)
+    assert [treaty.recovery(x) for x in amounts] == pytest.approx(amounts - net[0], abs=1e-12)
     assert sides.retained.var() == close(net.var())
     assert [r.mean() for r in sides.recoveries] == pytest.approx(
         [paid.mean() for paid, _ in results]

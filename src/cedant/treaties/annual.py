@@ -1,7 +1,7 @@
 """A year's total divided by treaties on its claims, on the total, or on both."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,24 +10,48 @@ from cedant._arrays import Floats, product
 from cedant._blocks import draw_entropy
 from cedant._checks import Seed, require_count
 from cedant._workers import Workers
-from cedant.errors import InputError, MomentError
-from cedant.losses.base import Loss
+from cedant.errors import MomentError
+from cedant.losses.base import Loss, require_loss
 from cedant.losses.combined.sides import Transformed
-from cedant.losses.combined.simulated import Simulated, sample
-from cedant.losses.inner import is_one_claim
+from cedant.losses.inner import is_one_claim, is_total
 from cedant.losses.totals.compound import Compound
-from cedant.losses.totals.sampling import TotalsJob, sampler_for
+from cedant.losses.years.sources import (
+    claim_of,
+    default_years,
+    has_claims,
+    is_modelled,
+    on_each_claim,
+    rows_per_year,
+    table_reaching,
+    warn_of_unknown_claims,
+)
+from cedant.losses.years.table import YearTable
 from cedant.treaties.inner import (
     cover_of,
     has_aggregate_terms,
     lone_slices,
     reinstatement_rates,
+    require_no_lines,
     singles_of,
 )
+from cedant.treaties.on_tables import TableSplit, covariance_matrix
+from cedant.treaties.prices import Pricing
 from cedant.treaties.programs import parts_of
-from cedant.treaties.splits import Pricing, Split
-from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss, Treaty
-from cedant.treaties.years import SimulatedSide, YearsJob, cover_table
+from cedant.treaties.simulated import SimulatedSide, Simulation
+from cedant.treaties.splits import Split
+from cedant.treaties.terms import (
+    ExcessOfLoss,
+    Layer,
+    QuotaShare,
+    Single,
+    StopLoss,
+    Treaty,
+    require_treaty,
+)
+from cedant.treaties.years import Party, floors_of, follows_stop_loss, refuse_layer_after_stop_loss
+
+# A split drops each batch of years once it is settled, so it can afford this many times the rows.
+_BATCHES = 8
 
 
 def split(
@@ -40,41 +64,47 @@ def split(
 ) -> Split:
     """Divide ``loss`` between insurer and reinsurer. Each side is a ``Loss`` in its own right.
 
-    On a ``Compound``, an excess of loss applies to each claim and a stop loss to the total. A side
-    that depends on both, such as the net total under an aggregate limit, is simulated when first
-    read: ``n_paths`` years, by default up to a million, from the seed ``rng``.
+    On a year's total, such as a ``Compound`` or a ``YearTable``, an excess of loss applies to each
+    claim and a stop loss to the total. A table is split exactly. A model's side that depends on
+    both, such as the net total under an aggregate limit, is simulated when first read: ``n_paths``
+    years, by default up to a million, from the seed ``rng``.
     """
-    if not isinstance(loss, Compound):
-        return Split(loss, treaty)
-    if n_paths is None:
-        n_paths = int(np.clip(2e8 / max(loss.count.mean, 1), 2e4, 1e6))
-    return AnnualSplit(loss, treaty, require_count("n_paths", n_paths, 2), rng, workers)
+    require_loss(loss)
+    require_treaty(treaty)
+    if isinstance(loss, YearTable):
+        return TableSplit(table_reaching(loss, floors_of(treaty)), treaty, workers)
+    require_no_lines(treaty)
+    if has_claims(loss):
+        n_paths = None if n_paths is None else require_count("n_paths", n_paths, 2)
+        seed = rng if isinstance(rng, int) and rng >= 0 else draw_entropy(rng)[0]
+        return AnnualSplit(loss, treaty, n_paths, seed, workers)
+    if is_total(loss) and _has(treaty, ExcessOfLoss):
+        warn_of_unknown_claims("this loss")
+    return Split(loss, treaty)
 
 
 def layer_on(loss: Loss) -> type[Layer]:
     """Return the kind of layer that applies to ``loss`` as a whole."""
-    return StopLoss if isinstance(loss, Compound) else ExcessOfLoss
+    return StopLoss if is_total(loss) else ExcessOfLoss
+
+
+def _has(treaty: Treaty, kind: type[Single]) -> bool:
+    return any(isinstance(single, kind) for single in singles_of(treaty))
 
 
 @dataclass(frozen=True)
 class AnnualSplit(Split):
-    """The split of a ``Compound``."""
+    """The split of a model of a year whose claims are known. It computes whatever it can."""
 
-    loss: Compound
-    _n_paths: int = field(repr=False)
-    _rng: Seed = field(repr=False)
+    _n_paths: int | None = field(repr=False)
+    _seed: int = field(repr=False)
     _workers: Workers = field(repr=False, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self._rng, int) or self._rng < 0:
-            object.__setattr__(self, "_rng", draw_entropy(self._rng)[0])
-        kinds = [type(single) for single in singles_of(self.treaty)]
-        if StopLoss in kinds and ExcessOfLoss in kinds[kinds.index(StopLoss) :]:
-            raise InputError(
-                "a stop loss leaves a total and no claims, so an excess of loss cannot follow it; "
-                "put the stop loss last"
-            )
+        for number, single in enumerate(singles_of(self.treaty)):
+            if isinstance(single, ExcessOfLoss) and follows_stop_loss(self.treaty, (number,)):
+                refuse_layer_after_stop_loss(single)
 
     def __getstate__(self) -> dict[str, object]:
         return super().__getstate__() | {"_workers": None}
@@ -82,37 +112,39 @@ class AnnualSplit(Split):
     @cached_property
     def ceded(self) -> Loss:
         if self._by_claim(self.treaty):
-            return self._compound(self._each.ceded)
-        if self._by_total(self.treaty):
-            return self._on_total.ceded
+            return _ceded_by_claim(self.loss, self.treaty)
         if isinstance(self.treaty, Single):
             return self.recoveries[0]
-        return self._simulated(1, self._each.ceded, self._ceded_mean, "ceded")
+        if not _has(self.treaty, ExcessOfLoss):
+            return super().ceded
+        everyone = tuple(range(len(singles_of(self.treaty))))
+        return self._simulated(everyone, self._each.ceded, "ceded")
 
     @cached_property
     def retained(self) -> Loss:
         net = self._walk[0]
-        if net is not None:
-            return net
-        exact = self._ceded_mean is not None and math.isfinite(self.loss.mean())
-        mean = self.loss.mean() - self._ceded_mean if exact else None  # type: ignore[operator]
-        return self._simulated(2, self._each.retained, mean, "retained")
+        return self._simulated(None, self._each.retained, "retained") if net is None else net
 
     @cached_property
     def recoveries(self) -> tuple[Loss, ...]:
         return tuple(
-            known or self._simulated(3 + k, self._each.recoveries[k], None, f"recoveries[{k}]")
+            self._simulated((k,), self._each.recoveries[k], f"recoveries[{k}]")
+            if known is None
+            else known
             for k, known in enumerate(self._walk[1])
         )
 
     def net_cost(self, principle: Pricing) -> Loss:
         reinstated = any(any(reinstatement_rates(single)) for single in singles_of(self.treaty))
-        if (self._walk[0] is not None and not reinstated) or math.isinf(self.premium(principle)):
+        if self._walk[0] is not None and not reinstated:
             return super().net_cost(principle)
-        (years,) = self._simulate(tuple(self._premiums(principle)))
-        mean = self.retained.mean() + sum(principle(recovery) for recovery in self.recoveries)
-        exact = mean if self._ceded_mean is not None else None
-        return SimulatedSide(years, self._each.retained, exact, self._name("net_cost"))
+        premiums = tuple(self._premiums(principle))
+        if math.isinf(sum(premiums)):
+            raise MomentError(f"the premium for {self.treaty!r} is infinite; give it a limit")
+        lone, expected = self._each.retained, self.expected_premium(principle)
+        return SimulatedSide(
+            self._simulation, None, lone, self._name("net_cost"), premiums, expected
+        )
 
     @cached_property
     def _walk(self) -> tuple[Loss | None, list[Loss | None]]:
@@ -121,39 +153,28 @@ class AnnualSplit(Split):
         recoveries: list[Loss | None] = []
         for part in parts_of(self.treaty):
             singles = singles_of(part)
-            if net is None:
-                recoveries += [None] * len(singles)
-            elif isinstance(net, Compound) and not isinstance(singles[0], StopLoss):
-                recoveries += [self._recovery(net.severity, single) for single in singles]
-                kept = Split(net.severity, part).retained
-                net = self._compound(kept) if self._by_claim(part) else None
+            if net is not None and (_has(part, StopLoss) or not has_claims(net)):
+                on_total = Split(net, part)
+                recoveries += on_total.recoveries
+                net = on_total.retained
+            elif net is not None and is_modelled(net):
+                recoveries += [_recovery(net, single) for single in singles]
+                net = _retained_by_claim(net, part) if self._by_claim(part) else None
+            elif net is not None and isinstance(part, QuotaShare) and 0 < part.ceded < 1:
+                recoveries.append(part.ceded * net)
+                net = (1 - part.ceded) * net
             else:
-                recoveries += Split(net, part).recoveries
-                net = Split(net, part).retained
+                recoveries += [None] * len(singles)
+                net = None
         return net, recoveries
-
-    def _recovery(self, claim: Loss, single: Single) -> Loss:
-        if not has_aggregate_terms(single):
-            return self._compound(Split(claim, single).ceded)
-        retention, limit, deductible, aggregate, share = cover_of(single)
-        layer = self._compound(Split(claim, ExcessOfLoss(retention=retention, limit=limit)).ceded)
-        terms = StopLoss(retention=deductible, limit=aggregate, share=share)
-        return Transformed(layer, lone_slices(terms), f"split({{base}}, {terms!r}).ceded")
-
-    @cached_property
-    def _ceded_mean(self) -> float | None:
-        known = [recovery for recovery in self._walk[1] if recovery]
-        return sum(r.mean() for r in known) if len(known) == len(self._walk[1]) else None
 
     @cached_property
     def _covariances(self) -> Floats:
-        if self._by_total(self.treaty):
-            return self._on_total._covariances
-        count = self.loss.count
+        if not _has(self.treaty, ExcessOfLoss):
+            return super()._covariances
         if self._by_claim(self.treaty):
-            means = np.array([self._each.ceded.mean(), self._each.retained.mean()])
-            between = product(count.variance, product(means[:, None], means))
-            return product(count.mean, self._each._covariances) + between
+            covariance = _covariance_by_claim(self.loss, self.treaty)
+            return np.array([[self.ceded.var(), covariance], [covariance, self.retained.var()]])
         if math.isinf(self._each.ceded.var()):
             raise MomentError(
                 f"a simulated covariance needs a ceded total with a variance; give {self.treaty!r} "
@@ -164,49 +185,61 @@ class AnnualSplit(Split):
                 f"a simulated covariance needs a finite mean, unlike that of {self.loss!r}; cap "
                 "the claims first"
             )
-        gross, ceded, net = (years.var() for years in self._years[:3])
-        covariance = (gross - ceded - net) / 2 if ceded and net else 0.0
-        return np.array([[ceded, covariance], [covariance, net]])
+        sample = self._simulation.sample
+        return covariance_matrix(sample.paid.sum(axis=0), sample.net)
 
     @cached_property
     def _each(self) -> Split:
-        return Split(self.loss.severity, self.treaty)
+        return Split(claim_of(self.loss), self.treaty)
 
     @cached_property
-    def _on_total(self) -> Split:
-        return Split(self.loss, self.treaty)
+    def _simulation(self) -> Simulation:
+        n_paths = self._n_paths
+        if n_paths is None:
+            n_paths = default_years(rows_per_year(self.loss, floors_of(self.treaty)) / _BATCHES)
+        known = tuple(self._walk[1])
+        return Simulation(self.loss, self.treaty, n_paths, self._seed, known, self._workers)
 
     def _by_claim(self, treaty: Treaty) -> bool:
-        on_total = any(
-            isinstance(s, StopLoss) or has_aggregate_terms(s) for s in singles_of(treaty)
-        )
-        # A year's only claim is its total.
-        return is_one_claim(self.loss) or not on_total
-
-    @staticmethod
-    def _by_total(treaty: Treaty) -> bool:
-        return not any(isinstance(single, ExcessOfLoss) for single in singles_of(treaty))
-
-    def _compound(self, severity: Loss) -> Compound:
-        return replace(self.loss, severity=severity)
+        """Whether each side is the total of a payment on each claim, whose law is known."""
+        if isinstance(self.loss, Compound) and is_one_claim(self.loss):
+            return True  # a year's only claim is its total
+        aggregate = any(has_aggregate_terms(single) for single in singles_of(treaty))
+        return is_modelled(self.loss) and not (aggregate or _has(treaty, StopLoss))
 
     def _name(self, side: str) -> str:
-        return self._label(side).format(base=repr(self.loss))
+        return self._label(side).replace("{base}", repr(self.loss), 1)
 
-    def _simulated(self, column: int, lone: Loss, mean: float | None, side: str) -> Loss:
-        return SimulatedSide(self._years[column], lone, mean, self._name(side))
+    def _simulated(self, party: Party, lone: Loss, side: str) -> Loss:
+        return SimulatedSide(self._simulation, party, lone, self._name(side))
 
-    @cached_property
-    def _years(self) -> list[Simulated]:
-        return self._simulate(())
 
-    def _simulate(self, premiums: tuple[float, ...]) -> list[Simulated]:
-        severity = self.loss.severity
-        if severity.cdf(np.nextafter(0, -1)) > 1e-6:
-            raise InputError(
-                f"aggregate terms need claims of at least 0, unlike {severity!r}; floor them with "
-                "split(loss, StopLoss(retention=0)).ceded"
-            )
-        totals = TotalsJob(self.loss.count, sampler_for(severity), cover_table(self.treaty))
-        job = YearsJob(totals, self.treaty, premiums)
-        return sample(job, self._n_paths, draw_entropy(self._rng), self._workers, summary=False)
+def _ceded_by_claim(total: Loss, treaty: Treaty) -> Loss:
+    return on_each_claim(total, lambda claim: Split(claim, treaty).ceded)
+
+
+def _retained_by_claim(total: Loss, treaty: Treaty) -> Loss:
+    return on_each_claim(total, lambda claim: Split(claim, treaty).retained)
+
+
+def _recovery(total: Loss, single: Single) -> Loss:
+    if not has_aggregate_terms(single):
+        return _ceded_by_claim(total, single)
+    retention, limit, deductible, aggregate, share = cover_of(single)
+    layer = _ceded_by_claim(total, ExcessOfLoss(retention=retention, limit=limit))
+    terms = StopLoss(retention=deductible, limit=aggregate, share=share)
+    return Transformed(layer, lone_slices(terms), f"split({{base}}, {terms!r}).ceded")
+
+
+def _covariance_by_claim(total: Loss, treaty: Treaty) -> float:
+    if isinstance(total, Compound):
+        each, count = Split(total.severity, treaty), total.count
+        means = product(each.ceded.mean(), each.retained.mean())
+        return float(product(count.mean, each.covariance) + product(count.variance, means))
+    if math.isinf(total.var()):
+        raise MomentError(
+            f"the covariance on a sum or mixture of totals needs a finite variance, unlike that of "
+            f"{total!r}; cap the claims first"
+        )
+    sides = _ceded_by_claim(total, treaty), _retained_by_claim(total, treaty)
+    return max(total.var() - sides[0].var() - sides[1].var(), 0) / 2

@@ -4,8 +4,14 @@ Outside the modules that define treaties, the linter refuses any other use of th
 attributes.
 """
 
+from collections.abc import Hashable
+from typing import TypeVar
+
 from cedant.losses.combined.sides import Slice
-from cedant.treaties.terms import Cover, Layer, Single, Treaty
+from cedant.treaties.terms import Cover, Layer, QuotaShare, Single, Treaty
+
+_Single = TypeVar("_Single", bound=Single)
+_Treaty = TypeVar("_Treaty", bound=Treaty)
 
 
 def stages_of(treaty: Treaty) -> tuple[tuple[Single, ...], ...]:
@@ -20,7 +26,24 @@ def singles_of(treaty: Treaty) -> list[Single]:
 
 def lone_slices(treaty: Treaty) -> tuple[Slice, ...]:
     """Return the reinsurer's share of each slice of a loss that is the only one."""
+    treaty._require_no_lines()
     return treaty._alone()
+
+
+def require_no_lines(treaty: Treaty) -> None:
+    """Refuse a treaty on named lines, for a loss that has none."""
+    treaty._require_no_lines()
+
+
+def with_lines(treaty: _Treaty, lines: tuple[Hashable, ...] | None) -> _Treaty:
+    """Return the treaty for these lines, or for all, whichever it was for before."""
+    return treaty._on(lines)
+
+
+def with_share(single: _Single, fraction: float) -> _Single:
+    """Return this ``fraction`` of the treaty, on the same lines."""
+    name = "ceded" if isinstance(single, QuotaShare) else "share"
+    return single._with(**{name: float(fraction * single._cover.share)})
 
 
 def loss_slices(treaty: Treaty) -> tuple[Slice, ...]:
@@ -55,4 +78,6 @@ def reinstatement_rates(single: Single) -> tuple[float, ...]:
 
 def market_name(single: Single) -> str:
     """Return what the market calls it, such as "40 xs 10"."""
-    return single._name()
+    if single.lines is None:
+        return single._name()
+    return f"{single._name()} on {', '.join(map(str, single.lines))}"

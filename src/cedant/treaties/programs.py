@@ -1,12 +1,16 @@
 """Treaties made of others: towers of layers, and programmes with an inuring order."""
 
 import itertools
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from cedant._arrays import Floats
 from cedant._checks import require_kind
+from cedant._display import format_percent
 from cedant.errors import InputError
 from cedant.losses.base import Loss
 from cedant.losses.combined.sides import Slice, complement, compose, fill_gaps
@@ -19,15 +23,21 @@ from cedant.treaties.inner import (
     reinstatement_rates,
     singles_of,
     stages_of,
+    with_lines,
 )
 from cedant.treaties.terms import Layer, Single, Treaty, require_treaty
 
 _WHOLE = complement(fill_gaps([]))
+# 0.1 + 0.2 is a hair more than 0.3. Shares may come from a linear programme, with fewer digits.
+_ROUNDING, _SHARE_ROUNDING = 1e-14, 1e-9
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Tower(Treaty):
-    """Layers that all see the same loss, from the lowest up. They may not overlap."""
+    """Layers that all see the same loss, from the lowest up.
+
+    They may overlap, as long as their shares of each slice of a line add up to 1 at most.
+    """
 
     layers: tuple[Layer, ...]
 
@@ -40,14 +50,9 @@ class Tower(Treaty):
                 "stop loss follow the layers on each claim, use Program"
             )
         ordered = sorted(layers, key=lambda layer: (layer.retention, layer.cap))
-        for lower, upper in itertools.pairwise(ordered):
-            # 0.1 + 0.2 is a hair more than 0.3.
-            if lower.cap > upper.retention * (1 + 1e-14):
-                raise InputError(
-                    f"the layers {market_name(lower)} and {market_name(upper)} overlap, and "
-                    f"would both pay above {upper.retention:.10g}; start each at the cap of the "
-                    "one below"
-                )
+        named = {line for layer in ordered for line in layer.lines or ()}
+        for line in named or [None]:
+            require_placed_once([x for x in ordered if x.lines is None or line in x.lines])
         vars(self).update(layers=tuple(ordered))
 
     def __repr__(self) -> str:
@@ -58,10 +63,33 @@ class Tower(Treaty):
 
     def _alone(self) -> tuple[Slice, ...]:
         bands = [band_of(layer) for layer in self.layers]
-        ends = [*(band.start for band in bands[1:]), np.inf]
-        return fill_gaps(
-            [b._replace(end=min(b.end, end)) for b, end in zip(bands, ends, strict=True)]
-        )
+        edges = sorted({edge for band in bands for edge in (band.start, band.end)})
+        slices = [band for band in bands if band.start == band.end]  # too thin for its ends to show
+        for start, end in itertools.pairwise(edges):
+            paying = [band for band in bands if band.start <= start and end <= band.end]
+            # A slice that is a whole band keeps the band's own width, which has more digits.
+            widths = [band.width for band in paying if (band.start, band.end) == (start, end)]
+            share = math.fsum(band.share for band in paying)
+            whole = 1.0 if share > 1 - _ROUNDING else share
+            slices.append(Slice(start, end, widths[0] if widths else end - start, whole))
+        return fill_gaps(sorted(slices))
+
+    def _on(self, lines: tuple[Hashable, ...] | None) -> Self:
+        return type(self)(*(with_lines(layer, lines) for layer in self.layers))
+
+
+def require_placed_once(layers: Sequence[Layer]) -> None:
+    """Refuse layers on one line whose shares of any slice add up to more than all of it."""
+    for top in layers:
+        point = top.retention * (1 + _ROUNDING)
+        paying = [layer for layer in layers if layer.retention <= point < layer.cap]
+        share = math.fsum(layer.share for layer in paying)
+        if share > 1 + _SHARE_ROUNDING:
+            raise InputError(
+                f"the layers {' and '.join(map(market_name, paying))} overlap, and would together "
+                f"pay {format_percent(share)} above {top.retention:.10g}; start each at the cap of "
+                "the one below, or lower their shares"
+            )
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -91,6 +119,9 @@ class Program(Treaty):
             net = compose(complement(lone_slices(treaty)), net)
         return complement(net)
 
+    def _on(self, lines: tuple[Hashable, ...] | None) -> Self:
+        return type(self)(*(with_lines(treaty, lines) for treaty in self.treaties))
+
 
 def parts_of(treaty: Treaty) -> tuple[Treaty, ...]:
     """Return one treaty for each stage."""
@@ -108,22 +139,30 @@ def lone_payments(treaty: Treaty) -> list[tuple[Slice, ...]]:
 
 def expected_reinstatements(single: Single, recovery: Loss) -> float:
     """Return the expected reinstatement premiums, as a multiple of the up-front premium."""
-    limit, rates = _placed_limit(single), np.array(reinstatement_rates(single))
-    if not (limit and rates.any()):
+    starts, widths, rates = _paid_reinstatements(single)
+    if not rates.size:
         return 0.0
-    used = layer_moments(recovery, limit * np.arange(len(rates)), np.full(len(rates), limit), 1)[0]
-    return float(rates @ used / limit)
+    return float(rates @ layer_moments(recovery, starts, widths, 1)[0])
 
 
 def reinstatements_due(single: Single, recoveries: Floats) -> Floats:
     """Return the reinstatement premiums on each year's recovery, in the same measure."""
-    limit = _placed_limit(single)
     due = np.zeros(len(recoveries))
-    for number, rate in enumerate(reinstatement_rates(single) if limit else ()):
-        due += rate * np.clip(recoveries / limit - number, 0, 1)
+    for start, width, rate in zip(*_paid_reinstatements(single), strict=True):
+        due += rate * np.clip(recoveries - start, 0, width)
     return due
 
 
-def _placed_limit(single: Single) -> float:
-    cover = cover_of(single)
-    return cover.limit * cover.share
+def _paid_reinstatements(single: Single) -> tuple[Floats, Floats, Floats]:
+    """Return the bands of the year's recovery that are restored at a price, and that per unit.
+
+    The last limit of the year's cover is never restored, so a lower aggregate limit leaves less.
+    """
+    cover, rates = cover_of(single), np.array(reinstatement_rates(single), dtype=float)
+    limit = cover.share * cover.limit
+    if not (rates.size and limit):
+        return np.empty(0), np.empty(0), np.empty(0)
+    starts = limit * np.arange(len(rates))
+    widths = np.minimum(cover.share * cover.aggregate - limit - starts, limit)
+    paid = (widths > _ROUNDING * limit) & (rates > 0)
+    return starts[paid], widths[paid], rates[paid] / limit

@@ -1,14 +1,16 @@
 """The terms of treaties."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant._arrays import Broadcast, elementwise
+from cedant._arrays import Broadcast, Floats, elementwise
 from cedant._checks import (
     ANY,
     FRACTION,
@@ -19,8 +21,12 @@ from cedant._checks import (
     require_kind,
 )
 from cedant._display import Value, format_percent
-from cedant.errors import InputError
+from cedant._warn import warn
+from cedant.errors import InputError, InputWarning
 from cedant.losses.combined.sides import Slice, fill_gaps, payment
+
+# A loss ratio or a reinstatement's price of this much is surely meant in percent.
+_A_PERCENTAGE = 20
 
 
 class Cover(NamedTuple):
@@ -47,9 +53,70 @@ class Treaty(Value, ABC):
     def _stages(self) -> tuple[tuple["Single", ...], ...]:
         """Return the single treaties. Those of one stage see a loss net of all earlier stages."""
 
+    @abstractmethod
+    def _on(self, lines: tuple[Hashable, ...] | None) -> Self:
+        """Return the treaty for these lines, or for all."""
+
+    def on(self, *lines: Hashable) -> Self:
+        """Return the treaty for these lines of a table or portfolio only."""
+        if not lines or not all(isinstance(n, Hashable) and n is not None for n in lines):
+            raise InputError(
+                f"on() takes the names of lines, one by one, not {lines!r}; as in "
+                "treaty.on('fire', 'motor')"
+            )
+        for single in self._singles():
+            if single.lines is not None:
+                raise InputError(
+                    f"{single!r} has its lines already; name them all in one call of on(), on "
+                    "the treaty or on its parts"
+                )
+        return self._on(tuple(dict.fromkeys(lines)))
+
     def recovery(self, amount: ArrayLike) -> Broadcast:
         """Return what the reinsurer pays on a loss of this amount, if there is no other."""
-        return elementwise(lambda x: payment(self._alone(), x), ANY.array("amount", amount))
+        amounts, slices = ANY.array("amount", amount), self._on_one_line()._alone()
+        if amounts.size > 1 and any(single._is_aggregate for single in self._singles()):
+            warn(
+                f"recovery takes each amount for its year's only claim, though {self!r} has terms "
+                "on the year's total; for one year's claims in order, use recoveries",
+                InputWarning,
+            )
+        return elementwise(lambda x: payment(slices, x), amounts)
+
+    def recoveries(self, amounts: ArrayLike) -> Floats:
+        """Return the recovery on each of one year's claims, given in the order that they came.
+
+        Earlier claims use up aggregate deductibles and limits. A stop loss pays on a claim what
+        that claim adds to its recovery.
+        """
+        # The engine takes treaties apart, so its module imports this one.
+        from cedant.treaties.years import recoveries_by_claim
+
+        claims = np.atleast_1d(NON_NEGATIVE.array("amounts", amounts))
+        if claims.ndim > 1:
+            raise InputError(
+                f"amounts must be a flat list of one year's claims, not of shape {claims.shape}; "
+                "for several years, split a YearTable"
+            )
+        return recoveries_by_claim(self._on_one_line(), claims)
+
+    def _on_one_line(self) -> Self:
+        """Return the treaty as it applies to amounts that are all of a line that it covers."""
+        scopes = {frozenset(single.lines) for single in self._singles() if single.lines}
+        if len(scopes) > 1:
+            raise InputError(
+                f"{self!r} treats lines differently, and these amounts have none; split a "
+                "YearTable with line="
+            )
+        return self._on(None) if scopes else self
+
+    def _require_no_lines(self) -> None:
+        for single in self._singles():
+            if single.lines is not None:
+                raise InputError(
+                    f"{single!r} is for the line {single.lines[0]!r}, but this loss has no lines; "
+                    "leave out .on(), or split a Portfolio or a YearTable with line="
+                )
 
     def _singles(self) -> list["Single"]:
         return [single for stage in self._stages() for single in stage]
@@ -72,11 +139,35 @@ class Treaty(Value, ABC):
                     f"{single!r} has terms on a year's total, and cannot be applied loss by loss; "
                     "leave them out here, or split a Compound"
                 )
+        self._require_no_lines()
         return self._alone()
 
 
+@dataclass(frozen=True, repr=False)
 class Single(Treaty):
-    """A treaty that is not made of others."""
+    """A treaty that is not made of others. ``lines`` are those given to ``on``, or None for all."""
+
+    lines: tuple[Hashable, ...] | None = field(default=None, init=False, repr=False)
+
+    def __repr__(self) -> str:
+        scope = "" if self.lines is None else f".on({', '.join(map(repr, self.lines))})"
+        return f"{type(self).__name__}({', '.join(self._terms())}){scope}"
+
+    @abstractmethod
+    def _terms(self) -> list[str]:
+        """Return the arguments that make it."""
+
+    def _on(self, lines: tuple[Hashable, ...] | None) -> Self:
+        return self._with(lines=lines)
+
+    def _with(self, **fields: object) -> Self:
+        changed = copy.copy(self)
+        vars(changed).update(fields)
+        return changed
+
+    def _summary(self) -> dict[str, object]:
+        rows = super()._summary()
+        return rows if self.lines is None else rows | {"lines": self.lines}
 
     @property
     @abstractmethod
@@ -139,9 +230,6 @@ class Layer(Single):
         share = FRACTION.number("share", share)
         vars(self).update(retention=retention, cap=cap, limit=limit, share=share)
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(self._terms())})"
-
     def _name(self) -> str:
         share = f"{format_percent(self.share)} of " if self.share != 1 else ""
         limit = f"{self.limit:,.10g}" if math.isfinite(self.limit) else "unlimited"
@@ -151,7 +239,7 @@ class Layer(Single):
         terms = [f"retention={self.retention!r}"]
         if math.isfinite(self.limit):
             # The cap is shown only if typing it back in gives the same limit.
-            exact = self.limit and self.cap - self.retention == self.limit
+            exact = self.limit > 0 and self.cap - self.retention == self.limit
             terms.append(f"cap={self.cap!r}" if exact else f"limit={self.limit!r}")
         if self.share != 1:
             terms.append(f"share={self.share!r}")
@@ -187,7 +275,7 @@ class StopLoss(Layer):
             POSITIVE.number("premium", premium),
             cls(retention=retention, cap=cap, limit=limit),
         )
-        if ratios.retention >= 20:
+        if ratios.retention >= _A_PERCENTAGE:
             raise InputError(
                 f"retention ({retention:g}) is a loss ratio here; for {retention:g}% pass "
                 f"{retention / 100:g}"
@@ -272,7 +360,7 @@ class ExcessOfLoss(Layer):
         return Slice(start, min(start + width, self.cap), width, self.share)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class QuotaShare(Single):
     """The reinsurer pays the fraction ``ceded`` of every loss."""
 
@@ -280,6 +368,9 @@ class QuotaShare(Single):
 
     def __post_init__(self) -> None:
         check_fields(self, ceded=FRACTION)
+
+    def _terms(self) -> list[str]:
+        return [f"ceded={self.ceded!r}"]
 
     def _name(self) -> str:
         return f"quota share {format_percent(self.ceded)}"
@@ -312,7 +403,7 @@ def _check_reinstatements(given: Any, limit: float) -> Literal["unlimited"] | tu
         raise InputError(
             "reinstatements restore a limit, but this layer is unlimited; give it a limit or a cap"
         )
-    if (rates >= 20).any():
+    if (rates >= _A_PERCENTAGE).any():
         raise InputError(
             f"reinstatements are fractions of the premium; for {rates.max():g}% pass "
             f"{rates.max() / 100:g}"

@@ -1,167 +1,220 @@
-"""A programme applied claim by claim, to simulated years or to actual ones."""
+"""The one engine that applies a treaty to years of losses, loss by loss."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from cedant._arrays import Broadcast, Floats, Function
-from cedant._blocks import Stop
-from cedant.losses.base import Loss
-from cedant.losses.combined.delegate import Delegate
-from cedant.losses.combined.simulated import Simulated
-from cedant.losses.inner import (
-    distorted_layer,
-    expectation,
-    layer_moments,
-    median_of,
-    support_end,
-    tail_rate,
-)
-from cedant.losses.totals.sampling import TotalsJob
-from cedant.treaties.inner import cover_of, singles_of, stages_of
-from cedant.treaties.programs import reinstatements_due
-from cedant.treaties.terms import Cover, Treaty
+from cedant._arrays import Floats
+from cedant._progress import progress
+from cedant._workers import Workers, run_in_order
+from cedant.errors import InputError
+from cedant.losses.years.rows import Years
+from cedant.losses.years.sampled import lowest
+from cedant.treaties.inner import cover_of, market_name, singles_of, stages_of
+from cedant.treaties.programs import require_placed_once
+from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss, Treaty
+from cedant_kernels import years as kernels
+
+#: Single treaties, by their place in a programme. None stands for what they all leave.
+Party: TypeAlias = tuple[int, ...] | None
+# The kernel's kinds of cover.
+_EACH_LOSS, _QUOTA_SHARE, _STOP_LOSS = range(3)
 
 
-def cover_table(treaty: Treaty) -> Floats:
-    """Return the kernel's rows for the single treaties."""
-    return np.array(
-        [
-            (not place, *cover_of(single))
-            for stage in stages_of(treaty)
-            for place, single in enumerate(stage)
-        ],
-        dtype=float,
+class Settlement(NamedTuple):
+    """What a treaty does to each year. A part that was not asked for is empty."""
+
+    #: What the insurer is left with, as [line, year].
+    net: Floats
+    #: What each single treaty pays, as [single, year].
+    paid: Floats
+    #: What the watched treaties pay, as [line, year], and on each row that reaches a layer.
+    watched: Floats
+    watched_rows: Floats
+
+
+class _Programme(NamedTuple):
+    """A treaty as the kernel takes it."""
+
+    covers: Floats
+    applies: NDArray[np.uint8]
+    watched: NDArray[np.uint8]
+    floor: float
+
+
+def floors_of(treaty: Treaty) -> dict[Hashable, float]:
+    """Return, for each line that it names, the amount up to which no loss reaches a layer.
+
+    The key None stands for every line.
+    """
+    floors: dict[Hashable, float] = {}
+    for single in singles_of(treaty):
+        if isinstance(single, ExcessOfLoss):
+            for line in single.lines or (None,):
+                floors[line] = min(single.retention, floors.get(line, math.inf))
+    return floors
+
+
+def follows_stop_loss(treaty: Treaty, party: Party) -> bool:
+    """Whether a stop loss has a part in what the party pays."""
+    singles = singles_of(treaty)
+    reached = singles if party is None else singles[: max(party) + 1]
+    return any(isinstance(single, StopLoss) for single in reached)
+
+
+def settle(
+    years: Years,
+    treaty: Treaty,
+    *,
+    workers: Workers = 1,
+    by_single: bool = True,
+    watch: Party = None,
+    by_row: bool = False,
+) -> Settlement:
+    """Apply ``treaty`` to years that have a row for every loss above its ``floors_of``."""
+    require_applicable(years, treaty)
+    # A quota share pays on every row, whether or not it reaches a layer.
+    floor = -math.inf if by_row else lowest(floors_of(treaty))
+    programme = _programme(years, stages_of(treaty), watch, floor)
+    settlement, overpaid = _run(years, programme, workers, by_single, by_row)
+    if overpaid:
+        raise InputError(
+            f"{treaty!r} would recover more than was lost, since layers on a line and on several "
+            "lines pay for the same loss; put them in a Program, so that one inures to the other"
+        )
+    return settlement
+
+
+def layer_recoveries(years: Years, layers: Sequence[Single], workers: Workers = 1) -> Floats:
+    """Return what each treaty would pay if it were the only one, as [treaty, year]."""
+    if not layers:
+        return np.empty((0, years.n_years))
+    floor = min(lowest(floors_of(layer)) for layer in layers)
+    return _run(years, _programme(years, [layers], None, floor), workers, True, False)[0].paid
+
+
+def side_of(years: Years, treaty: Treaty, party: Party, workers: Workers) -> Years:
+    """Return the years as one party has them. A stop loss is in the totals, and in no row."""
+    watch = tuple(range(len(singles_of(treaty)))) if party is None else party
+    settled = settle(years, treaty, workers=workers, by_single=False, watch=watch, by_row=True)
+    amount, totals = settled.watched_rows, settled.watched
+    if party is None:
+        amount, totals = np.subtract(years.amount, amount, out=amount), settled.net
+    return replace(years, amount=amount, totals=totals)
+
+
+def recoveries_in_year(
+    treaty: Treaty, claims: Floats, lines: Iterable[Hashable] | None = None
+) -> list[float]:
+    """Return what each single treaty pays on one year's claims, in the order that they came.
+
+    ``lines`` has each claim's line. A line that the treaty names need have no claim in the year.
+    """
+    year = Years.of([len(claims)], claims)
+    named = [line for single in singles_of(treaty) for line in single.lines or ()]
+    if named and lines is not None:
+        places = {line: place for place, line in enumerate(dict.fromkeys(named))}
+        codes = np.array([places.get(line, len(places)) for line in lines], dtype=np.int16)
+        # The treaty cannot tell the other lines apart, so they are one.
+        year = Years.complete(year.starts, year.amount, lines=(*places, None), line=codes)
+    return settle(year, treaty).paid[:, 0].tolist()
+
+
+def recoveries_by_claim(treaty: Treaty, claims: Floats) -> Floats:
+    """Return what the treaty pays on each of one year's claims."""
+    # So far in a year, a stop loss has paid what a layer on whole claims would under its terms.
+    year, stages = Years.of([len(claims)], claims), stages_of(treaty)
+    programme = _programme(year, stages, tuple(range(len(singles_of(treaty)))), -math.inf)
+    programme.covers[programme.covers[:, 0] == _STOP_LOSS, 0] = _EACH_LOSS
+    require_applicable(year, treaty)
+    return _run(year, programme, 1, False, True)[0].watched_rows
+
+
+def require_applicable(years: Years, treaty: Treaty) -> None:
+    """Refuse unknown lines, a slice that is placed twice, and a layer after a stop loss."""
+    totalled = np.zeros(len(years.totals), dtype=bool)
+    for stage in stages_of(treaty):
+        masks = np.array([years.mask(single.lines) for single in stage])
+        if isinstance(stage[0], ExcessOfLoss) and (masks & totalled).any():
+            refuse_layer_after_stop_loss(stage[0])
+        if isinstance(stage[0], StopLoss):
+            totalled |= masks.any(axis=0)
+        if years.groups:  # a tower has checked its lines, but could not know these
+            for covering in masks.T:
+                layers = [x for x, on in zip(stage, covering, strict=True) if on]
+                require_placed_once([layer for layer in layers if isinstance(layer, Layer)])
+
+
+def refuse_layer_after_stop_loss(layer: Single) -> None:
+    """Raise the error for an excess of loss that would see a stop loss's net."""
+    raise InputError(
+        "a stop loss leaves a total and no claims, so an excess of loss cannot follow it, as "
+        f"{market_name(layer)} does; put the stop loss last"
     )
 
 
-def recoveries_in_year(treaty: Treaty, claims: Floats) -> list[float]:
-    """Return what each single treaty pays on one year's claims, in the order that they came."""
-    totals = []
-    for stage in stages_of(treaty):
-        running = [
-            _recovered(
-                cover, np.cumsum(np.clip(np.append(0, claims) - cover.retention, 0, cover.limit))
-            )
-            for cover in (cover_of(single) for single in stage)
-        ]
-        totals += [float(paid[-1]) for paid in running]
-        claims = claims - np.diff(np.sum(running, axis=0))
-    return totals
+def _programme(
+    years: Years, stages: Sequence[Sequence[Single]], watch: Party, floor: float
+) -> _Programme:
+    covers = [
+        (_kind(single), place == 0, *cover_of(single))
+        for stage in stages
+        for place, single in enumerate(stage)
+    ]
+    applies = [years.mask(single.lines) for stage in stages for single in stage]
+    watched = np.zeros(len(covers), dtype=np.uint8)
+    watched[list(watch or ())] = 1
+    return _Programme(np.array(covers, dtype=float), np.array(applies, np.uint8), watched, floor)
 
 
-def _recovered(cover: Cover, in_layer: Floats) -> Floats:
-    return cover.share * np.clip(in_layer - cover.deductible, 0, cover.aggregate)
+def _kind(single: Single) -> int:
+    if isinstance(single, ExcessOfLoss):
+        return _EACH_LOSS
+    return _STOP_LOSS if isinstance(single, StopLoss) else _QUOTA_SHARE
 
 
-@dataclass(frozen=True, eq=False)
-class YearsJob:
-    """Each year's gross, ceded and net total and every recovery; or, given the up-front
-    ``premiums``, just the net total with all premiums."""
-
-    totals: TotalsJob
-    treaty: Treaty
-    premiums: tuple[float, ...] = ()
-
-    @property
-    def draws(self) -> float:
-        return self.totals.draws
-
-    @property
-    def columns(self) -> int:
-        return 1 if self.premiums else 2 + self.totals.columns
-
-    def __call__(self, rng: np.random.Generator, size: int, stop: Stop) -> Floats:
-        net, *in_layers = self.totals(rng, size, stop).T
-        singles = singles_of(self.treaty)
-        paid = [_recovered(cover_of(s), total) for s, total in zip(singles, in_layers, strict=True)]
-        if not self.premiums:
-            return np.column_stack([net + sum(paid), sum(paid), net, *paid])
-        for single, recoveries, premium in zip(singles, paid, self.premiums, strict=True):
-            net = net + premium * (1 + reinstatements_due(single, recoveries))
-        return net[:, None]
+def _blank(years: Years, programme: _Programme, by_single: bool, by_row: bool) -> Settlement:
+    n_lines, n_years = years.totals.shape
+    return Settlement(
+        net=np.empty((n_lines, n_years)),
+        paid=np.empty((len(programme.covers) if by_single else 0, n_years)),
+        watched=np.empty((n_lines if programme.watched.any() else 0, n_years)),
+        watched_rows=np.zeros(len(years.amount) if by_row else 0),
+    )
 
 
-@dataclass(frozen=True, repr=False)
-class SimulatedSide(Delegate):
-    """A party's total from simulated years, with the exact mean where that is known.
+def _run(
+    years: Years, programme: _Programme, workers: Workers, by_single: bool, by_row: bool
+) -> tuple[Settlement, bool]:
+    """Settle block by block. Each year is settled by itself, so the workers change no bit."""
+    whole, overpaid = _blank(years, programme, by_single, by_row), []
+    tasks = (
+        partial(_settle_block, block, programme, by_single, by_row, (span, rows))
+        for span, rows, block in years.blocks()
+    )
+    with progress("Applying the treaties", years.n_years) as show:
 
-    A sample has every moment. ``lone`` is the party's part of one claim, and tells which exist.
-    """
+        def collect(result: tuple[Settlement, bool, tuple[slice, slice]]) -> None:
+            part, too_much, (span, rows) = result
+            whole.net[:, span], whole.paid[:, span], whole.watched[:, span] = part[:3]
+            whole.watched_rows[rows] = part.watched_rows
+            overpaid.append(too_much)
+            show(span.stop)
 
-    years: Simulated
-    lone: Loss
-    exact_mean: float | None
-    label: str = field(compare=False)
+        run_in_order(tasks, workers, collect)
+    return whole, any(overpaid)
 
-    def __repr__(self) -> str:
-        return f"{self.label} (from {self.n_paths:,} simulated years)"
 
-    def _summary(self) -> dict[str, object]:
-        return {"loss": repr(self), "mean": self.mean(), "standard error": self.stderr}
-
-    @property
-    def n_paths(self) -> int:
-        """The number of simulated years."""
-        return self.years.n_paths
-
-    @property
-    def stderr(self) -> float:
-        """The standard error of the mean."""
-        return self.years.stderr if self.exact_mean is None else 0.0
-
-    def value_at_risk_stderr(self, level: ArrayLike) -> Broadcast:
-        """Return the standard error of ``value_at_risk``."""
-        return self.years.value_at_risk_stderr(level)
-
-    def tail_value_at_risk_stderr(self, level: ArrayLike) -> Broadcast:
-        """Return the standard error of ``tail_value_at_risk``."""
-        return self.years.tail_value_at_risk_stderr(level)
-
-    def mean(self) -> float:
-        return super().mean() if self.exact_mean is None else self.exact_mean
-
-    def _limited(self, x: Floats, order: float) -> Floats:
-        moments = super()._limited(x, order)
-        if order != 1 or self.exact_mean is None:
-            return moments
-        return np.where(x == math.inf, self.exact_mean, moments)
-
-    @property
-    def _law(self) -> Loss:
-        return self.years
-
-    def _support(self) -> tuple[float, float]:
-        low, high = self.years.support()
-        return low, math.inf if math.isinf(support_end(self.lone, +1)) else high
-
-    def _tail_rate(self) -> float:
-        return tail_rate(self.lone)
-
-    def _layer_moments(
-        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
-    ) -> Floats:
-        moments = super()._layer_moments(start, width, order, sign, tolerance)
-        if sign > 0 and np.isinf(width).any():
-            missing = np.isinf(layer_moments(self.lone, np.zeros(1), np.array([np.inf]), order))
-            moments[missing & np.isinf(width)] = np.inf
-        return moments
-
-    def _distorted_layer(
-        self, distortion: Function, start: float, width: float, sign: int
-    ) -> float:
-        unlimited = sign > 0 and math.isinf(width)
-        if unlimited and math.isinf(distorted_layer(self.lone, distortion, 0.0, width, sign)):
-            return math.inf
-        return super()._distorted_layer(distortion, start, width, sign)
-
-    def _expect(self, f: Function, points: Floats) -> float:
-        total = super()._expect(f, points)
-        if tail_rate(self.lone):
-            return total
-        # Far out, a heavy-tailed total is its largest claim on top of an ordinary year.
-        ordinary = median_of(self.years)
-        far = expectation(self.lone, lambda x: f(x + ordinary), points - ordinary)
-        return far if math.isinf(far) else total
+def _settle_block(
+    years: Years, programme: _Programme, by_single: bool, by_row: bool, place: tuple[slice, slice]
+) -> tuple[Settlement, bool, tuple[slice, slice]]:
+    (n_covers, n_lines), out = programme.applies.shape, _blank(years, programme, by_single, by_row)
+    work = np.empty((n_covers + 4) * n_lines + n_covers)
+    reaching = np.empty(np.diff(years.starts).max(), dtype=np.int64)
+    rows = (years.starts, years.amount, years.line_codes, years.event_marks, years.totals)
+    return out, kernels.settle(*rows, *programme, work, reaching, *out), place

@@ -1,7 +1,7 @@
 """Handing a loss to the Monte Carlo kernels, and simulating totals of claims with it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from cedant.losses.families.gamma import Gamma, InverseGamma
 from cedant.losses.families.normal import Lognormal, Normal
 from cedant.losses.families.pareto import Exponential, GeneralizedPareto, Lomax, Pareto
 from cedant.losses.families.weibull import Weibull
-from cedant.losses.totals.counts import Binomial, Count
+from cedant.losses.totals.counts import Count, Poisson
 
 
 class Sampler(NamedTuple):
@@ -72,10 +72,10 @@ def _kernel_law(loss: Any) -> Any:
         return severities.Sample(np.array(loss.values), np.array(cumulative), guide)
     halvings = 2.0 ** np.arange(-1 - severities.HALVINGS, -1)
     chances = np.append(np.outer(halvings, 1 + np.arange(severities.CELLS) / severities.CELLS), 0.5)
-    return severities.Table(np.vstack([_cells(loss, chances, sign) for sign in (-1, +1)]))
+    return severities.Table(np.vstack([quantile_cells(loss, chances, sign) for sign in (-1, +1)]))
 
 
-def _cells(loss: Loss, chances: Floats, sign: int) -> Floats:
+def quantile_cells(loss: Loss, chances: Floats, sign: int) -> Floats:
     """Return a straight line for the quantile between neighbouring tail chances.
 
     Each has its cell's exact mean, and is as steep as it can be within the cell's own amounts.
@@ -91,43 +91,31 @@ def _cells(loss: Loss, chances: Floats, sign: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class TotalsJob:
-    """Years of claims: the net total, and the total in each of the kernel's ``covers``."""
+    """The total of each year's claims."""
 
     count: Count
     sampler: Sampler
-    covers: Floats = field(default_factory=lambda: np.empty((0, 6)))
+    columns = 1
 
     @property
     def draws(self) -> float:
         # Long blocks sort their counts into even lanes. Drawing a count costs about ten claims.
-        return (self.count.mean * (1 + len(self.covers)) + 10) / 4
-
-    @property
-    def columns(self) -> int:
-        return 1 + len(self.covers)
+        return (self.count.mean + 10) / 4
 
     def __call__(self, rng: np.random.Generator, size: int, stop: Stop) -> Floats:
         from cedant_kernels.montecarlo import streams, totals
 
         stream, counts = streams.new_stream(rng), sorted_counts(self.count, size, rng)
-        work, out = streams.new_rows(totals.ROWS + len(self.covers)), np.zeros((size, self.columns))
-        totals.add_up(
-            stream, stop, *self.sampler.arguments(), counts, writable(self.covers), work, out
-        )
-        return out
+        work, out = streams.new_rows(totals.ROWS), np.zeros(size)
+        totals.add_up(stream, stop, *self.sampler.arguments(), counts, work, out)
+        return out[:, None]
 
 
 def sorted_counts(count: Count, size: int, rng: np.random.Generator) -> Floats:
     """Draw ``size`` counts, in rising order."""
-    if isinstance(count, Binomial):
-        counts = rng.binomial(count.n, count.p, size)
-    elif count.contagion:
-        counts = rng.poisson(rng.gamma(1 / count.contagion, count.contagion * count.mean, size))
-    elif count.mean < size / 16:
+    if type(count) is Poisson and count.mean < size / 16:
         # How often each count occurs is far quicker to draw. The rest have a chance below 1e-30.
         values = np.arange(count.mean + 12 * math.sqrt(count.mean) + 30)
         chances = np.exp(xlogy(values, count.mean) - count.mean - gammaln(values + 1))
         return np.repeat(values, rng.multinomial(size, chances / chances.sum()))
-    else:
-        counts = rng.poisson(count.mean, size)
-    return np.sort(counts).astype(float)
+    return np.sort(count._draw(size, rng)).astype(float)

@@ -1,0 +1,1 @@
+"""Tables of years: the one form in which treaties are applied loss by loss."""
