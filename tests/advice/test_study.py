@@ -7,6 +7,7 @@ import cedant as ce
 from cedant.advice import findings
 from cedant.advice.annual import _interval_stderr
 from cedant.advice.options import Options
+from cedant.advice.ruin import _paths
 from cedant.advice.series import study_series
 from cedant.advice.study import run_study
 from helpers import close, daily_totals
@@ -66,6 +67,11 @@ def test_simulated_chances_of_ruin_have_binomial_errors():
     ruin = monthly_analysis().study.ruin
     chances = ruin.chances.to_numpy()
     assert ruin.stderr.to_numpy() == close(np.sqrt(chances * (1 - chances) / 10_000), 1e-3)
+
+
+def test_no_path_is_drawn_claim_by_claim_for_a_huge_book():
+    surplus = ce.Surplus(ce.Exponential(scale=1), claim_rate=1e8, loading=0.1)
+    assert _paths({"none": surplus}, 1, 1e8, seed=0) == {}
 
 
 def test_the_forecast_takes_the_shocks_that_backtest_best_unless_told():

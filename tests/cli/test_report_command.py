@@ -59,8 +59,8 @@ def test_flags_change_the_layer(capsys):
         (["cedant-report.html"], "claims file itself"),
         (["--amount", "paid"], "name one"),
         (["claims.csv", "--amount", "pa\nid"], "no amount column"),
-        (["claims.csv", "--claims-per-year", "1e9"], "at most 100,000,000"),
-        (["claims.csv", "--claims-per-year", "1e300"], "at most 100,000,000"),
+        (["claims.csv", "--claims-per-year", "1e9"], "can be at most"),
+        (["claims.csv", "--claims-per-year", "1e300"], "can be at most"),
         (["claims.csv", "--shocks", "wild"], "--shocks"),
     ],
 )

@@ -24,6 +24,8 @@ HORIZON, N_PATHS, PATH_YEARS = 10, 10_000, 5
 _MULTIPLES = np.arange(41) / 20
 # Up to ten paths are kept for a picture, and fewer if they would hold over a million claims.
 _MOST_PATHS, _CLAIMS_DRAWN, _PATH_STEPS = 10, 1e6, 200
+# A path draws every claim, so one with more than this would take longer than it is worth.
+_LONGEST_PATH = 2e7
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,6 +42,7 @@ class RuinStudy:
     unseen: float
     #: Whether swings in the yearly number of claims enter as noise.
     perturbed: bool
+    #: A few simulated paths; none for a book so large that one would take too long.
     paths: dict[Cover, pd.DataFrame]
     findings: tuple[Finding, ...]
 
@@ -71,7 +74,6 @@ def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStu
         else:
             with gathering():  # a finding says so
                 chances[cover] = surplus.ruin_probability(capitals)
-    n_paths = int(np.clip(_CLAIMS_DRAWN / total.count.mean / PATH_YEARS, 1, _MOST_PATHS))
     multiples = pd.Index(_MULTIPLES, name="multiple")
     return RuinStudy(
         capital=capital,
@@ -80,18 +82,28 @@ def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStu
         stderr=pd.DataFrame(errors, multiples) if simulated else None,
         unseen=unseen,
         perturbed=total.count.contagion > 0,
-        paths={
-            cover: surplus.sample_paths(
-                capital, horizon=PATH_YEARS, n_paths=n_paths, n_steps=_PATH_STEPS, rng=options.seed
-            )
-            for cover, surplus in surpluses.items()
-        },
+        paths=_paths(surpluses, capital, total.count.mean, options.seed),
         findings=tuple(
             CertainRuin(cover)
             for cover, surplus in surpluses.items()
             if surplus.expected_profit <= 0
         ),
     )
+
+
+def _paths(
+    surpluses: dict[Cover, Surplus], capital: float, claims_per_year: float, seed: int
+) -> dict[Cover, pd.DataFrame]:
+    claims = claims_per_year * PATH_YEARS
+    if claims > _LONGEST_PATH:
+        return {}
+    n_paths = int(np.clip(_CLAIMS_DRAWN / claims, 1, _MOST_PATHS))
+    return {
+        cover: surplus.sample_paths(
+            capital, horizon=PATH_YEARS, n_paths=n_paths, n_steps=_PATH_STEPS, rng=seed
+        )
+        for cover, surplus in surpluses.items()
+    }
 
 
 def _surplus(total: Any, premium: float) -> Surplus:

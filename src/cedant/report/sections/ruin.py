@@ -40,7 +40,7 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
     curves = {
         COVERS[cover]: partial(np.interp, xp=capitals, fp=ruin.chances[cover]) for cover in covers
     }
-    paths = {COVERS[cover]: ruin.paths[cover] for cover in covers}
+    paths = {COVERS[cover]: drawn for cover, drawn in ruin.paths.items()}
     parts += [
         Table("ruin", f"Chance of ruin {when}", ["Capital", *curves], rows),
         Picture(
@@ -48,12 +48,15 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
             f"The chance of ruin {when}.",
             lambda ax: plot.ruin_curves(curves, capitals, ax=ax),
         ),
-        Picture(
-            "Simulated surplus",
-            f"A few ways in which the first {PATH_YEARS} years could go.",
-            lambda ax: plot.surplus_paths(paths, ax=ax).set_xlabel("Years"),
-        ),
     ]
+    if paths:
+        parts.append(
+            Picture(
+                "Simulated surplus",
+                f"A few ways in which the first {PATH_YEARS} years could go.",
+                lambda ax: plot.surplus_paths(paths, ax=ax).set_xlabel("Years"),
+            )
+        )
     return Section("ruin", "The chance of ruin", parts)
 
 
