@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from cedant.errors import FitError, InputError
 from cedant.fitting.goodness import distances
-from cedant.fitting.routes import require_family
 from cedant.fitting.sample import Sample
 from cedant.fitting.severity import Fit, fit_tallies
+from cedant.fitting.solvers.routes import require_family
 from cedant.losses.base import Loss
 from cedant.losses.families.burr import Burr, Loglogistic
 from cedant.losses.families.gamma import Gamma, InverseGamma

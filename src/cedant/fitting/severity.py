@@ -14,8 +14,8 @@ from cedant._display import Value
 from cedant._warn import warn
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.fitting.likelihood import just_below
-from cedant.fitting.routes import maximize, require_family
 from cedant.fitting.sample import Sample, Tallies
+from cedant.fitting.solvers.routes import maximize, require_family
 from cedant.losses.base import Loss
 from cedant.losses.combined.conditioned import condition
 from cedant.losses.combined.mixture import Mixture

@@ -10,12 +10,12 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant.errors import FitError, InputError
-from cedant.fitting.coordinates import SHAPE, real_of_size
-from cedant.fitting.estimate import Estimate
 from cedant.fitting.likelihood import log_likelihood
-from cedant.fitting.newton import TOLERANCE, Descent, descend
-from cedant.fitting.plans import PLANS, Plan, Sketch
 from cedant.fitting.sample import Tallies, Tally
+from cedant.fitting.solvers.coordinates import SHAPE, real_of_size
+from cedant.fitting.solvers.estimate import Estimate
+from cedant.fitting.solvers.newton import TOLERANCE, Descent, descend
+from cedant.fitting.solvers.plans import PLANS, Plan, Sketch
 from cedant.losses.base import Loss
 from cedant.losses.families.mbbefd import MBBEFD
 from cedant.losses.inner import tail_chance

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant.fitting.coordinates import (
+from cedant.fitting.sample import Tally
+from cedant.fitting.solvers.coordinates import (
     ABOVE_ONE,
     LOCATION,
     LOG_LOCATION,
@@ -20,7 +21,6 @@ from cedant.fitting.coordinates import (
     Coordinate,
     scale_below,
 )
-from cedant.fitting.sample import Tally
 from cedant.losses.base import Loss
 from cedant.losses.families.burr import Burr, Loglogistic
 from cedant.losses.families.gamma import Gamma, InverseGamma

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from cedant.errors import FitError
-from cedant.fitting.estimate import Estimate
 from cedant.fitting.likelihood import log_likelihood
 from cedant.fitting.sample import Tallies
+from cedant.fitting.solvers.estimate import Estimate
 from cedant.losses.families.normal import Lognormal, Normal
 from cedant.losses.families.pareto import Exponential, Pareto
 

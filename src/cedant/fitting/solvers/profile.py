@@ -13,8 +13,8 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant.errors import FitError
-from cedant.fitting.estimate import Estimate
 from cedant.fitting.sample import Tallies
+from cedant.fitting.solvers.estimate import Estimate
 from cedant.losses.families.pareto import GeneralizedPareto, Lomax
 
 # Values of log(1 + tau) to scan, with the largest excess as the unit.

@@ -9,12 +9,12 @@ from collections.abc import Mapping
 
 from cedant._checks import FINITE
 from cedant.errors import FitError, InputError
-from cedant.fitting.estimate import Estimate
-from cedant.fitting.explicit import fit_exponential, fit_normal, fit_pareto
-from cedant.fitting.plans import PLANS
-from cedant.fitting.profile import fit_generalized_pareto, fit_lomax
 from cedant.fitting.sample import Tallies
-from cedant.fitting.search import Values, search_family, search_own
+from cedant.fitting.solvers.estimate import Estimate
+from cedant.fitting.solvers.explicit import fit_exponential, fit_normal, fit_pareto
+from cedant.fitting.solvers.plans import PLANS
+from cedant.fitting.solvers.profile import fit_generalized_pareto, fit_lomax
+from cedant.fitting.solvers.search import Values, search_family, search_own
 from cedant.losses.base import Loss
 from cedant.losses.families.loggamma import Loggamma
 from cedant.losses.families.mbbefd import MBBEFD

@@ -1,0 +1,1 @@
+"""Finding a family's member of greatest likelihood. `routes` picks the way."""
