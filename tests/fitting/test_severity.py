@@ -113,8 +113,9 @@ def test_a_held_shape_leaves_the_nested_family():
     x, thresholds, censored = observe(ce.Lomax(shape=2, scale=3e6))
     burr = ce.fit(x, ce.Burr, thresholds, censored, fixed={"power": 1})
     assert estimates(burr) == close(estimates(ce.fit(x, ce.Lomax, thresholds, censored)), 1e-7)
-    flat = ce.fit(x, ce.GeneralizedPareto, fixed={"shape": 0})
-    assert flat.loss.scale == close(x.mean(), 1e-7)
+    complete = ce.Lomax(shape=2, scale=3e6).rvs(3000, rng=0)
+    flat = ce.fit(complete, ce.GeneralizedPareto, fixed={"shape": 0})
+    assert flat.loss.scale == close(complete.mean(), 1e-7)
 
 
 def test_a_censored_claim_counts_even_where_its_chance_underflows():
@@ -184,7 +185,7 @@ def test_the_reported_loss_is_the_fit_given_its_thresholds():
     assert fit.reported.mean() == close(2 + fit.loss.mean_excess(2))
     mixed = ce.fit([3, 7, 12, 20], ce.Exponential, truncated_at=[0, 0, 0, 10])
     assert mixed.reported.mean() == close(8 + 10 / 4)
-    complete = ce.fit(x, ce.Gamma)
+    complete = ce.fit(x - 2, ce.Gamma)
     assert complete.reported is complete.loss
 
 

@@ -13,12 +13,14 @@ from cedant._display import Value
 from cedant._progress import progress
 from cedant._warn import gathering, warn
 from cedant._workers import Workers, run_in_order
-from cedant.errors import FitError, FitWarning
-from cedant.experience.model import AnnualModel, fit_years, held_to
-from cedant.fitting.tail import fit_tail
-from cedant.losses.base import Loss
+from cedant.errors import FitError, FitWarning, MomentError
+from cedant.experience.model import AnnualModel, fit_years
+from cedant.experience.prediction.totals import year_of
+from cedant.fitting.sample import Sample
+from cedant.fitting.tail import fit_sample_tail
 from cedant.losses.combined.empirical import Empirical
 from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.counts import Count
 from cedant.optimization.cost import CostOptimum, CostProblem
 from cedant.treaties.splits import Pricing
 
@@ -75,8 +77,9 @@ def bootstrap(
 ) -> Bootstrap:
     """Resample the claims, refit the tail and the count, and find the cheapest layer each time.
 
-    The threshold stays as it is, and the yearly counts are redrawn from their fitted law. The work
-    holds the GIL, so only an executor with processes makes it faster.
+    The threshold stays as it is, and the yearly counts are redrawn from their fitted law. A
+    predictive model draws among its scenarios instead. The work holds the GIL, so only an executor
+    with processes makes it faster.
     """
     require_kind("model", model, AnnualModel, "pass annual_model(claims)")
     problem = CostProblem.checked(model.total, principle, level, cost_of_capital)
@@ -149,17 +152,32 @@ def _refits(
 
 
 def _refit(model: AnnualModel, rng: np.random.Generator) -> Compound | None:
-    count, chosen = model.total.count, rng.integers(len(model.losses), size=len(model.losses))
+    if model.outlook is not None:
+        scenarios = model.outlook.scenario_totals
+        return scenarios[rng.integers(len(scenarios))]
+    chosen = rng.integers(len(model.losses), size=len(model.losses))
     try:
-        if model.years:
-            rates = count.mean * model.years.exposures
-            if count.contagion:
-                rates = rates * rng.gamma(1 / count.contagion, count.contagion, len(rates))
-            count = fit_years(rng.poisson(rates), model.years.exposures).count
+        count = _recount(model, rng)
         if model.tail is None:
-            return Compound(count, Empirical(model.losses[chosen]))
+            return year_of(count, Empirical(model.losses[chosen]), None, model.small_claims)
         censored = None if model.censored is None else model.censored[chosen]
-        severity: Loss = fit_tail(model.losses[chosen], model.tail.threshold, censored).loss
-    except FitError:
+        sample = Sample.checked(model.losses[chosen], None, censored)
+        severity = fit_sample_tail(sample, model.tail.threshold).loss
+        return year_of(count, severity, model.max_claim, model.small_claims)
+    except (FitError, MomentError):
         return None
-    return Compound(count, held_to(severity, model.max_claim))
+
+
+def _recount(model: AnnualModel, rng: np.random.Generator) -> Count:
+    """Redraw the yearly counts from their law, and fit that again."""
+    count = model.count
+    if model.years is not None:
+        exposures = model.years.exposures
+    elif model.history is not None and model.counts is not None:
+        exposures = model.history.frequency.exposures
+    else:
+        return count
+    rates = count.mean * exposures
+    if count.contagion:
+        rates = rates * rng.gamma(1 / count.contagion, count.contagion, len(rates))
+    return fit_years(rng.poisson(rates), exposures).count

@@ -1,30 +1,37 @@
-"""A year's total as the claims suggest it: a fitted count, and the sample with a fitted tail."""
+"""A year's total as the claims suggest it: by the best fit, or by all that they leave open."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
+import pandas as pd
 
 from cedant._arrays import Floats
-from cedant._checks import POSITIVE, require_choice, require_kind
+from cedant._checks import OPEN_FRACTION, POSITIVE, require_kind
 from cedant._display import Value, format_amount
 from cedant._warn import warn
-from cedant.claims.listing import FREQUENCIES, Claims, Period
+from cedant._wording import option
+from cedant.claims.listing import Claims
 from cedant.errors import FitError, FitWarning, InputError
+from cedant.experience.history.counts import Frequency, steady
+from cedant.experience.history.result import AsIf
+from cedant.experience.prediction import intervals
+from cedant.experience.prediction.intervals import Interval
+from cedant.experience.prediction.outlook import Outlook, outlook_for
+from cedant.experience.prediction.record import Basis as Basis
+from cedant.experience.prediction.record import Record, record_of
+from cedant.experience.prediction.record import losses_per as losses_per
+from cedant.experience.prediction.totals import SmallClaims, count_with, year_of
+from cedant.experience.prediction.totals import held_to as held_to
 from cedant.experience.years import Years, years_of
 from cedant.fitting.frequency import CountFit, fit_counts
-from cedant.fitting.tail import TailFit, fit_tail
-from cedant.losses.base import Loss
+from cedant.fitting.predictive.tails import TAILS
+from cedant.fitting.sample import Flags, Sample
+from cedant.fitting.tail import TailFit, fit_sample_tail
 from cedant.losses.combined.empirical import Empirical
-from cedant.losses.combined.sides import Transformed
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.counts import Binomial, Count, Poisson
-from cedant.treaties.inner import lone_slices
-from cedant.treaties.terms import ExcessOfLoss
+from cedant.treaties.terms import Treaty, require_treaty
 
-#: What one loss is: a claim, or the total of a period.
-Basis = Period | Literal["claim"]
 _PERIODS_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 
@@ -35,94 +42,199 @@ class AnnualModel(Value):
     total: Compound
     per: Basis
     losses: Floats
-    censored: Floats | None
-    #: None where the sample serves as it is.
+    censored: Flags | None
+    #: None in a predictive model, which has many tails, and where the sample serves as it is.
     tail: TailFit | None
-    #: None, like ``years``, where the number of losses a year was given or is fixed.
+    #: The best fit to the yearly counts. None where the number a year was given or is fixed.
     counts: CountFit | None
+    #: The years behind those counts, for plain claims.
     years: Years | None
     max_claim: float | None
+    #: The as-if history that was modelled, if any.
+    history: AsIf | None = None
+    small_claims: SmallClaims | None = None
+    #: What the model assumed, in plain sentences. Those of the history are not repeated.
+    notes: tuple[str, ...] = ()
+    #: The scenarios behind a predictive model, and None for a best fit.
+    outlook: Outlook | None = None
+    #: The number of listed losses, where ``total`` counts small claims too.
+    _listed_count: Count | None = None
+
+    @property
+    def predictive(self) -> bool:
+        """Whether ``total`` averages over what the claims leave open."""
+        return self.outlook is not None
+
+    @property
+    def count(self) -> Count:
+        """The number of listed losses a year: that of ``total``, without any small claims."""
+        return self._listed_count or self.total.count
+
+    @property
+    def complete_above(self) -> float | None:
+        """The least retention at which a layer can be priced, or None if any can."""
+        if self.history is not None and self.history.threshold is not None:
+            return self.history.threshold
+        return None if self.small_claims is None else self.small_claims.largest
 
     @property
     def sample_total(self) -> Compound:
         """The law of a year with the sample as it is, and no fitted tail."""
-        return Compound(self.total.count, Empirical(self.losses))
+        return year_of(self.count, Empirical(self.losses), None, self.small_claims)
+
+    @property
+    def families(self) -> pd.Series:
+        """The weight of each family of tails in a predictive model, the greatest first."""
+        weights = self._outlook("the families' weights").severity.weights.sum(axis=0)
+        names = pd.Index([tail.name for tail in TAILS], name="family")
+        return pd.Series(weights, names, name="weight").sort_values(ascending=False)
+
+    @property
+    def thresholds(self) -> pd.Series:
+        """The weight of each threshold in a predictive model."""
+        severity = self._outlook("the thresholds' weights").severity
+        amounts = pd.Index(severity.thresholds, name="threshold")
+        return pd.Series(severity.weights.sum(axis=1), amounts, name="weight")
+
+    def recovery_interval(self, treaty: Treaty, *, confidence: float = 0.9) -> Interval:
+        """Return a treaty's expected recovery in a predictive model, with its interval."""
+        outlook, confidence = self._outlook("intervals"), _confidence(confidence)
+        self._require_complete(treaty)
+        return intervals.recovery_interval(outlook, treaty, confidence)
+
+    def capital_interval(
+        self, treaty: Treaty | None = None, *, level: float = 0.995, confidence: float = 0.9
+    ) -> Interval:
+        """Return the VaR less the mean, gross or net of a treaty, with its interval.
+
+        The estimate is the capital to hold, doubt included. The interval is for the capital that
+        would do if the true law were known, so the estimate lies in its upper part.
+        """
+        outlook, confidence = self._outlook("intervals"), _confidence(confidence)
+        if treaty is not None:
+            self._require_complete(treaty)
+        level = OPEN_FRACTION.number("level", level)
+        return intervals.capital_interval(outlook, treaty, level, confidence)
+
+    def intervals(
+        self, treaty: Treaty | None = None, *, level: float = 0.995, confidence: float = 0.9
+    ) -> pd.DataFrame:
+        """Return a predictive model's main figures, each with its interval.
+
+        They take in the doubt about the family, the threshold, the parameters and the count.
+        """
+        outlook, confidence = self._outlook("intervals"), _confidence(confidence)
+        rates = [count.mean for count, _ in outlook.scenarios]
+        means = [total.mean() for total in outlook.scenario_totals]
+        rows = {
+            "claims_per_year": intervals.interval(self.count.mean, rates, confidence),
+            "mean": intervals.interval(self.total.mean(), means, confidence),
+            "capital": self.capital_interval(level=level, confidence=confidence),
+        }
+        if treaty is not None:
+            rows["recovery"] = self.recovery_interval(treaty, confidence=confidence)
+            rows["net_capital"] = self.capital_interval(treaty, level=level, confidence=confidence)
+        return pd.DataFrame(list(rows.values()), list(rows))
+
+    def _outlook(self, what: str) -> Outlook:
+        if self.outlook is None:
+            raise InputError(
+                f"{what} belong to a predictive model, and this is a best fit; pass "
+                "predictive=True to annual_model"
+            )
+        return self.outlook
+
+    def _require_complete(self, treaty: Treaty) -> None:
+        require_treaty(treaty)
+        if self.history is not None:
+            self.history.require_complete(treaty, small_claims=self.small_claims is not None)
 
     def __repr__(self) -> str:
-        return f"AnnualModel({self.total.count!r}, {self.tail or 'the sample'})"
+        return f"AnnualModel({self.count!r}, {self._tail_in_words()})"
+
+    def _tail_in_words(self) -> str:
+        if not self.predictive:
+            return str(self.tail or "the sample")
+        shares = (f"{name} {weight:.0%}" for name, weight in self.families.items())
+        return f"predictive tail: {', '.join(shares)}"
 
     def _summary(self) -> dict[str, object]:
-        return {"count": self.total.count, "tail": self.tail, "mean total": self.total.mean()}
+        return {"count": self.count, "tail": self._tail_in_words(), "mean total": self.total.mean()}
+
+
+def _confidence(confidence: float) -> float:
+    confidence = OPEN_FRACTION.number("confidence", confidence)
+    if confidence > intervals.MOST_CONFIDENCE:
+        raise InputError(
+            f"confidence ({confidence:g}) is more than the scenarios can resolve; ask for "
+            f"{intervals.MOST_CONFIDENCE:g} at most"
+        )
+    return confidence
 
 
 def annual_model(
-    claims: Claims,
+    claims: Claims | AsIf,
     *,
     claims_per_year: float | None = None,
     threshold: float | None = None,
     max_claim: float | None = None,
     per: Basis | None = None,
+    predictive: bool = False,
+    small_claims: tuple[float, float] | None = None,
+    whole_years: bool = True,
 ) -> AnnualModel:
-    """Fit a year's total to the claims.
+    """Fit a year's total to the claims, or to their history as ``as_if`` restates it.
 
-    The count is Poisson with ``claims_per_year`` if that is given, and is otherwise fitted to the
-    claims' years. A generalised Pareto tail is fitted above ``threshold``, or above a suggested
-    one, and is held to ``max_claim``. Where no tail with a mean can be fitted, the sample serves,
-    with a warning. Rows that are totals, or any ``per`` but ``"claim"``, make a year of
-    independent periods.
+    By default it is the best fit. The count is Poisson with ``claims_per_year`` if that is given,
+    and is otherwise fitted to the claims' years. A generalised Pareto tail is fitted above
+    ``threshold``, or above a suggested one, and is held to ``max_claim``. Where no tail with a mean
+    can be fitted, the sample serves, with a warning.
+
+    A best fit's 1-in-200 is exceeded far more often than that. With ``predictive``, the law is an
+    average over four families of tails, their thresholds and parameters, and the count, each
+    weighted by how well it explains the claims. Use that one to set capital.
+
+    ``small_claims`` is the mean and the standard deviation of next year's total of the claims too
+    small to be listed. Rows that are totals, or any ``per`` but ``"claim"``, make a year of
+    independent periods. Without ``whole_years``, plain claims span only their own months.
     """
-    require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
-    basis, losses = losses_per(claims, per or ("claim" if claims_per_year is not None else None))
-    count: Count
-    years = counts = None
-    if basis != "claim":
-        if claims_per_year is not None:
-            raise InputError(
-                f"claims_per_year counts claims, but each loss is a {basis}'s total; leave one out"
-            )
-        count = Binomial(n=_PERIODS_A_YEAR[basis], p=1)
-    elif claims_per_year is not None:
-        count = Poisson(mean=POSITIVE.number("claims_per_year", claims_per_year))
-    elif claims.dates is None:
-        raise InputError(
-            f"{claims.source} has no dates to tell the claims per year; give that number with "
-            "--claims-per-year (claims_per_year=)"
-        )
+    if not isinstance(claims, AsIf):
+        require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
+    history = claims if isinstance(claims, AsIf) else None
+    if per is None and claims_per_year is not None:
+        per = "claim"
+    record = record_of(claims, per, max_claim, as_they_stand=not (predictive or history))
+    number, years = _number(claims, record.per, claims_per_year, whole_years)
+    small = None if small_claims is None else _small_claims(small_claims, record)
+    counts = None
+    if isinstance(number, Frequency):
+        counts = fit_years(number.counts, number.exposures)
+
+    outlook = tail = None
+    if predictive:
+        outlook = outlook_for(record, number, threshold, small)
+        count, total = outlook.count, outlook.total
     else:
-        years = years_of(claims)
-        # Undated claims happened in these years too.
-        years = years._replace(exposures=years.exposures * len(years.order) / len(claims))
-        counts = fit_years(years.counts, years.exposures)
-        count = counts.count
-    if (
-        max_claim is not None
-        and (max_claim := POSITIVE.number("max_claim", max_claim)) < losses.max()
-    ):
-        raise InputError(
-            f"max_claim ({max_claim:g}) is below the largest loss ({losses.max():g}); raise it"
-        )
-    censored = claims.censored if basis == "claim" else None
-    tail = _usable_tail(losses, threshold, censored, max_claim)
+        count = _best_count(number, counts, history)
+        if tail := _usable_tail(record, threshold):
+            total = year_of(count, tail.loss, record.max_claim, small)
+        else:
+            total = year_of(count, Empirical(record.losses), None, small)
     return AnnualModel(
-        total=Compound(count, held_to(tail.loss, max_claim) if tail else Empirical(losses)),
-        per=basis,
-        losses=losses,
-        censored=censored,
+        total=total,
+        per=record.per,
+        losses=record.losses,
+        censored=record.censored,
         tail=tail,
         counts=counts,
         years=years,
-        max_claim=max_claim,
+        max_claim=record.max_claim,
+        history=history,
+        small_claims=small,
+        notes=record.notes,
+        outlook=outlook,
+        _listed_count=count,
     )
-
-
-def losses_per(claims: Claims, per: Basis | None) -> tuple[Basis, Floats]:
-    """Return what one loss is, by default what one row seems to be, and the losses."""
-    basis: Basis = per or claims.row_period() or "claim"
-    require_choice("per", basis, ("claim", *FREQUENCIES))
-    losses = claims.amounts if basis == "claim" else claims.totals(basis).to_numpy()
-    if not np.any(losses):
-        raise InputError(f"every amount in {claims.source} is 0; there is nothing to reinsure")
-    return basis, losses
 
 
 def fit_years(counts: Floats, exposures: Floats) -> CountFit:
@@ -130,34 +242,68 @@ def fit_years(counts: Floats, exposures: Floats) -> CountFit:
     return fit_counts(counts, exposures, family=Poisson if len(counts) < 3 else None)
 
 
-def held_to(loss: Loss, most: float | None) -> Loss:
-    """Return ``min(loss, most)``."""
-    if most is None:
-        return loss
-    return Transformed(
-        loss, lone_slices(ExcessOfLoss(retention=0, limit=most)), f"min({{base}}, {most:g})"
-    )
+def _number(
+    claims: Claims | AsIf, per: Basis, claims_per_year: float | None, whole_years: bool
+) -> tuple[Count | Frequency, Years | None]:
+    """Return the count if it is given or fixed, or else the frequency in the claims' years."""
+    if per != "claim":
+        if claims_per_year is not None:
+            raise InputError(
+                f"claims_per_year counts claims, but each loss is a {per}'s total; leave one out"
+            )
+        return Binomial(n=_PERIODS_A_YEAR[per], p=1), None
+    if claims_per_year is not None:
+        return Poisson(mean=POSITIVE.number("claims_per_year", claims_per_year)), None
+    if isinstance(claims, AsIf):
+        return claims.frequency, None
+    if claims.dates is None:
+        raise InputError(
+            f"{claims.source} has no dates to tell the claims per year; give that number with "
+            f"{option('claims_per_year')}"
+        )
+    years = years_of(claims, whole=whole_years)
+    # Undated claims happened in these years too.
+    years = years._replace(exposures=years.exposures * len(years.order) / len(claims))
+    return steady(years.counts.astype(float), years.exposures), years
 
 
-def _usable_tail(
-    losses: Floats, threshold: float | None, censored: Floats | None, max_claim: float | None
-) -> TailFit | None:
+def _best_count(number: Count | Frequency, counts: CountFit | None, history: AsIf | None) -> Count:
+    if counts is None:
+        assert isinstance(number, Count)
+        return number
+    if history is None:
+        return counts.count
+    # The likelihood of overdispersed counts weighs the years anew, and would move the mean.
+    return count_with(number.mean, number.mean + counts.count.contagion * number.mean**2)
+
+
+def _small_claims(given: object, record: Record) -> SmallClaims:
+    if record.per != "claim":
+        raise InputError(
+            f"small_claims adds to single claims, but each loss is a {record.per}'s total; leave "
+            "it out, or pass per='claim'"
+        )
+    return SmallClaims.checked(given, record.floor or float(record.losses[record.losses > 0].min()))
+
+
+def _usable_tail(record: Record, threshold: float | None) -> TailFit | None:
     try:
-        tail = fit_tail(losses, threshold, censored)
+        tail = fit_sample_tail(Sample.checked(record.losses, None, record.censored), threshold)
     except FitError as error:
         if threshold is not None:
             raise
         reason = f"no tail could be fitted ({str(error).split(';')[0]})"
     else:
-        if max_claim is not None or math.isfinite(tail.loss.mean()):
+        if record.max_claim is not None or math.isfinite(tail.loss.mean()):
             return tail
         reason = (
             "the fitted tail is so heavy that it has no mean; state the largest possible loss "
             "with --max-claim (max_claim=) to use it"
         )
+    largest = format_amount(record.losses.max())
     warn(
-        f"the model knows no loss above the largest seen, {format_amount(losses.max())}, and so "
-        f"understates the risk: {reason}",
+        f"the model knows no loss above the largest seen, {largest}, and so understates the risk: "
+        f"{reason}",
         FitWarning,
     )
     return None

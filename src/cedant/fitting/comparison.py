@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.errors import FitError, InputError
+from cedant._warn import warn
+from cedant.errors import FitError, FitWarning, InputError
+from cedant.fitting.doubts import doubts_about
 from cedant.fitting.goodness import distances
 from cedant.fitting.sample import Sample
 from cedant.fitting.severity import Fit, fit_tallies
@@ -56,6 +58,8 @@ def compare_fits(
         reasons = "; ".join(str(row["note"]) for row in rows[:3])
         raise FitError(f"no family could be fitted: {reasons}")
     _require_comparable(fits, sample)
+    if doubts := doubts_about(sample.tallies, min(fits, key=lambda fit: fit.aic).loss):
+        warn("; also, ".join(doubts), FitWarning)
     table = pd.DataFrame(rows, index=pd.Index([f.__name__ for f in chosen], name="family"))
     # Two forms of one law differ only by rounding, which must not decide their order.
     return table.sort_values("aic", kind="stable", key=lambda aic: (aic - aic.min()).round(5))

@@ -11,6 +11,7 @@ from cedant._arrays import Floats
 from cedant._checks import NON_NEGATIVE, OPEN_FRACTION, POSITIVE
 from cedant._display import Value
 from cedant._warn import warn
+from cedant._wording import counted
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.fitting.sample import require_one_order
 from cedant.losses.totals.counts import Count, NegativeBinomial, Poisson
@@ -123,7 +124,7 @@ def _warning(count: Count, periods: int, family: type[Count] | None, *, stranded
         )
     if periods < _FEW_PERIODS and family is not Poisson:
         return (
-            f"counts of {periods} period{'s' * (periods > 1)} say little of how they vary; use "
+            f"counts of {counted(periods, 'period')} say little of how they vary; use "
             "more periods, or pass family=Poisson to assume that law"
         )
     return ""

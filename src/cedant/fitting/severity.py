@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats, read_only
 from cedant._checks import FINITE
-from cedant._display import Value
+from cedant._display import Value, summary_of
 from cedant._warn import warn
+from cedant._wording import counted
 from cedant.errors import FitError, FitWarning, InputError
+from cedant.fitting.doubts import doubts_about
 from cedant.fitting.likelihood import just_below
 from cedant.fitting.sample import Sample, Tallies
 from cedant.fitting.solvers.routes import maximize, require_family
@@ -86,21 +88,22 @@ class Fit(Value):
         return laws[0] if len(laws) == 1 else Mixture(laws, np.divide(weights, self.n_claims))
 
     def __repr__(self) -> str:
-        claims = f"{self.n_claims:,} claim{'s' * (self.n_claims > 1)}"
-        return f"Fit({self._estimates()}; {claims}, aic={self.aic:.2f})"
-
-    def _estimates(self) -> str:
-        terms = (f"{k}={getattr(self.loss, k):.6g} ± {e:.2g}" for k, e in self.stderr.items())
-        return f"{type(self.loss).__name__} with {', '.join(terms)}"
+        return f"Fit({estimates_of(self)}; {counted(self.n_claims, 'claim')}, aic={self.aic:.2f})"
 
     def _summary(self) -> dict[str, object]:
         rows: dict[str, object] = {"family": type(self.loss).__name__}
-        for name, value in self.loss._summary().items():
+        for name, value in summary_of(self.loss).items():
             error = self.stderr.get(name)
             rows[name] = f"{value} (held)" if error is None else f"{value:,.7g} ± {error:,.3g}"
         rows |= {"claims": self.n_claims, "censored": self.n_censored}
         rows |= {"log-likelihood": self.log_likelihood, "AIC": self.aic, "BIC": self.bic}
         return rows | ({"warning": self.warning} if self.warning else {})
+
+
+def estimates_of(fit: Fit) -> str:
+    """Name the family, and each estimate with its standard error."""
+    terms = (f"{k}={getattr(fit.loss, k):.6g} ± {e:.2g}" for k, e in fit.stderr.items())
+    return f"{type(fit.loss).__name__} with {', '.join(terms)}"
 
 
 def fit(
@@ -120,14 +123,15 @@ def fit(
     Pareto's loc are held at the least threshold. ``start`` helps the search in your own family.
 
     A likelihood without a maximum raises ``FitError``, and a doubtful one warns ``FitWarning``.
+    So do claims that pile up at a limit, or begin abruptly, where nothing was declared.
     """
     require_family(family)
-    result = fit_tallies(
-        Sample.checked(values, truncated_at, censored).tallies, family, fixed, start
-    )
-    if result.warning:
-        warn(result.warning, FitWarning)
-    return result
+    data = Sample.checked(values, truncated_at, censored).tallies
+    result = fit_tallies(data, family, fixed, start)
+    doubts = [result.warning] if result.warning else []
+    if warning := "; also, ".join(doubts + doubts_about(data, result.loss)):
+        warn(warning, FitWarning)
+    return replace(result, warning=warning)
 
 
 def fit_tallies(

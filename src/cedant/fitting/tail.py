@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant._checks import FINITE
-from cedant._display import Value
+from cedant._display import Value, summary_of
 from cedant._warn import warn
+from cedant._wording import counted
 from cedant.errors import FitError, FitWarning
+from cedant.fitting.doubts import piled_at_a_limit
 from cedant.fitting.kaplan_meier import kaplan_meier
 from cedant.fitting.sample import Sample
-from cedant.fitting.severity import Fit, fit_tallies
+from cedant.fitting.severity import Fit, estimates_of, fit_tallies
 from cedant.fitting.threshold import FEW, suggest_threshold
 from cedant.losses.combined.empirical import Empirical
 from cedant.losses.combined.spliced import Spliced
@@ -54,15 +56,16 @@ class TailFit(Value):
         return bool(self.rule)
 
     def __repr__(self) -> str:
+        above = "above the suggested" if self.suggested else "above"
         return (
-            f"TailFit({self.n_tail:,} of {self.n_claims:,} claims above "
-            f"{'the suggested ' * self.suggested}{self.threshold:.6g}: {self.tail._estimates()})"
+            f"TailFit({self.n_tail:,} of {self.n_claims:,} claims {above} {self.threshold:.6g}: "
+            f"{estimates_of(self.tail)})"
         )
 
     def _summary(self) -> dict[str, object]:
         rows = {"threshold": self.threshold, "chosen as": self.rule or "given"}
         rows |= {"claims": self.n_claims, "claims in the tail": self.n_tail}
-        rows |= {name: self.tail._summary()[name] for name in self.tail.parameters}
+        rows |= {name: summary_of(self.tail)[name] for name in self.tail.parameters}
         return rows | ({"warning": self.warning} if self.warning else {})
 
 
@@ -78,7 +81,16 @@ def fit_tail(
     claims upwards, from which on the generalised Pareto law fits. Fewer than 10 uncensored claims
     above the threshold raise ``FitError``, and fewer than 30 warn ``FitWarning``.
     """
-    sample, rule = Sample.checked(values, None, censored), ""
+    sample = Sample.checked(values, None, censored)
+    # This comes first, as such claims may well be why the fit fails.
+    if piled := piled_at_a_limit(sample.tallies):
+        warn(piled, FitWarning)
+    return fit_sample_tail(sample, threshold)
+
+
+def fit_sample_tail(sample: Sample, threshold: float | None) -> TailFit:
+    """Do the work of ``fit_tail`` on checked claims."""
+    rule = ""
     if threshold is None:
         threshold, passed = suggest_threshold(sample)
         rule = _PASSED if passed else _FAILED
@@ -103,7 +115,7 @@ def fit_tail(
 
 def _too_few(known: int, threshold: float) -> str:
     return (
-        f"too few tail losses: {known} uncensored claim{'s' * (known != 1)} above the threshold "
+        f"too few tail losses: {counted(known, 'uncensored claim')} above the threshold "
         f"{threshold:.12g}, where a tail needs {_FEWEST} and a sound one {FEW}; lower the threshold"
     )
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cedant._arrays import Floats
+from cedant._arrays import Floats, Indices
 from cedant.fitting.sample import Flags
 
 # Rounding in another currency must not move a claim that lies on an edge into the next cell.
@@ -38,6 +38,20 @@ class Cells(NamedTuple):
         return np.where(np.isnan(scores), -np.inf, scores)
 
 
+class Steps(NamedTuple):
+    """The claims' own law."""
+
+    #: The distinct uncensored amounts.
+    amounts: Floats
+    #: ``-log P(X > x)`` once 0, 1, ... of them are passed, and its variance by Greenwood's formula.
+    hazards: Floats
+    variances: Floats
+
+    def passed(self, x: Floats | float) -> Indices:
+        """Return how many of the amounts are at most ``x``."""
+        return self.amounts.searchsorted(x, side="right")
+
+
 class Observed(NamedTuple):
     """Claims in rising order. A claim whose amount is uncertain has several weighted entries."""
 
@@ -68,6 +82,18 @@ class Observed(NamedTuple):
         """Return the larger claims."""
         first = self.amounts.searchsorted(amount, side="right")
         return type(self)(*(column[first:] for column in self))  # type: ignore[arg-type]
+
+    def steps(self) -> "Steps":
+        """Return Kaplan and Meier's estimate, for claims none of which is below a truncation."""
+        starts = np.flatnonzero(np.diff(self.amounts, prepend=-1))
+        claims = np.add.reduceat(self.weights * ~self.censored, starts)
+        at_risk = np.cumsum(self.weights[::-1])[::-1][starts]
+        claims, at_risk, starts = (column[claims > 0] for column in (claims, at_risk, starts))
+        left = np.maximum(at_risk - claims, 0)
+        hazards, variances = np.log1p(claims / left), claims / at_risk / left
+        return Steps(
+            self.amounts[starts], *(np.cumsum(np.append(0, c)) for c in (hazards, variances))
+        )
 
     def cells(self, edges: Floats) -> Cells:
         """Tabulate the claims above the first of these amounts. None may exceed the last."""

@@ -66,4 +66,5 @@ def _weigh(tail: Tail, cells: Cells, centre: Floats, spread: Floats, power: floa
         return Posterior(points, np.zeros(len(logs)), -math.inf)
     weights = np.exp(logs - peak)
     total = weights.sum()
-    return Posterior(points, weights / total, peak + math.log(total * _AREA * spread.diagonal().prod()))
+    area = _AREA * spread.diagonal().prod()
+    return Posterior(points, weights / total, peak + math.log(total * area))

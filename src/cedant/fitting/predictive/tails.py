@@ -9,6 +9,7 @@ index, and the second, which is standard normal under the prior, sets the shape.
 """
 
 import math
+from abc import ABC, abstractmethod
 from functools import cache
 
 import numpy as np
@@ -20,16 +21,18 @@ from cedant._arrays import Floats
 INDEX, WEIBULL_SHAPE, LOGNORMAL_SIGMA = (1.5, 1.0), (0.6, 0.7), (1.5, 0.5)
 #: The generalised Pareto shape is beta(2, 2) on this range, at whose top the mean ceases to exist.
 GENERALIZED_SHAPES = (-0.25, 1.0)
+# The prior mean of sqrt(1 - 1 / index) over indices above 1, which makes Pareto's prior a density.
+_PARETO_MASS = 0.4635
 
 
-class Tail:
+class Tail(ABC):
     """A family whose first coordinate is the logarithm of the index."""
 
     name: str
 
+    @abstractmethod
     def hazards(self, points: Floats, logs: Floats) -> Floats:
         """Return ``-log P(X > x)`` as [point, x], where ``logs`` is ``log(x / threshold)``."""
-        raise NotImplementedError
 
     def log_prior(self, points: Floats) -> Floats:
         """Return the prior's log density."""
@@ -54,7 +57,8 @@ class ParetoTail(Tail):
         log_index = np.logaddexp(0, points[0])
         # One power of 1 - 1 / index changes the coordinate. The other half power keeps the
         # average of the mean, index / (index - 1), finite.
-        return super().log_prior(np.array([log_index, points[1]])) + 1.5 * (points[0] - log_index)
+        damping = 1.5 * (points[0] - log_index) - math.log(_PARETO_MASS)
+        return super().log_prior(np.array([log_index, points[1]])) + damping
 
     def coordinate(self, index: float) -> float:
         return math.log(max(index - 1, index / 4))

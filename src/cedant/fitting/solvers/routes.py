@@ -8,6 +8,7 @@ import reprlib
 from collections.abc import Mapping
 
 from cedant._checks import FINITE
+from cedant._wording import counted
 from cedant.errors import FitError, InputError
 from cedant.fitting.sample import Tallies
 from cedant.fitting.solvers.estimate import Estimate
@@ -142,9 +143,13 @@ def _require_support(family: type[Loss], data: Tallies, held: Values) -> None:
 
 
 def _require_enough(family: type[Loss], data: Tallies, parameters: int) -> None:
-    if (distinct := len(data.exact.amounts)) < parameters or not data.exact.amounts.any():
-        raise FitError(
-            f"{family.__name__} has {parameters} parameter{'s' * (parameters > 1)} to fit, but the "
-            f"uncensored claims have {distinct} distinct amount{'s' * (distinct != 1)}"
-            f"{', which is 0' * (distinct >= parameters)}; fit more claims"
-        )
+    distinct = len(data.exact.amounts)
+    if distinct >= parameters and data.exact.amounts.any():
+        return
+    found = counted(distinct, "distinct amount")
+    if distinct >= parameters:
+        found += ", which is 0"
+    raise FitError(
+        f"{family.__name__} has {counted(parameters, 'parameter')} to fit, but the uncensored "
+        f"claims have {found}; fit more claims"
+    )
