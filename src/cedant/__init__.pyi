@@ -41,6 +41,8 @@ from .losses.scipy_laws import from_scipy
 from .losses.totals.compound import Compound
 from .losses.totals.counts import Binomial, Count, NegativeBinomial, Poisson
 from .losses.totals.events import EventTable
+from .losses.years.portfolio import Portfolio
+from .losses.years.table import YearTable
 from .optimization.correlation import maximize_correlation
 from .optimization.cost import CostOptimum, Position, annual_cost, minimize_cost
 from .optimization.frontier import Frontier, efficient_frontier
@@ -120,6 +122,7 @@ __all__ = [
     "Optimum",
     "Pareto",
     "Poisson",
+    "Portfolio",
     "Position",
     "Process",
     "Program",
@@ -137,6 +140,7 @@ __all__ = [
     "Tower",
     "Treaty",
     "Weibull",
+    "YearTable",
     "analyze",
     "annual_cost",
     "annual_model",
