@@ -18,6 +18,7 @@ SLICES = 199
 # Where the slices are joined into fewer quantiles for a fit: more finely in the tail, which
 # is what reaches a layer.
 _JOINS = np.array([0, 5, 20, 40, 60, 80, 100, 120, 140, 158, 172, 182, 189, 193, 196, 198, SLICES])
+_ROUNDING = 1e-9
 
 
 class Development(NamedTuple):
@@ -91,7 +92,8 @@ def develop(claims: Claims, years: Indices, span: Span, remarks: Remarks) -> Dev
             laws.insert(0, laws[0])
     ratios, final = np.array(laws), oldest + 1
     rows = np.minimum(span.years[-1] - years, final)
-    rows[np.isclose(ratios, 1, rtol=1e-9).all(axis=1)[rows] | (claims.amounts == 0)] = final
+    settled = np.abs(ratios - 1).max(axis=1) < _ROUNDING
+    rows[settled[rows] | (claims.amounts == 0)] = final
     if claims.closed is not None:
         rows[claims.closed] = final
     if moving := int(np.sum(rows < final)):

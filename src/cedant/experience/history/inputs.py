@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats
 from cedant._checks import FRACTION, POSITIVE
+from cedant.claims.checks import DateUnit, last_days
 from cedant.errors import InputError
 from cedant.experience.history.remarks import Remarks
 
@@ -20,6 +21,8 @@ When: TypeAlias = "str | int | datetime.date | np.datetime64"
 ByYear: TypeAlias = "Mapping[Any, float] | pd.Series"
 
 _ISO = re.compile(r"\d{4}(-\d\d(-\d\d)?)?(?=$|[ T]\d)")
+#: By the length of the text.
+_UNITS: dict[int, DateUnit] = {4: "year", 7: "month", 10: "day"}
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 # No book grows or shrinks this much in a year, and no two units differ by less.
 _ANOTHER_UNIT = 5
@@ -33,8 +36,8 @@ def first_day(name: str, when: When) -> np.datetime64:
 def last_day(name: str, when: When) -> np.datetime64:
     """Return the day, or the last one of a bare month or year."""
     given = _as_given(name, when)
-    following = given + np.timedelta64(1, np.datetime_data(given.dtype)[0])
-    return following.astype("datetime64[D]") - np.timedelta64(1, "D")
+    day: np.datetime64 = last_days(np.array([given]), _UNITS[len(str(given))])[0]
+    return day
 
 
 def _as_given(name: str, when: When) -> np.datetime64:
@@ -60,7 +63,7 @@ def by_year(name: str, given: ByYear) -> dict[int, float]:
     if not isinstance(given, Mapping | pd.Series) or not len(given):
         raise InputError(
             f"{name} must give a figure for each year, as {{2023: 1.5, 2024: 1.6}} or a Series, "
-            f"not {type(given).__name__ if np.size(given) else 'nothing'}"
+            f"not {reprlib.repr(given) if isinstance(given, Mapping) else type(given).__name__}"
         )
     figures: dict[int, float] = {}
     for key, value in given.items():

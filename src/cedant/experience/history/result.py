@@ -43,7 +43,7 @@ class Sizes(NamedTuple):
 
     def select(self, mask: NDArray[np.bool_]) -> "Sizes":
         """Return the amounts where ``mask`` is true."""
-        return self._make(column[mask] for column in self)
+        return Sizes._make(column[mask] for column in self)
 
 
 class Restated(NamedTuple):

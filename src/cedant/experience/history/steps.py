@@ -80,14 +80,16 @@ def as_if_by_line(
     shared = _Terms(exposure, trend, reported, listed_above, policy_limit, carry_exposure)
     terms, common = {name: shared.of_line(name, names) for name in names}, Remarks()
     whole = terms[names[0]].place(claims, year, start, valued, common)
-    histories = {}
+    lines = {}
     for name in names:
-        chosen = (whole.claims.lines == name) & np.isin(whole.claim_years, whole.years)
-        if not chosen.any():
-            Remarks().warn(f"The line {quoted(name)} has no claim in the years of experience.")
-            continue
+        chosen = np.asarray(whole.claims.lines) == name
+        if not np.isin(whole.claim_years[chosen], whole.years).any():
+            common.warn(f"The line {quoted(name)} has no claim in these years, and is left out.")
+        else:
+            lines[name] = whole.select(chosen)
+    histories = {}
+    for name, line in lines.items():
         try:
-            line = whole.select(whole.claims.lines == name)
             histories[name] = terms[name].restate(line, common.copy())
         except InputError as error:
             raise InputError(f"in the line {quoted(name)}, {error}") from None
