@@ -1,6 +1,6 @@
 """What a programme would have paid in the user's own years."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from cedant._arrays import Floats, Indices
 from cedant._checks import require_kind
 from cedant._display import Value
+from cedant._wording import listed, quoted
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
 from cedant.experience.credibility import blend
@@ -64,6 +65,13 @@ class BurningCost(Value):
         return str(self._table.to_html())
 
 
+class _Year(NamedTuple):
+    """The positions of a year's claims in date order, and their equally likely amounts."""
+
+    chosen: Indices
+    outcomes: Iterable[Floats]
+
+
 class _Burnt(NamedTuple):
     """The years of a burning cost, before any factors."""
 
@@ -100,6 +108,7 @@ def burning_cost(
     if not isinstance(claims, AsIf):
         require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
     require_treaty(treaty)
+    _require_lines(treaty, claims.listing if isinstance(claims, AsIf) else claims)
     if isinstance(claims, AsIf):
         claims.require_complete(treaty)
         burnt, amounts = _as_if(claims, treaty, developed=factors is None), claims.claims.amounts
@@ -148,55 +157,71 @@ def _factors(factors: ByYear, years: Indices) -> Floats:
     return np.array([given.get(year, 1.0) for year in years])
 
 
-def _burn(treaty: Treaty, scenarios: list[Iterator[Floats]]) -> tuple[Floats, Floats]:
-    """Return the mean recoveries and reinstatements over each year's equally likely claims."""
+def _require_lines(treaty: Treaty, claims: Claims) -> None:
+    named = [line for single in singles_of(treaty) for line in single.lines or ()]
+    known = sorted(set(claims.lines)) if named and claims.lines is not None else []
+    if missing := [line for line in named if line not in known]:
+        remedy = f"choose from {listed(map(quoted, known))}" if known else "add a column of lines"
+        raise InputError(f"{claims.source} has no claim of the line {missing[0]!r}; {remedy}")
+
+
+def _burn(treaty: Treaty, claims: Claims, years: list[_Year]) -> tuple[Floats, Floats]:
+    """Return the mean recoveries and reinstatements due, by single treaty and year."""
     paid, due = [], []
-    for year in scenarios:
-        recoveries = np.array([recoveries_in_year(treaty, amounts) for amounts in year]).T
+    for chosen, outcomes in years:
+        lines = None if claims.lines is None else claims.lines[chosen]
+        recoveries = np.array([recoveries_in_year(treaty, each, lines) for each in outcomes]).T
         paid.append(recoveries.mean(axis=1))
         pairs = zip(singles_of(treaty), recoveries, strict=True)
         due.append([reinstatements_due(single, own).mean() for single, own in pairs])
     return np.array(paid).T, np.array(due).T
 
 
+def _final(years: list[Indices], amounts: Floats) -> tuple[list[_Year], dict[str, list[float]]]:
+    """Return years of claims that do not develop, and their numbers and totals."""
+    columns: dict[str, list[float]] = {
+        "claims": [len(chosen) for chosen in years],
+        "gross": [amounts[chosen].sum() for chosen in years],
+    }
+    return [_Year(chosen, [amounts[chosen]]) for chosen in years], columns
+
+
 def _as_listed(claims: Claims, treaty: Treaty, whole_years: bool) -> _Burnt:
-    years = years_of(claims, whole=whole_years)
-    amounts = np.split(claims.amounts[years.order], np.cumsum(years.counts)[:-1])
-    gross = [year.sum() for year in amounts]
-    columns = {"exposure": years.exposures, "claims": years.counts, "gross": gross}
-    first = pd.Timestamp(claims.require_dates("figures by year")[years.order[0]]).year
+    calendar = years_of(claims, whole=whole_years)
+    years, columns = _final(
+        np.split(calendar.order, np.cumsum(calendar.counts)[:-1]), claims.amounts
+    )
+    index = pd.Index(calendar.labels, name="year")
+    first = pd.Timestamp(claims.require_dates("figures by year")[calendar.order[0]]).year
     return _Burnt(
-        pd.DataFrame(columns, pd.Index(years.labels, name="year")),
-        first + np.arange(len(amounts)),
-        *_burn(treaty, [iter([year]) for year in amounts]),
+        pd.DataFrame({"exposure": calendar.exposures, **columns}, index),
+        first + np.arange(len(years)),
+        *_burn(treaty, claims, years),
     )
 
 
 def _as_if(history: AsIf, treaty: Treaty, *, developed: bool) -> _Burnt:
     restated, steps = history.restated, history.years
-    span, years = restated.span, steps.index.to_numpy()
     order = np.argsort(restated.days, kind="stable")
-    in_year = span.calendar.year_of(restated.days[order])
-    scenarios = []
+    in_year = restated.span.calendar.year_of(restated.days[order])
     if developed:
         exposures = steps["size"].fillna(0).to_numpy()
-        table = steps[["claims", "cost"]].rename(columns={"cost": "gross"})
+        columns = {"claims": list(steps["claims"]), "gross": list(steps["cost"])}
+        # A year that is left out shows all that it has; any other, only the months that count.
         counted = restated.days[order] <= restated.complete.end
-        for year, exposure in zip(years, exposures, strict=True):
-            chosen = order[(in_year == year) & (counted | (exposure == 0))]
-            scenarios.append(_developed(restated, chosen, treaty))
+        years = [
+            _developed(restated, order[(in_year == year) & (counted | (exposure == 0))], treaty)
+            for year, exposure in zip(steps.index, exposures, strict=True)
+        ]
     else:
-        exposures, rows = _whole_sizes(history), []
-        for year in years:
-            chosen = order[in_year == year]
-            amounts = np.minimum(restated.amounts[chosen], restated.limits[chosen])
-            if history.threshold is not None:
-                amounts = amounts[amounts > history.threshold]
-            scenarios.append(iter([amounts]))
-            rows.append((len(amounts), amounts.sum()))
-        table = pd.DataFrame(rows, steps.index, ["claims", "gross"])
-    table.insert(0, "exposure", exposures)
-    return _Burnt(table, years, *_burn(treaty, scenarios))
+        exposures, amounts = _whole_sizes(history), np.minimum(restated.amounts, restated.limits)
+        above = amounts[order] > (-np.inf if history.threshold is None else history.threshold)
+        years, columns = _final([order[(in_year == y) & above] for y in steps.index], amounts)
+    return _Burnt(
+        pd.DataFrame({"exposure": exposures, **columns}, steps.index),
+        steps.index.to_numpy(),
+        *_burn(treaty, history.listing, years),
+    )
 
 
 def _whole_sizes(history: AsIf) -> Floats:
@@ -211,8 +236,8 @@ def _whole_sizes(history: AsIf) -> Floats:
     return np.asarray(sizes * span.observed(years) / np.minimum(span.ages(years), 1))
 
 
-def _developed(restated: Restated, chosen: Indices, treaty: Treaty) -> Iterator[Floats]:
-    """Yield the chosen claims, with each open one at every slice of its law in turn.
+def _developed(restated: Restated, chosen: Indices, treaty: Treaty) -> _Year:
+    """Return the chosen claims, with each open one at every slice of its law in turn.
 
     Each walks through the slices by a step of its own, so that they develop independently. The
     mean is then exact for terms on each claim, and close for terms on a year's total.
@@ -224,5 +249,5 @@ def _developed(restated: Restated, chosen: Indices, treaty: Treaty) -> Iterator[
     rng = np.random.default_rng(0)
     firsts, strides = rng.integers(1, SLICES, (2, len(chosen)))
     is_open = (rows < len(ratios) - 1).any()
-    for turn in range(SLICES if is_open else 1):
-        yield np.minimum(amounts * ratios[rows, (firsts + turn * strides) % SLICES], limits)
+    slices = ((firsts + turn * strides) % SLICES for turn in range(SLICES if is_open else 1))
+    return _Year(chosen, (np.minimum(amounts * ratios[rows, each], limits) for each in slices))

@@ -32,6 +32,10 @@ def blend(
     the coefficient of variation v for its level gives the credibility ``n / (n + 1 / v**2)``.
     """
     prior_cv = _CV.number("prior_cv", prior_cv)
+    if any(single.lines for single in singles_of(treaty)):
+        raise InputError(
+            "a prior has no lines; blend each line by itself, with as_if_by_line and no on()"
+        )
     payments = _first_payments(treaty)
     if isinstance(prior, Compound):
         costs = split(prior, treaty).layer_table()["expected_recovery"].to_numpy()
