@@ -120,6 +120,9 @@ def test_lines_share_their_years_and_may_have_their_own_terms():
     assert lines["Fire"].cost_per_year == close(3.5 / 6)
     with pytest.raises(ce.InputError, match="not for 'Motor'"):
         ce.as_if_by_line(claims, trend={"Fire": 0.1})
+    exposure.loc[2022, "Motor"] = 1000
+    with pytest.warns(ce.InputWarning, match="Line 'Motor': The exposure goes from 1 in 2021"):
+        ce.as_if_by_line(claims, exposure=exposure)
 
 
 @pytest.mark.parametrize(

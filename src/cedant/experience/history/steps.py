@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cedant._checks import NON_NEGATIVE, POSITIVE, require_kind
+from cedant._warn import gathering, warn
 from cedant._wording import listed, quoted
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
@@ -90,9 +91,12 @@ def as_if_by_line(
     histories = {}
     for name, line in lines.items():
         try:
-            histories[name] = terms[name].restate(line, common.copy())
+            with gathering() as warnings:
+                histories[name] = terms[name].restate(line, common.copy())
         except InputError as error:
             raise InputError(f"in the line {quoted(name)}, {error}") from None
+        for warning in warnings:
+            warn(f"Line {quoted(name)}: {warning}", type(warning))
     return histories
 
 
