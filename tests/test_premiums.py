@@ -123,3 +123,40 @@ def test_a_distortion_that_reaches_past_the_floats_is_warned_of():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ce.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("g", "on_normal"),
+    [
+        (lambda s: 1 - (1 - s) ** 2, 1 / math.sqrt(math.pi)),  # the larger of two draws
+        (lambda s: min(s / 0.05, 1), stats.norm.pdf(stats.norm.isf(0.05)) / 0.05),  # the TVaR
+        (lambda s: s, 0),
+    ],
+)
+def test_any_distortion_weights_the_ranked_losses(g, on_normal):
+    assert p.Distortion(g)(ce.Empirical(VALUES - 1)) == close(
+        distorted(VALUES - 1, np.vectorize(g, "d"))
+    )
+    assert p.Distortion(g)(ce.Normal(mu=1, sigma=1)) == close(1 + on_normal)
+
+
+@pytest.mark.parametrize(
+    ("g", "message"),
+    [
+        (lambda s: 1 - s, r"g\(0\) = 0 to g\(1\) = 1"),
+        (lambda s: 1.2 * s, "not from 0 to 1.2"),
+        (lambda s: s + 4 * s * (1 - s), "falls after"),
+        (lambda s: np.sqrt(2 * s - 1), "undefined at 0"),
+        (0.5, "must be a function"),
+    ],
+)
+def test_a_function_that_is_no_distortion_is_refused(g, message):
+    with pytest.raises(ce.InputError, match=message):
+        p.Distortion(g)
+
+
+def test_a_loading_of_20_is_warned_of_unless_it_is_per_unit_of_currency():
+    for principle in p.ExpectedValue, p.StandardDeviation, p.Dutch:
+        with pytest.warns(ce.InputWarning, match=r"for 20% pass 0\.2"):
+            principle(20)
+    assert p.Variance(20)(EXPONENTIAL) == close(82)

@@ -19,7 +19,7 @@ from cedant._arrays import Broadcast, Floats, Function, elementwise, vectorized
 from cedant._checks import FINITE, FRACTION, NON_NEGATIVE, Range, check_fields
 from cedant._display import Value
 from cedant._warn import warn
-from cedant.errors import InputError
+from cedant.errors import InputError, InputWarning
 from cedant.losses.base import Loss, require_loss, require_mean
 from cedant.losses.inner import cumulant, distorted_layer, expectation, median_of, support_end
 from cedant.losses.law import require_signed
@@ -54,7 +54,7 @@ def warn_of_percent_loading(loading: float) -> None:
         warn(
             f"a loading of {loading:g} is {100 * loading:,.0f}%; for {loading:g}% pass "
             f"{loading / 100:.12g}",
-            UserWarning,
+            InputWarning,
         )
 
 
@@ -193,9 +193,7 @@ class Distortion(Distorting):
         with np.errstate(all="ignore"):
             weights = self._g(chances)
         if not (defined := np.isfinite(weights)).all():
-            raise InputError(
-                f"g is undefined at {chances[~defined][0]:g}; define it from 0 to 1"
-            )
+            raise InputError(f"g is undefined at {chances[~defined][0]:g}; define it from 0 to 1")
         if abs(weights[0]) > _ROUNDING or abs(weights[-1] - 1) > _ROUNDING:
             raise InputError(
                 f"g must run from g(0) = 0 to g(1) = 1, not from {weights[0]:g} to "

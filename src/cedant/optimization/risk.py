@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -17,11 +16,10 @@ from cedant.losses.inner import atoms_of
 from cedant.optimization.axes import landmarks, spread
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import best_layer_near, minimize_along
+from cedant.pricing.criterion import MEASURES, Measure
 from cedant.treaties.annual import layer_on, split
 from cedant.treaties.prices import LinearPrice, Pricing, linear_price, require_principle
 
-Measure = Literal["value_at_risk", "tail_value_at_risk"]
-_NAMES = {"value_at_risk": "VaR", "tail_value_at_risk": "TVaR"}
 # Savings below this part of the VaR are rounding, and never a reason for other terms.
 _TIE = 1e-12
 
@@ -44,12 +42,12 @@ def minimize_risk(
     """
     require_loss(loss)
     require_principle(principle)
-    require_choice("measure", measure, tuple(_NAMES))
+    require_choice("measure", measure, tuple(MEASURES))
     require_kind("allow_cap", allow_cap, bool, "pass True or False")
     problem = _Problem(loss, principle, OPEN_FRACTION.number("level", level), measure)
     if math.isinf(problem.risk(loss)):
         raise MomentError(
-            f"the {_NAMES[measure]} of {loss!r} is infinite, and so is the cost of removing it; "
+            f"the {MEASURES[measure]} of {loss!r} is infinite, and so is the cost of removing it; "
             "use measure='value_at_risk' or cap the loss first"
         )
 
@@ -70,7 +68,7 @@ def minimize_risk(
     premium = sides.premium(principle) if treaty.limit else 0.0
     return Optimum(
         treaty=treaty,
-        criterion=f"{_NAMES[measure]} with premium",
+        criterion=f"{MEASURES[measure]} with premium",
         objective=problem.risk(sides.retained) + premium,
         split=sides,
         premium=premium,

@@ -1,7 +1,6 @@
 """A reinsurer's offer, and what its terms make of a year's recovery."""
 
 import math
-import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,19 +8,22 @@ from typing import Any, Self
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant._checks import FRACTION, NON_NEGATIVE, UP_TO_INFINITY, require_kind
+from cedant._checks import FRACTION, NON_NEGATIVE, require_kind
 from cedant._display import Value, printable
 from cedant.errors import InputError
+from cedant.losses.base import Loss
+from cedant.losses.inner import layer_moments
+from cedant.pricing.clauses import (
+    Scale,
+    checked_commission,
+    checked_corridor,
+    checked_profit_commission,
+    checked_swing,
+)
 from cedant.treaties.inner import cover_of, market_name, reinstatement_rates, singles_of
-from cedant.treaties.prices import placed_limit
+from cedant.treaties.prices import distinct, placed_limit
 from cedant.treaties.programs import reinstatements_due
 from cedant.treaties.terms import Treaty, require_treaty
-
-# No treaty names a loss ratio, or loads its losses, at 1,000% or more: that is a percentage.
-_MEANT_AS_PERCENT = 10
-
-#: A commission's points: loss ratios in rising order, each with its rate.
-Scale = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -67,10 +69,10 @@ class Quote(Value):
         vars(self).update(
             treaty=treaty,
             premium=premium,
-            commission=_checked_commission(commission),
-            profit_commission=_checked_profit_commission(profit_commission),
-            corridor=_checked_corridor(corridor),
-            swing=_checked_swing(swing, premium),
+            commission=checked_commission(commission),
+            profit_commission=checked_profit_commission(profit_commission),
+            corridor=checked_corridor(corridor),
+            swing=checked_swing(swing, premium),
             name=name,
         )
         self._check_premium()
@@ -122,7 +124,16 @@ class Quote(Value):
             )
 
 
-def settle(quote: Quote, recovery: Floats, premium: float | None = None) -> tuple[Floats, Floats]:
+def priced(treaty: Treaty, premium: float) -> Quote:
+    """Return a quote at a model's price, which unlike a typed one may exceed the cover."""
+    quote = Quote(treaty, 0.0)
+    vars(quote).update(premium=float(premium))
+    return quote
+
+
+def settle_terms(
+    quote: Quote, recovery: Floats, premium: float | None = None
+) -> tuple[Floats, Floats]:
     """Return what the insurer receives, and what it pays net of commissions, in each year.
 
     ``recovery`` is the treaty's own. A ``premium`` stands in for the quoted one.
@@ -146,8 +157,28 @@ def settle(quote: Quote, recovery: Floats, premium: float | None = None) -> tupl
     return received, paid
 
 
+def expected_terms(quote: Quote, recovery: Loss | Floats, premium: float | None = None) -> Floats:
+    """Return the means of both parts of ``settle_terms``, from a law or from a table's years."""
+    if not isinstance(recovery, Loss):
+        return np.mean(settle_terms(quote, recovery, premium), axis=1)
+    premium, mean = quote.premium if premium is None else premium, recovery.mean()
+    if is_flat(quote):
+        return np.array([mean, settle_terms(quote, np.zeros(1), premium)[1].item()])
+    # Both are piecewise linear: the last slope times the mean, corrected layer by layer.
+    points = corners(quote, premium)
+    reach = points[-1] + abs(mean) + premium or 1.0
+    points = np.concatenate([[-reach], points, [points[-1] + reach]])
+    amounts = np.array(settle_terms(quote, points, premium))
+    slopes = np.diff(amounts) / np.diff(points)
+    refunds = recovery.limited_moment(0) if recovery.support()[0] < 0 else 0.0
+    layers = layer_moments(recovery, points[1:-1], np.append(np.diff(points[1:-1]), 0), 1)[0]
+    corrections = (slopes - slopes[:, -1:]) @ np.append(refunds, layers)
+    means: Floats = amounts[:, 1] + slopes[:, -1] * mean + corrections
+    return means
+
+
 def corners(quote: Quote, premium: float) -> Floats:
-    """Return the recoveries, from 0 up, between which both parts of ``settle`` are linear."""
+    """Return the recoveries, from 0 up, between which both parts of ``settle_terms`` are linear."""
     # First those of the recovery after the corridor, on which the premium's terms act.
     points = [0.0]
     if isinstance(quote.commission, tuple):
@@ -198,8 +229,7 @@ def require_quotes(quotes: Iterable[Quote] | Quote) -> tuple[Quote, ...]:
 
 def labels(quotes: Sequence[Quote]) -> list[str]:
     """Return a distinct label for each quote."""
-    plain = [quote.label for quote in quotes]
-    return [f"{name} ({n})" if plain.count(name) > 1 else name for n, name in enumerate(plain, 1)]
+    return distinct([quote.label for quote in quotes])
 
 
 def _has_paid_reinstatements(quote: Quote) -> bool:
@@ -221,75 +251,3 @@ def _break_evens(quote: Quote, received: Floats, premium: float) -> list[float]:
     crossings = np.flatnonzero(profit[:-1] * profit[1:] < 0)
     steps = np.diff(received)[crossings] / np.diff(profit)[crossings]
     return [*(received[crossings] - profit[crossings] * steps), *received[profit == 0]]
-
-
-def _numbers(name: str, given: object, lengths: tuple[int, ...], shape: str) -> list[float]:
-    numbers = UP_TO_INFINITY.array(name, given)
-    if numbers.ndim != 1 or len(numbers) not in lengths:
-        raise InputError(f"{name} must be {shape}, not {reprlib.repr(given)}")
-    return [float(number) for number in numbers]
-
-
-def _ratio(name: str, value: object) -> float:
-    ratio = NON_NEGATIVE.number(name, value)
-    if ratio >= _MEANT_AS_PERCENT:
-        raise InputError(
-            f"{name} is a ratio, not {ratio:g}; for {ratio:g}% pass {ratio / 100:.12g}"
-        )
-    return ratio
-
-
-def _checked_commission(given: Any) -> float | Scale:
-    if given is None:
-        return 0.0
-    if not isinstance(given, Mapping | tuple):
-        return FRACTION.number("commission", given)
-    points = list(given.items() if isinstance(given, Mapping) else given)
-    if not points or any(np.shape(point) != (2,) for point in points):
-        raise InputError(
-            f"commission must be a rate or a scale such as {{0.5: 0.35, 0.7: 0.25}}, not {given!r}"
-        )
-    scale = sorted(
-        (_ratio("a commission's loss ratio", ratio), FRACTION.number("commission", rate))
-        for ratio, rate in points
-    )
-    if (np.diff([rate for _, rate in scale]) > 0).any():
-        raise InputError(
-            f"a sliding commission falls as the loss ratio rises, unlike {dict(scale)}; write it "
-            "as {loss ratio: rate}"
-        )
-    return tuple(scale)
-
-
-def _checked_profit_commission(given: object) -> tuple[float, float] | None:
-    if given is None:
-        return None
-    share, expenses = _numbers("profit_commission", given, (2,), "(share, expenses)")
-    return (
-        FRACTION.number("profit_commission's share", share),
-        FRACTION.number("profit_commission's expenses", expenses),
-    )
-
-
-def _checked_corridor(given: object) -> tuple[float, float, float] | None:
-    if given is None:
-        return None
-    low, high, *part = _numbers("corridor", given, (2, 3), "(from, to) or (from, to, part kept)")
-    low, high = _ratio("corridor's start", low), _ratio("corridor's end", high)
-    if high < low:
-        raise InputError(f"corridor runs from the lower loss ratio up; pass ({high:g}, {low:g})")
-    return low, high, FRACTION.number("corridor's part kept", part[0] if part else 1.0)
-
-
-def _checked_swing(given: object, premium: float) -> tuple[float, float] | None:
-    if given is None:
-        return None
-    factor, most = _numbers("swing", given, (2,), "(factor on the recovery, greatest premium)")
-    if not _ratio("swing's factor", factor):
-        raise InputError("swing's factor must be above 0; for a fixed premium leave swing out")
-    if most < premium:
-        raise InputError(
-            f"swing's greatest premium ({most:,.10g}) is below the least, which is premium "
-            f"({premium:,.10g}); give both as amounts"
-        )
-    return factor, most

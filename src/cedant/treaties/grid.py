@@ -13,6 +13,9 @@ from cedant._display import Value
 from cedant.errors import InputError
 from cedant.losses.bands import Bands, measure_bands
 from cedant.losses.base import Loss, require_loss, require_variance
+from cedant.treaties.prices import Pricing, linear_price, require_principle
+from cedant.treaties.splits import Split
+from cedant.treaties.terms import StopLoss
 from cedant_kernels.layers import fill_layers
 
 
@@ -33,6 +36,19 @@ class LayerGrid(Value):
         """The correlation of the two sides; also NaN where one of them is constant."""
         require_variance(self.loss, "a correlation")
         return read_only(_correlate(self.covariance, self.ceded_var, self.retained_var))
+
+    def premium(self, principle: Pricing) -> Floats:
+        """Return each layer's premium. A ``Market`` or ``ExpectedValue`` prices all at once."""
+        require_principle(principle)
+        possible = ~np.isnan(self.ceded_mean)
+        if price := linear_price(principle):
+            limits = self.caps - self.retentions[:, None]
+            return np.where(possible, price(self.ceded_mean, limits), np.nan)
+        premiums = np.full(possible.shape, np.nan)
+        for row, column in zip(*possible.nonzero(), strict=True):
+            layer = StopLoss(retention=self.retentions[row], cap=self.caps[column])
+            premiums[row, column] = Split(self.loss, layer).premium(principle)
+        return premiums
 
     def __repr__(self) -> str:
         size = f"{len(self.retentions):,} retentions by {len(self.caps):,} caps"

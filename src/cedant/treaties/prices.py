@@ -4,10 +4,11 @@ A price is the expected total of the treaty's premiums, those for reinstatements
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
+from cedant._arrays import Floats
 from cedant._checks import NON_NEGATIVE, check_fields
 from cedant._display import Value
 from cedant.errors import InputError
@@ -18,6 +19,7 @@ from cedant.treaties.terms import QuotaShare, Single
 
 #: A premium principle, a market, or any function from a loss to its price.
 Pricing = Callable[[Loss], float]
+_Amounts = TypeVar("_Amounts", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class LinearPrice(NamedTuple):
     loading: float
     min_rate: float
 
-    def __call__(self, expected_recovery: float, placed_limit: float) -> float:
+    def __call__(self, expected_recovery: _Amounts, placed_limit: _Amounts) -> _Amounts:
         # An unlimited layer is free of this charge if the rate is 0.
         charge = self.min_rate * placed_limit if self.min_rate else 0.0
         return (1 + self.loading) * expected_recovery + charge
@@ -92,3 +94,8 @@ def require_principle(principle: object) -> None:
             f"principle must be a premium principle with its parameters, not {principle!r}; "
             "for a 20% loading pass premiums.ExpectedValue(0.2)"
         )
+
+
+def distinct(plain: Sequence[str]) -> list[str]:
+    """Number those names of treaties or quotes that occur more than once."""
+    return [f"{name} ({n})" if plain.count(name) > 1 else name for n, name in enumerate(plain, 1)]

@@ -109,6 +109,10 @@ class Split(Value):
         """
         return math.fsum(self._premiums(principle))
 
+    def premiums(self, principle: Pricing) -> tuple[float, ...]:
+        """Return the up-front premium of each single treaty, in the order of ``recoveries``."""
+        return tuple(self._premiums(principle))
+
     def expected_premium(self, principle: Pricing) -> float:
         """Return the up-front premium plus the expected premiums for reinstatements."""
         return math.fsum(self._prices(principle))
@@ -117,11 +121,12 @@ class Split(Value):
         """Return a row for each single treaty, with its recovery, premiums and chances.
 
         ``attachment`` is the chance of any recovery, ``full_limit`` that of at least one whole
-        limit, and ``exhaustion`` that of using up all the cover.
+        limit, and ``exhaustion`` that of using up all the cover. If a recovery is simulated, each
+        column has its standard error in another that ends in ``_stderr``.
         """
         from cedant.treaties.tables import layer_table
 
-        return layer_table(self.treaty, self.recoveries, self._premiums(principle))
+        return layer_table(self.treaty, self.recoveries, self._premiums(principle), principle)
 
     def return_periods(
         self, periods: ArrayLike = RETURN_PERIODS, *, principle: Pricing | None = None

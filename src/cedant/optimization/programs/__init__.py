@@ -1,0 +1,1 @@
+"""Searches for a whole programme: among quotes, or in a market."""

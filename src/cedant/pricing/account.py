@@ -1,0 +1,218 @@
+"""Where any shares of some quotes leave the insurer: by exact laws if known, or else by years."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import compress
+
+import numpy as np
+
+from cedant._arrays import Floats
+from cedant.losses.base import Loss
+from cedant.losses.combined.delegate import Shifted
+from cedant.losses.combined.sides import Slice, Transformed, payment
+from cedant.losses.combined.simulated import law_of
+from cedant.pricing.book import Book
+from cedant.pricing.criterion import Criterion, Standing, risk_in_years
+from cedant.pricing.quotes import Quote, corners, expected_terms, is_flat, settle_terms
+from cedant.pricing.stack import Stack, arrange, stage_of
+from cedant.treaties.inner import (
+    has_aggregate_terms,
+    lone_slices,
+    singles_of,
+    with_lines,
+    with_share,
+)
+from cedant.treaties.terms import QuotaShare, Single, Treaty
+
+# A break-even premium is sought up to 2**40 times the first guess.
+_MOST_DOUBLINGS = 40
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Outgo:
+    """The year's claims less recoveries plus all premiums: its law, or its amount in each year."""
+
+    book: Book
+    amounts: Loss | Floats
+    expected_recovery: float = 0.0
+    expected_premium: float = 0.0
+
+    @property
+    def margin(self) -> float:
+        return self.expected_premium - self.expected_recovery
+
+    def risk(self, level: float, *, tail: bool = False) -> float:
+        """Return the VaR, or the ``tail`` VaR."""
+        if isinstance(self.amounts, Loss):
+            return float(
+                self.amounts.tail_value_at_risk(level)
+                if tail
+                else self.amounts.value_at_risk(level)
+            )
+        return float(risk_in_years(self.amounts.copy(), level, len(self.amounts), tail=tail))
+
+    def stderr(self, level: float, *, tail: bool = False) -> float:
+        """Return the standard error of ``risk``."""
+        if isinstance(self.amounts, Loss) or not self.book.is_simulated:
+            return 0.0
+        law = law_of(self.amounts.copy(), self.book.years.twins)
+        return float(
+            law.tail_value_at_risk_stderr(level) if tail else law.value_at_risk_stderr(level)
+        )
+
+    def excess(self, level: float, *, tail: bool = False) -> float:
+        """Return how far ``risk`` is above the mean."""
+        return self.risk(level, tail=tail) - self.book.mean - self.margin
+
+    def annual_cost(self, criterion: Criterion) -> float:
+        capital = self.excess(criterion.level, tail=criterion.by_tail)
+        return self.margin + criterion.cost_of_capital * capital
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """A share of each of a stack's quotes."""
+
+    stack: Stack
+    shares: Floats
+
+    @classmethod
+    def of(cls, book: Book, quotes: Sequence[Quote], program: Treaty | None = None) -> "Account":
+        """Return the account that takes all of each quote."""
+        return cls(Stack(book, tuple(quotes), program), np.ones(len(quotes)))
+
+    @cached_property
+    def taken(self) -> list[int]:
+        """The positions of the quotes with a share."""
+        return [int(k) for k in np.flatnonzero(self.shares)]
+
+    @cached_property
+    def treaty(self) -> Treaty:
+        return self.stack.program or arrange([self.placed(k) for k in self.taken])
+
+    @cached_property
+    def premium(self) -> float:
+        return math.fsum(self.shares[k] * self.stack.quotes[k].premium for k in self.taken)
+
+    @cached_property
+    def outgo(self) -> Outgo:
+        return self._outgo(None)
+
+    def placed(self, k: int) -> Treaty:
+        """Return a quote's treaty, for the share that is taken."""
+        treaty = self.stack.quotes[k].treaty
+        if isinstance(treaty, QuotaShare) and treaty.lines:
+            # Quota shares are added up line by line, so a group of lines is spelt out.
+            years = self.stack.book.years
+            treaty = with_lines(treaty, tuple(compress(years.lines, years.mask(treaty.lines))))
+        return with_share(treaty, float(self.shares[k])) if isinstance(treaty, Single) else treaty
+
+    def without(self, k: int) -> "Account":
+        return Account(self.stack, np.where(np.arange(len(self.shares)) == k, 0, self.shares))
+
+    def standing(self, criterion: Criterion) -> Standing:
+        outgo, level, tail = self.outgo, criterion.level, criterion.by_tail
+        return Standing(
+            self.premium,
+            outgo.expected_recovery,
+            outgo.expected_premium,
+            outgo.margin,
+            outgo.excess(level, tail=tail),
+            outgo.annual_cost(criterion),
+            outgo.stderr(level, tail=tail),
+        )
+
+    def break_even(self, k: int, criterion: Criterion) -> float:
+        """Return the up-front premium at which this share of a quote saves nothing, or NaN."""
+        quote, target = self.stack.quotes[k], self.without(k).outgo.annual_cost(criterion)
+
+        def extra_cost(premium: float) -> float:
+            return self._outgo((k, premium)).annual_cost(criterion) - target
+
+        most = quote.swing[1] if quote.swing else math.inf
+        guess = quote.premium or self.stack.book.mean
+        return float(self.shares[k]) * _rising_root(extra_cost, guess, most)
+
+    def _outgo(self, repriced: tuple[int, float] | None) -> Outgo:
+        book, quotes = self.stack.book, self.stack.quotes
+        if not (self._is_lone or self._is_plain):
+            outgo, *figures = self.stack.outcome(self.shares[None], repriced)
+            return Outgo(book, outgo[0], *(float(figure[0]) for figure in figures))
+        premiums = {k: quotes[k].premium for k in self.taken} | dict([repriced] if repriced else [])
+        expected = np.zeros(2)
+        for k in self.taken:
+            expected += self.shares[k] * expected_terms(quotes[k], self._recovery(k), premiums[k])
+        if self._is_lone:
+            (k,) = self.taken
+            law = _outgo_on_total(book.loss, quotes[k], premiums[k], self.shares[k])
+        else:
+            net = book.split(self.treaty).retained if self.taken else book.loss
+            law = Shifted(net, expected[1])
+        return Outgo(book, law, *expected.tolist())
+
+    @cached_property
+    def _is_lone(self) -> bool:
+        """Whether the outgo is a function of the gross total, through one quote."""
+        book = self.stack.book
+        return len(self.taken) == 1 and not (book.is_table or book.sees_claims(self.treaty))
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether the outgo is fixed premiums plus a net total whose law is known."""
+        singles = [s for k in self.taken for s in singles_of(self.stack.quotes[k].treaty)]
+        flat = all(is_flat(self.stack.quotes[k]) for k in self.taken)
+        return flat and not (self.stack.book.is_table or any(map(has_aggregate_terms, singles)))
+
+    def _recovery(self, k: int) -> Loss:
+        """Return the law of what all of a quote would recover, behind the earlier stages."""
+        book, treaty = self.stack.book, self.stack.quotes[k].treaty
+        if self.stack.program:
+            return book.split(self.stack.program).recoveries[k]
+        earlier = [t for t in map(self.placed, self.taken) if stage_of(t) < stage_of(treaty)]
+        if not earlier:
+            return book.recovery(treaty)
+        return book.split(arrange([*earlier, treaty])).recoveries[-1]
+
+
+def _outgo_on_total(loss: Loss, quote: Quote, premium: float, share: float) -> Loss:
+    """Return the outgo's law. It is piecewise linear in the loss, and never falls as that rises."""
+    slices, recoveries = lone_slices(quote.treaty), corners(quote, premium)
+    totals = [0.0, *(piece.end for piece in slices if 0 < piece.end < math.inf)]
+    # One more point, beyond every corner, gives the slope from there on.
+    reach = loss.mean() + totals[-1] + recoveries[-1] / (slices[-1].share or 1)
+    ends = np.array([*totals, totals[-1] + reach])
+    x = np.union1d(ends, np.interp(recoveries, payment(slices, ends), ends))
+    x = np.append(-reach, x)
+    received, paid = settle_terms(quote, payment(slices, x), premium)
+    outgo = x + share * (paid - received)
+    slopes = np.maximum(np.diff(outgo) / np.diff(x), 0).tolist()
+    edges = [-math.inf, *x[1:-1].tolist(), math.inf]
+    pieces = tuple(
+        Slice(start, end, end - start, slope)
+        for start, end, slope in zip(edges[:-1], edges[1:], slopes, strict=True)
+    )
+    return Shifted(Transformed(loss, pieces, "the outgo on {base}"), float(outgo[1]))
+
+
+def _rising_root(function: Callable[[float], float], guess: float, most: float) -> float:
+    """Return where ``function`` rises through 0 between 0 and ``most``; NaN if it does not."""
+    from scipy.optimize import brentq
+
+    function = cache(function)
+    low = high = min(guess, most)
+    for _ in range(_MOST_DOUBLINGS):
+        if function(high) >= 0:
+            break
+        low, high = high, min(2 * high, most)
+    else:
+        return math.nan
+    # Under a swing and a corridor the cost can fall before it rises, so 0 is not the only try.
+    tries = (part * low for part in (1, 0, 0.75, 0.5, 0.25, 0.1))
+    start = next((premium for premium in tries if function(premium) < 0), None)
+    if start is None:
+        # Cover that never pays is worth nothing, which rounding must not turn into NaN.
+        return 0.0 if function(0.0) <= _ROUNDING * guess else math.nan
+    return float(brentq(function, start, high, xtol=_ROUNDING * high, rtol=_ROUNDING))
