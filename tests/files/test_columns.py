@@ -54,7 +54,7 @@ def test_other_numbers_are_not_taken_for_amounts_or_dates(read, content):
         ("x,y\n1,2019\n2,2021\n3,2020\n", "no column seems"),
         ("amount,x\n,1.5\n,2.5\n", "'amount' holds no amounts"),
         ("paid,incurred\n1,2\n", r"'paid', 'incurred' with --amount \(amount=\)"),
-        ("paid,reserve\n15,20\n", "'paid', 'reserve'"),
+        ("amount,reserve\n15,20\n", "'amount', 'reserve'"),
         ("amount,amount\n1,2\n", r"1 \('amount'\), 2 \('amount'\)"),
         ("1.5;2.5\n3.5;4.5\n", r"1 \('1.5'\), 2 \('2.5'\)"),
         ("loss,from,to\n1,2024-01-01,2024-01-02\n", r"'from', 'to' with --date \(date=\)"),

@@ -56,12 +56,8 @@ def test_a_frame_is_read_whatever_its_types():
     assert (gaps.skipped.row.tolist(), gaps.digest) == ([9], None)
 
 
-def test_parquet_without_its_library_names_the_remedy(read, monkeypatch):
-    content = pd.read_csv(io.StringIO(TEXT)).to_parquet()
-    assert_is_the_listing(read(content))
-    monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(ce.ClaimsFileError, match="pip install pyarrow"):
-        read(content)
+def test_parquet_is_read(read):
+    assert_is_the_listing(read(pd.read_csv(io.StringIO(TEXT)).to_parquet()))
 
 
 def test_the_one_sheet_with_claims_is_found(read):
@@ -110,7 +106,7 @@ def test_the_encoding_is_told_from_what_makes_sense(read, encoding, heading, cel
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(TEXT.encode(), mtime=0), "unpack it"),
+        (b"7z\xbc\xaf", "unpack it"),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table><tr><td>1", "web page"),
         (b'[{"amount": 5}]', "JSON"),

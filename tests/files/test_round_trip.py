@@ -157,6 +157,7 @@ def outcome(content):
 
 @pytest.mark.parametrize("save", [as_delimited, as_aligned, as_xlsx, as_xls])
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::cedant.errors.InputWarning")
 def test_mangled_bytes_give_claims_or_one_clear_line(save):
     rng = random.Random(0)
     for seed in range(10 if save in (as_delimited, as_aligned) else 2):

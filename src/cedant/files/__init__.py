@@ -1,1 +1,1 @@
-"""Reading tables as people save them."""
+"""Reading files as people save them: a module for each kind, on one table of cells."""

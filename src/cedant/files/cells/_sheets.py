@@ -12,6 +12,8 @@ from typing import Any
 
 #: What the library and the cells as Python objects take for each cell, with room to spare.
 _BYTES_PER_CELL = 160
+#: Comes before the result, since Python's start-up files may print too.
+START = b"\0cells follow\0"
 
 
 def _read(data: bytes, most_cells: int, wanted: str | None) -> dict[str, Any]:
@@ -34,18 +36,24 @@ def _read(data: bytes, most_cells: int, wanted: str | None) -> dict[str, Any]:
     return sheets
 
 
+def outcome(data: bytes, most_cells: int, wanted: str | None) -> dict[str, Any] | str:
+    """Return the sheets, or what went wrong."""
+    try:
+        return _read(data, most_cells, wanted)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+
+
 def _main(most_cells: str, wanted: str | None = None) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (2**30 + _BYTES_PER_CELL * int(most_cells),) * 2)
-    result: dict[str, Any] | str
-    try:
-        result = _read(sys.stdin.buffer.read(), int(most_cells), wanted)
-    except Exception as error:
-        result = f"{type(error).__name__}: {error}"
-    pickle.dump(result, sys.stdout.buffer)
+    sys.stdout.flush()
+    sys.stdout.buffer.write(START)
+    sys.stdout.buffer.flush()
+    pickle.dump(outcome(sys.stdin.buffer.read(), int(most_cells), wanted), sys.stdout.buffer)
 
 
 if __name__ == "__main__":

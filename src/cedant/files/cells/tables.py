@@ -1,18 +1,20 @@
-"""The rows of a text file, a sheet or a DataFrame, behind one interface."""
+"""The rows of a table behind one interface, and those of a sheet, a DataFrame or Parquet."""
 
+import io
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cedant.files.cells import threads
-from cedant.files.cells.column import Cells, Rows
+from cedant.files.cells.cells import Cells, Rows
 from cedant.files.cells.limits import require_within
-from cedant_kernels import delimited
+from cedant.files.cells.sources import reporting_damage
+
+#: A double holds every whole number up to this.
+_LARGEST_EXACT = 2**53
 
 
 class Table(ABC):
@@ -25,6 +27,11 @@ class Table(ABC):
     empty_rows: int
     #: The headings, where they are not one of the rows.
     headings: list[str] | None = None
+    #: The comment lines by their number, and the numbers of a sheet's hidden rows.
+    comments: Sequence[tuple[int, str]] = ()
+    hidden: Sequence[int] = ()
+    #: Whether days are counted from 1904, as in workbooks from old Macs.
+    from_1904 = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -36,82 +43,6 @@ class Table(ABC):
     def texts(self, rows: Rows) -> list[tuple[str, ...]]:
         """Return a few rows as the user sees them."""
         return list(zip(*(self.column(j, rows).texts() for j in range(self.width)), strict=True))
-
-
-class TextTable(Table):
-    """Delimited UTF-8 text that ends with a line feed."""
-
-    def __init__(self, data: bytes, separator: str, most_rows: int | None = None) -> None:
-        self.data, self.separator = data, separator
-        size = self._find_rows(most_rows)
-        self.width = int(self.widths.max(initial=0))
-        require_within("columns", self.width)
-        #: The rows with a line end inside quotes.
-        self.broken_rows, self.empty_rows = np.empty(0, np.intp), 0
-        if most_rows is None and len(self) < size:
-            self._count_spare_lines(size)
-
-    def column(self, column: int, rows: Rows) -> Cells:
-        offsets = self.offsets[rows]
-        starts, ends = np.empty((2, len(offsets)), np.int64)
-        mark = ord(self.separator)
-
-        def find(part: slice) -> None:
-            delimited.find_cells(self.data, mark, offsets[part], column, starts[part], ends[part])
-
-        threads.for_each(find, threads.parts(len(offsets)))
-        return Cells(self.data, starts, ends)
-
-    def raw(self, row: int) -> bytes:
-        """Return a row's bytes, with the empty rows after it."""
-        end = self.offsets[row + 1] if row + 1 < len(self) else len(self.data)
-        return self.data[self.offsets[row] : end]
-
-    def _find_rows(self, most_rows: int | None) -> int:
-        """Find the rows, and return the number of lines."""
-        text = memoryview(self.data)
-        blocks = _blocks(self.data) if most_rows is None else [slice(0, len(text))]
-        sizes = [most_rows or delimited.count_lines(text[block]) for block in blocks]
-        require_within("rows", sum(sizes))
-        offsets, tallies = np.empty(sum(sizes), np.int64), np.empty((3, sum(sizes)), np.int32)
-
-        def find(block: slice) -> slice:
-            place = blocks.index(block)
-            first = sum(sizes[:place])
-            room = slice(first, first + sizes[place])
-            rows = delimited.find_rows(
-                text[: block.stop], ord(self.separator), block.start, first + 1, offsets[room],
-                *tallies[:, room],
-            )  # fmt: skip
-            return slice(first, first + rows)
-
-        found = threads.for_each(find, blocks)
-        # Empty rows leave gaps between the blocks.
-        gapless = all(one.stop == other.start for one, other in pairwise(found))
-        kept = slice(found[-1].stop) if gapless else np.r_[tuple(found)]
-        self.offsets = offsets[kept]
-        self.lines, self.widths, self.filled = (tally[kept] for tally in tallies)
-        return sum(sizes)
-
-    def _count_spare_lines(self, size: int) -> None:
-        """Tell the lines that are empty rows from those that lie inside a quoted cell."""
-        self.empty_rows = size - len(self)
-        if b'"' not in self.data:
-            return
-        padding = b' \t\r\n"' + self.separator.encode()
-        followed = np.flatnonzero(np.diff(self.lines, append=size + 1) > 1)
-        breaks = [len(self.raw(row).rstrip(padding).splitlines()[1:]) for row in followed.tolist()]
-        self.broken_rows = followed[np.array(breaks, bool)]
-        self.empty_rows -= sum(breaks)
-
-
-def _blocks(data: bytes) -> list[slice]:
-    """Divide text at line ends, unless it has quotes, within which a line end ends no row."""
-    parts = threads.parts(len(data), least=1 << 21)
-    if len(parts) > 1 and b'"' in data:
-        return [slice(0, len(data))]
-    cuts = sorted({0, *(data.index(b"\n", part.stop - 1) + 1 for part in parts)})
-    return [slice(start, stop) for start, stop in pairwise(cuts)]
 
 
 class SheetTable(Table):
@@ -153,12 +84,31 @@ class FrameTable(Table):
 
     def column(self, column: int, rows: Rows) -> Cells:
         values = self._frame.iloc[self._kept[rows], column]
+        if values.dtype.kind in "iu" and (values > _LARGEST_EXACT).any():
+            return Cells.of_values(values.astype("string").tolist())
         if values.dtype.kind in "fiu":
             return Cells.of_stored(values.to_numpy(float, na_value=np.nan))
         if values.dtype.kind == "M":
             # The local date, not the one at Greenwich.
             return Cells.of_stored(pd.DatetimeIndex(values).tz_localize(None).to_numpy())
         return Cells.of_values(values.tolist())
+
+
+def parquet_table(data: bytes) -> FrameTable:
+    """Return the rows of a Parquet file."""
+    from pyarrow import parquet
+
+    with reporting_damage("Parquet file"):
+        file = parquet.ParquetFile(io.BytesIO(data))
+        about = file.metadata
+        require_within("rows", about.num_rows)
+        require_within("columns", about.num_columns)
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        require_within("unpacked bytes", unpacked)
+        table = FrameTable(file.read().to_pandas(date_as_object=False))
+    if len(table) and table.lines.min() == 0:
+        table.lines = table.lines + 1
+    return table
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,1 +1,1 @@
-"""What the rows and columns of a claims file mean."""
+"""What the columns and rows of a claims listing mean."""

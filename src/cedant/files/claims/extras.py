@@ -1,38 +1,124 @@
-"""The columns beside the amount and the date: censoring, counts and currency."""
+"""The columns beside the amount and the date: finding each one, and reading it."""
 
-import re
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant._wording import listed, option, quoted
+from cedant._arrays import Floats
+from cedant._wording import option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files import vocabulary as words
-from cedant.files.cells.column import Flags
-from cedant.files.claims.columns import Column
+from cedant.files.cells.cells import Flags
+from cedant.files.claims.date_columns import event_of, find_dates_of
+from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger
-from cedant.files.values.amounts import plain_numbers, whole_numbers
-from cedant.files.values.numerals import currencies
+from cedant.files.spelling import headings
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.dates import is_placeholder
+from cedant.files.spelling.numerals import currencies
+from cedant.files.values.amounts import plain_numbers, read_amounts, whole_numbers
+
+_COUNT_FILLERS = words.Vocabulary("of de di der total daily")
+_FLAG_FILLERS = words.Vocabulary("is flag right ind indicator claim y n")
+_NO_LIMIT = words.Vocabulary(
+    "unlimit* unltd unl no inf infinity illimit* unbegrenzt ilimitad* limitsiz"
+)
+#: A column with more distinct values than this numbers the lines of the file.
+_MOST_LINES = 50
+
+
+def find(role: str, free: list[Column]) -> list[Column]:
+    """Return the one column that plainly has this role, or none."""
+    if role == "report_date":
+        found = find_dates_of("report", free)
+    elif role == "valuation_date":
+        found = find_dates_of("valuation", free)
+    else:
+        found = next(filter(None, (list(filter(fits, free)) for fits in _SIGNS[role])), [])
+    if role == "claim_number" and found:
+        # Of a claim's number and a file's, the one that is repeated least merges least.
+        return [max(found, key=lambda column: len(set(column.sample)))]
+    return found if len(found) == 1 else []
+
+
+def names_a_count(column: Column) -> bool:
+    """Whether a heading is "count" or "number of claims", but not "claim number" or "num"."""
+    parts = [word for word in words.words(column.name) if not _COUNT_FILLERS.knows(word)]
+    rest = [word for word in parts if not words.CLAIM.knows(word) and word != "losses"]
+    if len(rest) != 1:
+        return False
+    if rest[0] in ("number", "no", "numero", "num", "nb", "n", "#"):
+        return len(parts) == 2 and parts[0] == rest[0] and parts[1].endswith("s")
+    return words.COUNT.knows(rest[0])
 
 
 def read_censored(column: Column, ledger: Ledger) -> Flags:
     """Return which kept rows are marked true, 1 or yes. An empty cell marks nothing."""
-    cells = column.cells().take(np.flatnonzero(ledger.kept))
-    numbers, shapes = plain_numbers(cells), cells.shapes
-    texts = [words.fold(text) for text in shapes.texts]
-    yes = (numbers == 1) | shapes.where([bool(words.YES.knows(text)) for text in texts])
-    no = shapes.where([bool(words.NO.knows(text)) or words.says_none(text) for text in texts])
-    no = (numbers == 0) | (no & np.isnan(numbers))
-    _refuse_others(yes | no, column, ledger, "neither yes nor no", "censored")
+    yes, no, empty = _yes_and_no(column, ledger)
+    _refuse_others(yes | no | empty, column, ledger, "neither yes nor no", "censored")
     return yes
 
 
 def read_counts(column: Column, ledger: Ledger) -> NDArray[np.int64]:
     """Return how many claims each kept row adds up."""
-    cells = column.cells().take(np.flatnonzero(ledger.kept))
-    counts = whole_numbers(cells)
+    counts = whole_numbers(column.cells().where(ledger.kept))
     _refuse_others(~np.isnan(counts), column, ledger, "not a whole number of claims", "count")
     return counts.astype(np.int64)
+
+
+def read_labels(column: Column, ledger: Ledger) -> NDArray[np.object_]:
+    """Return the text of each kept row, which is empty for a dash or N/A."""
+    texts, codes = column.cells().where(ledger.kept).as_seen()
+    labels = ["" if not text[-1:].isdigit() and words.says_none(text) else text for text in texts]
+    return np.array(labels, object)[codes]
+
+
+def read_lines(column: Column, ledger: Ledger) -> NDArray[np.object_]:
+    """Return each kept row's line of business, spelled as it is where it first appears."""
+    texts, codes = column.cells().where(ledger.kept).as_seen()
+    spellings: dict[str, str] = {}
+    lines = [spellings.setdefault(words.fold(text), text) for text in texts]
+    return np.array(lines, object)[codes]
+
+
+def read_closed(column: Column, ledger: Ledger) -> Flags:
+    """Return which kept rows are closed, by a word, a yes or no, or a date of closing."""
+    cells = column.cells().where(ledger.kept)
+    if column.date_units:
+        texts, _ = groups = cells.as_seen()
+        return groups.where([words.has_digit(text) and not is_placeholder(text) for text in texts])
+    groups = cells.distinct()
+    closed = groups.where([_says_closed(text) for text in groups.texts])
+    yes, no, _ = _yes_and_no(column, ledger)
+    if column.says(headings.CLOSED) != column.says(headings.OPEN):
+        return closed | (yes if column.says(headings.CLOSED) else no)
+    if not closed.any() and not any(map(headings.OPEN.found_in, groups.texts)):
+        _refuse_others(closed, column, ledger, "neither open nor closed", "status")
+    return closed
+
+
+def read_limits(column: Column, ledger: Ledger, decimal: str | None) -> Floats:
+    """Return each kept row's policy limit, which is infinite where it is empty, 0 or less."""
+    cells = column.cells().where(ledger.kept)
+    lines = ledger.lines[ledger.kept]
+    limits = read_amounts(cells, lines, decimal).values
+    if np.isnan(limits).any():  # round limits may show a mark that the amounts never needed
+        limits = np.where(np.isnan(limits), read_amounts(cells, lines, None).values, limits)
+    texts = cells.shapes.texts
+    none = cells.shapes.where([words.says_none(t) or _NO_LIMIT.found_in(t) for t in texts])
+    _refuse_others(~np.isnan(limits) | none, column, ledger, "not a limit", "policy_limit")
+    return np.where(limits > 0, limits, np.inf)
+
+
+def _yes_and_no(column: Column, ledger: Ledger) -> tuple[Flags, Flags, Flags]:
+    """Return which kept rows say yes, which no, and which nothing."""
+    cells = column.cells().where(ledger.kept)
+    numbers, shapes = plain_numbers(cells), cells.shapes
+    texts = [words.fold(text) for text in shapes.texts]
+    yes = (numbers == 1) | shapes.where(list(map(words.YES.knows, texts)))
+    no = (numbers == 0) | shapes.where(list(map(words.NO.knows, texts)))
+    return yes, no, shapes.where(list(map(words.says_none, texts))) & np.isnan(numbers)
 
 
 def _refuse_others(valid: Flags, column: Column, ledger: Ledger, problem: str, role: str) -> None:
@@ -44,16 +130,60 @@ def _refuse_others(valid: Flags, column: Column, ledger: Ledger, problem: str, r
         )
 
 
-def mixed_currencies(amount: Column, others: list[Column], kept: Flags) -> str | None:
-    """Describe a column that gives the rows several currencies, unless the amounts name theirs."""
-    if any(currencies(word) for word in re.findall(r"[^\W\d_]{2,}|[$€£]", amount.name)):
-        return None
-    for column in others:
-        if column.says(words.CURRENCY) and column.holds("words"):
-            texts = column.cells().take(np.flatnonzero(kept)).distinct().texts
-            found = sorted({text.upper() for text in texts if not words.says_none(text)})
-            if len(found) > 1:
-                return (
-                    f"the column {column} names several currencies ({listed(map(quoted, found))})"
-                )
-    return None
+def _says_closed(text: str) -> bool:
+    return headings.CLOSED.found_in(text) and not headings.OPEN.found_in(text)
+
+
+def _is_just(column: Column, known: words.Vocabulary, fillers: words.Vocabulary) -> bool:
+    """Whether a heading has a ``known`` word, and no others but ``fillers`` or a currency."""
+    rest = (word for word in words.words(column.name) if not known.knows(word))
+    return column.says(known) and all(fillers.knows(word) or currencies(word) for word in rest)
+
+
+def _is_status(column: Column) -> bool:
+    if not column.says(headings.STATUS, headings.CLOSED, headings.OPEN) or column.date_units:
+        return False
+    if _is_just(column, headings.CLOSED, _FLAG_FILLERS) or _is_just(
+        column, headings.OPEN, _FLAG_FILLERS
+    ):
+        known: tuple[words.Vocabulary, ...] = (words.YES, words.NO, headings.CLOSED, headings.OPEN)
+    else:
+        known = (headings.CLOSED, headings.OPEN)
+    telling = sum(any(v.found_in(text) or v.knows(text) for v in known) for text in column.sample)
+    return 2 * telling > len(column.sample) and len(headings.squashed(column.name)) > 2
+
+
+def _is_closing_date(column: Column) -> bool:
+    return event_of(column) == "settlement" and column.holds("date")
+
+
+def _is_line(column: Column) -> bool:
+    if not _is_just(column, headings.LINE, headings.LINE_FILLERS):
+        return False
+    distinct = len(set(column.sample))
+    is_running = column.holds("number") and distinct == len(column.sample)
+    return 0 < distinct <= _MOST_LINES and not is_running
+
+
+def is_limit(column: Column) -> bool:
+    return _is_just(column, headings.LIMIT, headings.LIMIT_FILLERS) and bool(column.kinds["number"])
+
+
+def _is_claim_number(column: Column) -> bool:
+    """Whether the heading says so. Under a bare "Claim" may also stand a description."""
+    if not headings.names_claim_number(column.name):
+        return False
+    return 2 * sum(map(words.has_digit, column.sample)) > len(column.sample) or (
+        column.says(words.LABEL) and bool(column.sample)
+    )
+
+
+#: For each role, the signs of its column, the surest first.
+_SIGNS: dict[str, list[Callable[[Column], Any]]] = {
+    "censored": [lambda column: _is_just(column, words.CENSORED, _FLAG_FILLERS)],
+    "count": [names_a_count],
+    "claim_number": [_is_claim_number, lambda column: headings.names_some_number(column.name)],
+    "status": [_is_status, _is_closing_date],
+    "line": [_is_line],
+    "policy_limit": [is_limit],
+}

@@ -5,37 +5,39 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cedant._arrays import Floats
-from cedant._wording import option, quoted
+from cedant._wording import counted, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files import vocabulary as words
-from cedant.files.cells.column import Cells, Flags
-from cedant.files.claims import alignment
-from cedant.files.claims.columns import Column
-from cedant.files.kinds import cell_kind
-from cedant.files.layout import ledger
+from cedant.files.cells.cells import Flags
+from cedant.files.claims.amounts import Amounts
+from cedant.files.layout import alignment, ledger
+from cedant.files.layout.columns import Column
 from cedant.files.layout.summaries import Summaries
-from cedant.files.values.numerals import shape_of
+from cedant.files.remarks import Remarks
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.kinds import cell_kind
+from cedant.files.spelling.numerals import shape_of
+from cedant.files.values.amounts import plain_numbers
 
 _HEADINGS = (words.AMOUNT, words.COST, words.PERHAPS_AMOUNT, words.OTHER_MONEY)
+_CODES = words.Vocabulary("*code *number zip postal no nr id ref year")
 #: The most rows that a block of remarks under the table is taken to have.
 _LONGEST_FOOTER = 30
+#: A column is not meant for numbers if at most this share of the sound rows have one in it.
+_FEW_NUMBERS = 0.05
 
 
 class Sieve:
     """Sorts the rows by their amount's cell and by whether they have a date."""
 
-    def __init__(
-        self, book: ledger.Ledger, amount: Column, cells: Cells, values: Floats, dated: Flags | None
-    ) -> None:
-        self._book, self._amount, self._cells = book, amount, cells
-        self._values, self._dated = values, dated
-        self._gaps = np.isnan(values)
-        self._filled = amount.table.filled[amount.header.start :]
+    def __init__(self, book: ledger.Ledger, amounts: Amounts, dated: Flags | None) -> None:
+        self._book, self._amount, self._cells = book, amounts.columns[0], amounts.cells
+        self._amounts, self._values, self._dated = amounts, amounts.values, dated
+        self._gaps = np.isnan(amounts.values)
+        self._filled = self._amount.table.filled[self._amount.header.start :]
 
     def leave_out_other_rows(self, columns: list[Column], date: Column | None) -> None:
         """Leave out what was never a claim: totals, headers again, units and footnotes."""
-        others = [column for column in columns if column is not self._amount]
+        others = [column for column in columns if column not in self._amounts.columns]
         if summaries := Summaries(self._values, self._dated, self._amount, others).find():
             flags = np.zeros(len(self._values), bool)
             flags[summaries] = True
@@ -49,20 +51,55 @@ class Sieve:
             self._refuse_second_table()
             self._leave_out_remarks()
 
-    def leave_out_unreadable(self, misaligned: Flags | None, allowed: bool) -> None:
+    def slipped(self, columns: list[Column], remarks: Remarks) -> Flags:
+        """Return the rows whose amount stands beside its place, in a column without a heading.
+
+        A heading makes that less sure, and so only brings a warning.
+        """
+        empty = self._book.kept & ~self._cells.occupied()
+        flags = np.zeros(len(empty), bool)
+        places = {column.place + step for column in self._amounts.columns for step in (-1, 1)}
+        for beside in (column for column in columns if column.place in places and empty.any()):
+            if beside in self._amounts.columns or beside.says(*_HEADINGS, _CODES):
+                continue
+            has_number = self._book.kept & ~np.isnan(plain_numbers(beside.cells()))
+            strays = has_number & empty
+            if not strays.any() or has_number[~empty].sum() > _FEW_NUMBERS * (~empty).sum():
+                continue
+            if beside.name:
+                remarks.warn(
+                    f"Left out {counted(int(strays.sum()), 'row')} with no amount but a number in "
+                    f"the next column, {beside} (the first is row {self._book.lines[strays][0]}); "
+                    "if those are amounts that slipped, move them back."
+                )
+            elif self._amount.name:
+                flags |= strays
+        return flags
+
+    def refuse_slipped(self, slipped: Flags) -> None:
+        if slipped.any():
+            raise ClaimsFileError(
+                f"the amount of row {self._book.lines[slipped][0]} seems to have slipped into the "
+                f"column beside {self._amount}; move such amounts back ({slipped.sum():,} in all), "
+                f"add both columns with {option('amount')}, or leave out those rows with "
+                f"{option('skip_unreadable')}"
+            )
+
+    def leave_out_unreadable(self, misaligned: Flags, allowed: bool) -> None:
         """Leave out the rows without an amount.
 
         Digits that make no number may be the largest claim of all, so they stop the reading
         unless leaving them out is ``allowed``.
         """
         book = self._book
-        if misaligned is not None and (misaligned := misaligned & book.kept).any():
+        if (misaligned := misaligned & book.kept).any():
             if not allowed:
                 raise alignment.misaligned_error(book.lines[np.argmax(misaligned)])
             book.leave_out(misaligned, ledger.MISALIGNED)
         if not self._gaps.any():
             return
         doubtful = self._where(lambda shape: words.has_digit(shape) and "#DIV/" not in shape)
+        doubtful |= book.kept & self._amounts.partial
         if self._cells.days is not None:
             doubtful |= book.kept & ~np.isnat(self._cells.days)
         if doubtful.any() and not allowed:

@@ -1,54 +1,52 @@
 """Reading claims as people save them. Whatever could be read in two ways is refused."""
 
-import hashlib
-import os
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import PurePath
-from typing import IO, Any, Literal
+from collections.abc import Sequence
+from typing import Literal
 
-import pandas as pd
-
-from cedant._wording import option
 from cedant.claims.listing import Claims
-from cedant.errors import ClaimsFileError
-from cedant.files.cells import sources
-from cedant.files.cells.encoding import as_utf8
-from cedant.files.cells.separators import split_text
-from cedant.files.cells.tables import FrameTable, Table
-from cedant.files.cells.workbooks import parquet_table, read_sheets
-from cedant.files.claims.interpretation import Interpretation
-from cedant.files.claims.options import Options
+from cedant.files.cells.door import naming, open_tables
+from cedant.files.cells.sources import Source
+from cedant.files.claims.options import ColumnChoice, Options, RowMeaning
 from cedant.files.claims.sheets import choose_sheet
 
 
 def read_claims(
-    path: str | os.PathLike[str] | IO[Any] | pd.DataFrame | pd.Series,
-    amount: str | int | None = None,
-    date: str | int | None = None,
+    path: Source,
+    amount: ColumnChoice | Sequence[str | int] = None,
+    date: ColumnChoice | Sequence[str | int] = None,
     *,
     date_format: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
-    censored: str | int | None = None,
-    count: str | int | None = None,
+    censored: ColumnChoice = None,
+    count: ColumnChoice = None,
     header: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
     negatives: Literal["recoveries", "claims"] | None = None,
     skip_unreadable: bool = False,
+    rows: RowMeaning | None = None,
+    claim_number: ColumnChoice = None,
+    report_date: ColumnChoice = None,
+    valuation_date: ColumnChoice = None,
+    status: ColumnChoice = None,
+    line: ColumnChoice = None,
+    policy_limit: ColumnChoice = None,
 ) -> Claims:
     """Read claims from text, a workbook, Parquet or a DataFrame. ``"-"`` is standard input.
 
     Each option is found from the file unless given. Where the file allows two readings, a
     ``ClaimsFileError`` names the option that settles it. The result's ``.skipped`` lists the rows
-    left out, and its ``.notes`` say what was inferred.
+    left out, and its ``.notes`` say what was inferred. Those that bear on any advice are its
+    ``.warnings``, and are also raised as ``InputWarning``.
 
     Parameters
     ----------
     amount, date, censored, count
         Columns, by heading in any letter case or by number from 1. ``censored`` marks claims that
         reached their policy limit, and ``count`` gives the number of claims in each row. All but
-        ``amount`` may be ``"none"``.
+        ``amount`` may be ``"none"``. Several columns for ``amount`` are added up, and several for
+        ``date`` are its year, month and day.
     date_format
         ``"dmy"``, ``"mdy"``, ``"ymd"``, or a pattern such as ``"%d/%m/%Y"``.
     decimal
@@ -66,44 +64,20 @@ def read_claims(
     skip_unreadable
         Leave out rows whose amount has digits but is no number, and keep undated those whose date
         has digits but is no date, rather than stop.
+    rows
+        What a row is: one of the ``"claims"``, one of the ``"payments"`` on a claim, which are
+        added up, or one of its ``"valuations"``, of which the latest counts.
+    claim_number, report_date, valuation_date, status, line, policy_limit
+        Further columns to keep, or ``"none"``. ``status`` says whether a claim is closed, and
+        ``line`` gives its line of business.
     """
     options = Options(
-        amount, date, date_format, decimal, sheet, censored, count, header, separator, encoding,
-        negatives, skip_unreadable,
+        amount=amount, date=date, date_format=date_format, decimal=decimal, sheet=sheet,
+        censored=censored, count=count, header=header, separator=separator, encoding=encoding,
+        negatives=negatives, skip_unreadable=skip_unreadable, rows=rows, claim_number=claim_number,
+        report_date=report_date, valuation_date=valuation_date, status=status, line=line,
+        policy_limit=policy_limit,
     )  # fmt: skip
-    is_frame = isinstance(path, pd.DataFrame | pd.Series)
-    name = "a DataFrame" if is_frame else sources.name_of(path)
-    try:
-        if is_frame:
-            return Interpretation(FrameTable(pd.DataFrame(path)), options).claims(name, None, [])
-        data, is_text = sources.read_bytes(path)
-        if is_text:
-            options.encoding = "utf-8"
-        with ThreadPoolExecutor(1) as pool:
-            hashing = pool.submit(hashlib.sha256, data)
-            reading, notes = _open(data, options)
-        digest = None if is_text else hashing.result().hexdigest()
-        return reading.claims(PurePath(name).name, digest, notes)
-    except ClaimsFileError as error:
-        raise ClaimsFileError(f"{name}: {error}") from None
-    except MemoryError:
-        raise ClaimsFileError(
-            f"{name}: it does not fit in memory; save just the amounts and dates as a new CSV file"
-        ) from None
-
-
-def _open(data: bytes, options: Options) -> tuple[Interpretation, list[str]]:
-    """Return the file's table ready to read, and what was inferred in getting to it."""
-    kind = sources.kind_of(data)
-    if kind == "workbook":
-        return choose_sheet(read_sheets(data, options.sheet), options)
-    if options.sheet is not None:
-        raise ClaimsFileError(f"this is not a workbook; leave out {option('sheet')}")
-    table: Table
-    notes: list[str]
-    if kind == "parquet":
-        table, notes = parquet_table(data), []
-    else:
-        text, options.encoding, notes = as_utf8(data, options.encoding, options.headings())
-        table, options.separator = split_text(text, options.separator, options.decimal)
-    return Interpretation(table, options), notes
+    with naming(path):
+        opened = open_tables(path, options, options.headings())
+        return choose_sheet(opened, options).claims(opened)

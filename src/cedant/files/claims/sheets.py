@@ -4,39 +4,22 @@ from contextlib import suppress
 
 from cedant._wording import listed, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.column import LONGEST
-from cedant.files.cells.separators import are_whole_rows, split_text
-from cedant.files.cells.tables import SheetTable, Table
+from cedant.files.cells.door import COVER_ROWS, Opened
+from cedant.files.cells.tables import Table
+from cedant.files.claims.amount_columns import candidates
 from cedant.files.claims.interpretation import Interpretation
-from cedant.files.claims.options import Options
-
-#: A cover may have a few numbers under no telling heading, in at most this many rows.
-_COVER_ROWS = 10
+from cedant.files.claims.options import Options, named_columns
 
 
-def choose_sheet(
-    sheets: dict[str, SheetTable | None], options: Options
-) -> tuple[Interpretation, list[str]]:
-    """Return the one sheet with amounts, of those that were read, and a note on the others."""
-    tables = {name: _split(table, options) for name, table in sheets.items() if table is not None}
-    if len(tables) == 1:
-        ((name, table),) = tables.items()
+def choose_sheet(opened: Opened, options: Options) -> Interpretation:
+    """Return the one table with amounts, ready to read."""
+    if len(opened.tables) == 1:
+        ((name, table),) = opened.tables.items()
         reading = Interpretation(table, options)
     else:
-        name, reading = _with_amounts(tables, options, list(sheets))
-    reading.options.sheet = name
-    others = listed(quoted(other) for other in sheets if other != name)
-    return reading, [f"Read the sheet {quoted(name)}, and not {others}."] if others else []
-
-
-def _split(table: SheetTable, options: Options) -> Table:
-    """Return a sheet, split into columns if it is a text file pasted into the first."""
-    lines = table.as_lines() if len(table) > _COVER_ROWS else []
-    if are_whole_rows([line[:LONGEST] for line in lines[:100] if line]):
-        text = "\n".join(lines).encode(errors="replace") + b"\n"
-        with suppress(ClaimsFileError):
-            return split_text(text, options.separator, options.decimal)[0]
-    return table
+        name, reading = _with_amounts(opened.tables, options, opened.sheets)
+    opened.choose(name, reading.options)
+    return reading
 
 
 def _with_amounts(
@@ -61,10 +44,11 @@ def _with_amounts(
 
 
 def _may_be_cover(reading: Interpretation) -> bool:
-    return len(reading.table) <= _COVER_ROWS and not reading.columns.amount_candidates()[1]
+    """Whether a sheet has just a few numbers, under no telling heading."""
+    return len(reading.table) <= COVER_ROWS and not candidates(reading.columns)[1]
 
 
 def _has_amounts(reading: Interpretation) -> bool:
     wanted, columns = reading.options.amount, reading.columns
-    found = columns.amount_candidates()[0] if wanted is None else [columns.named(wanted, "amount")]
+    found = candidates(columns)[0] if wanted is None else named_columns(columns, wanted, "amount")
     return any(column.holds("number") for column in found)

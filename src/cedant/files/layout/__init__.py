@@ -1,1 +1,1 @@
-"""Where the headings and the totals of a table are."""
+"""The shape of a table: its header, its columns, and the rows that are not data."""

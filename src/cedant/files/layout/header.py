@@ -8,11 +8,11 @@ import numpy as np
 
 from cedant._wording import option
 from cedant.errors import ClaimsFileError
-from cedant.files import vocabulary as words
 from cedant.files.cells.tables import Table
-from cedant.files.kinds import VALUES, CellKind, cell_kind
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.kinds import VALUES, CellKind, cell_kind
 
-#: The header is looked for in this many rows that are not empty.
+#: The header is looked for in this many rows that are not empty, or twice as many of mere text.
 _DEPTH = 100
 _MONEY = (words.AMOUNT, words.COST)
 _KNOWN = (*_MONEY, words.DATE, words.YEAR, words.PERHAPS_AMOUNT, words.LABEL)
@@ -40,11 +40,22 @@ def find_header(table: Table, line: int | None, wanted: Sequence[str]) -> Header
     rows = table.texts(slice(2 * _DEPTH))
     kinds = [[cell_kind(cell) for cell in row] for row in rows]
     usual = _value_columns(kinds)
+    if not usual and line is None and len(table) > len(rows):
+        _refuse_deep_header(table)
     found = None if line == 0 else _best_row(rows, kinds, usual, set(map(words.fold, wanted)))
     if found is None:
         start = next((i for i, row in enumerate(kinds) if not _is_text(row, usual)), 0)
         return Header([""] * table.width, None, start)
     return Header(_names(rows, kinds, found), found, found + 1)
+
+
+def _refuse_deep_header(table: Table) -> None:
+    last_rows = table.texts(slice(max(len(table) - _DEPTH, 2 * _DEPTH), None))
+    if any(cell_kind(cell) in VALUES for row in last_rows for cell in row):
+        raise ClaimsFileError(
+            f"its first {2 * _DEPTH} rows have no numbers, which is the limit for finding the "
+            f"header; give the number of that row with {option('header')}"
+        )
 
 
 def _value_columns(kinds: list[list[CellKind]]) -> dict[int, CellKind]:
@@ -75,7 +86,9 @@ def _best_row(
     scores: dict[int, tuple[int, ...]] = {}
     data_above = fullest = 0
     columns = sum(any(cells) for cells in zip(*rows[len(rows) // 2 :], strict=True))
-    for place, (row, row_kinds) in enumerate(zip(rows[:_DEPTH], kinds, strict=False)):
+    first_data = next((place for place, row in enumerate(kinds) if _is_data(row, usual)), 0)
+    for place, row in enumerate(rows[: max(_DEPTH, first_data)]):
+        row_kinds = kinds[place]
         if _is_data(row_kinds, usual):
             data_above, fullest = data_above + 1, max(fullest, _filled(row))
         elif _may_be_header(row, row_kinds, usual, columns):

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from cedant._display import printable
 from cedant._wording import counted
-from cedant.files.cells.column import Cells, Flags, Groups
+from cedant.files.cells.cells import Cells, Flags, Groups
 from cedant.files.cells.tables import Table
 from cedant.files.layout.header import Header
 
 ABOVE = "above the header"
 REPEATED = "repeats the header"
+COMMENT = "a comment"
 NOTE = "text outside the table"
 SUMMARY = "a total or other summary"
 MISSING = "no amount"
@@ -31,6 +32,9 @@ class Ledger:
         self._table, self._start = table, header.start
         self._entries: list[tuple[NDArray[Any], str, Groups]] = []
         self._enter_whole(np.arange(header.start if header.row is None else header.row), ABOVE)
+        if table.comments:
+            lines, texts = zip(*table.comments, strict=True)
+            self._entries.append((np.array(lines), COMMENT, Groups.of(list(texts))))
 
     def leave_out(self, rows: Flags, reason: str, cells: Cells | None = None) -> None:
         """Drop those ``rows`` that are still kept, with their text in ``cells`` or else in full."""

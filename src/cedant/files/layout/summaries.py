@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant.files import vocabulary as words
-from cedant.files.cells.column import Flags
-from cedant.files.claims.columns import Column
+from cedant.files.cells.cells import Flags
+from cedant.files.layout.columns import Column
+from cedant.files.spelling import vocabulary as words
 
 Labelled = dict[tuple[Column, str], list[int]]
 

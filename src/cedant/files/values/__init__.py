@@ -1,1 +1,1 @@
-"""From cells to numbers and dates."""
+"""From a column of cells to numbers or dates."""

@@ -1,21 +1,24 @@
 """Reading a column of numbers, with one decimal mark for the whole column."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from cedant._arrays import Floats
 from cedant._wording import listed, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells import threads
-from cedant.files.cells.column import Cells, Flags
-from cedant.files.values.numerals import Numeral, currencies, numeral
-from cedant_kernels import decimals
+from cedant.files.cells.cells import TEXT, Cells, Flags
+from cedant.files.spelling.numerals import Numeral, currencies, numeral
 
 _MARKS = {".": "point", ",": "comma"}
 #: How many numbers like 1,234 it takes, with none like 1,23, to show that the mark is no decimal.
 _ENOUGH_GROUPED = 30
+#: No sum of money is so large, and its square or a total of such would overflow.
+_LARGEST = 1e100
 
 
 class Numbers(NamedTuple):
@@ -57,22 +60,19 @@ def whole_numbers(cells: Cells) -> Floats:
 
 def _values(cells: Cells, forms: list[Numeral | None], decimal: str) -> Floats:
     usable = [form if form and decimal in form.marks else None for form in forms]
-    values = np.empty(len(cells))
-    skips = np.array([form.skip if form else 0 for form in usable], np.int64)
-    lengths = np.array([len(form.digits.encode()) if form else 0 for form in usable], np.int64)
-    signs = np.array([form.sign if form else 1 for form in usable], float)
-
-    def read(part: slice) -> None:
-        starts, codes = cells.starts[part], cells.shapes.codes[part]
-        decimals.read_numbers(
-            cells.data, starts, codes, skips, lengths, signs, ord(decimal), values[part]
-        )
-
-    threads.for_each(read, threads.parts(len(cells)))
+    values = np.full(len(cells), np.nan)
+    if any(usable):
+        digits = _digits(cells, usable)
+        marks = set("".join(form.digits for form in usable if form)) - set("9eE+-")
+        for mark in marks - {decimal}:
+            digits = pc.replace_substring(digits, mark, "")
+        if decimal == ",":
+            digits = pc.replace_substring(digits, ",", ".")
+        values[:] = digits.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        values[cells.shapes.where([bool(form and form.sign < 0) for form in usable])] *= -1
     if cells.numbers is not None:
         values = np.where(np.isnan(cells.numbers), values, cells.numbers)
-    # No sum of money is so large, and its square or a total of such would overflow.
-    values[(values > 1e100) | (values < -1e100)] = np.nan
+    values[np.abs(values) > _LARGEST] = np.nan
     return values
 
 
@@ -108,15 +108,17 @@ def _decimal_mark(
     doubtful = {mark: cells.shapes.where([_doubtful(f, mark) for f in forms]) for mark in _MARKS}
     for mark in _MARKS:
         if doubtful[mark].any() and not proofs[mark].any():
-            proofs[mark] = doubtful[mark] & (_digit(cells, forms, 0) == 0)
+            proofs[mark] = doubtful[mark] & _has_zero(cells, forms, pc.starts_with)
     shown = [mark for mark in _MARKS if proofs[mark].any()]
     if len(shown) == 2:
         raise ClaimsFileError(
             f"the amounts have both decimal points ({first(proofs['.'])}) and decimal commas "
             f"({first(proofs[','])}); write them alike, or choose with {option('decimal')}"
         )
+    if shown == [","]:
+        return ",", ["The amounts have decimal commas."]
     if shown:
-        return shown[0], ["The amounts have decimal commas."] * (shown == [","])
+        return ".", []
     unsettled = [mark for mark in _MARKS if doubtful[mark].any()]
     if not unsettled:
         return ".", []
@@ -149,12 +151,22 @@ def _marks_thousands(cells: Cells, forms: list[Numeral | None], mark: str, marke
         max(bare, default=0) <= 3
         and short.sum() >= 3
         and marked.sum() >= _ENOUGH_GROUPED
-        and bool((_digit(cells, forms, -1)[marked] == 0).any())
+        and bool(_has_zero(cells, forms, pc.ends_with)[marked].any())
     )
 
 
-def _digit(cells: Cells, forms: list[Numeral | None], position: int) -> NDArray[np.uint8]:
-    """Return each number's first digit (``position`` 0) or its last (-1)."""
-    offsets = np.array([f.skip + position % len(f.digits.encode()) if f else 0 for f in forms])
-    text = np.frombuffer(cells.data, np.uint8)
-    return text[cells.starts + offsets[cells.shapes.codes]] - np.uint8(ord("0"))
+def _digits(cells: Cells, forms: list[Numeral | None]) -> pa.Array:
+    """Return each number without its sign and currency, and null for a cell that has none."""
+    digits = cells.trimmed(
+        [form.before if form else 0 for form in forms],
+        [form.after if form else 0 for form in forms],
+    )
+    if all(forms):
+        return digits
+    return pc.if_else(cells.shapes.where(list(map(bool, forms))), digits, pa.scalar(None, TEXT))
+
+
+def _has_zero(cells: Cells, forms: list[Numeral | None], at_end: Callable[..., pa.Array]) -> Flags:
+    """Return which numbers have a 0 at the end at which ``at_end`` looks."""
+    zeros: Flags = at_end(_digits(cells, forms), "0").fill_null(False).to_numpy(False)
+    return zeros

@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 from cedant._wording import option, quoted
 from cedant.claims.checks import DateUnit, Days
 from cedant.errors import ClaimsFileError, InputError
-from cedant.files.cells.column import Cells, Flags, Groups
-from cedant.files.values import date_spellings as spellings
-from cedant.files.values.date_spellings import ORDERS, PIVOT, TIME, Day, Meanings
-from cedant.files.vocabulary import has_digit
+from cedant.files.cells.cells import Cells, Flags, Groups
+from cedant.files.spelling import dates as spellings
+from cedant.files.spelling.dates import ORDERS, PIVOT, TIME, Day, Meanings
+from cedant.files.spelling.vocabulary import has_digit
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _NO_DAY = np.iinfo(np.int64).min  # NaT
+#: The days between the beginnings of a spreadsheet's two calendars.
+_DAYS_TO_1904 = 1462
 
 
 class Dates(NamedTuple):
@@ -38,7 +40,8 @@ class Dates(NamedTuple):
 class DateColumn:
     """The distinct texts of a column of dates, each read once under every order."""
 
-    def __init__(self, cells: Cells, date_format: str | None) -> None:
+    def __init__(self, cells: Cells, date_format: str | None, from_1904: bool = False) -> None:
+        self._first_year = 1904 if from_1904 else 1900
         self._stored, self._format = cells.days, date_format
         self._order = None if date_format is None else order_of(date_format)
         self._patterns = []
@@ -75,7 +78,7 @@ class DateColumn:
             unit,
             groups.where(unreadable),
             self._format or order,
-            notes + _assumptions(days, unit),
+            notes + _assumptions(days, unit, self._first_year),
         )
 
     def _read(self, text: str) -> Meanings:
@@ -83,6 +86,8 @@ class DateColumn:
             if day := _by_format(text, pattern):
                 return dict.fromkeys(ORDERS, day)
         meanings = spellings.meanings(text)
+        if self._first_year == 1904 and (day := meanings.get("dmy")) and day.serial:
+            return dict.fromkeys(ORDERS, day._replace(ordinal=day.ordinal + _DAYS_TO_1904))
         # Systems write the first day of a spreadsheet's calendar for no date.
         return {} if "1900" in text and spellings.is_placeholder(text) else meanings
 
@@ -208,8 +213,8 @@ def _distinct_dates(cells: Cells) -> Groups:
     """Group the cells by date. Times of day, which would make every cell distinct, are cut off."""
     sample = replace(cells, numbers=None, days=None).take(np.arange(0, len(cells), 997))
     if any(map(TIME.search, sample.texts())):
-        kept = np.array([len(TIME.sub("", shape).encode()) for shape in cells.shapes.texts])
-        cells = replace(cells, ends=np.minimum(cells.ends, cells.starts + kept[cells.shapes.codes]))
+        times = [len(shape) - len(TIME.sub("", shape)) for shape in cells.shapes.texts]
+        cells = replace(cells, strings=cells.trimmed([0] * len(times), times))
     texts, codes = cells.distinct()
     if cells.numbers is not None:
         # A fraction of a serial number is a time of day; that of 2024.01 is not.
@@ -254,10 +259,12 @@ def _plausible(readings: dict[str, list[int]], example: str) -> list[str]:
     return year_last if has_name or (customary and last <= first) else list(readings)
 
 
-def _assumptions(days: list[Day], unit: DateUnit) -> list[str]:
+def _assumptions(days: list[Day], unit: DateUnit, first_year: int) -> list[str]:
     notes = []
     if any(day.serial for day in days):
-        notes.append("Dates given as numbers were read as a spreadsheet's days since 1900.")
+        notes.append(
+            f"Dates given as numbers were read as a spreadsheet's days since {first_year}."
+        )
     if any(day.short_year for day in days):
         notes.append(f"Two-digit years were read as {1900 + PIVOT} to {1999 + PIVOT}.")
     if any(day.unit != unit for day in days):

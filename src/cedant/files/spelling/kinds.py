@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import Literal
 
-from cedant.files.values.date_spellings import meanings
-from cedant.files.values.numerals import numeral, shape_of
-from cedant.files.vocabulary import says_none
+from cedant.files.spelling.dates import meanings
+from cedant.files.spelling.numerals import numeral, shape_of
+from cedant.files.spelling.vocabulary import says_none
 
 #: "figures" begin with a digit, and yet are neither a number nor a date.
 CellKind = Literal["none", "number", "date", "figures", "words"]

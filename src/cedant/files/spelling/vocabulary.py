@@ -29,7 +29,11 @@ class Vocabulary:
     """Words of one meaning. A ``*`` stands for the rest of a compound or an inflected word."""
 
     def __init__(self, entries: str) -> None:
-        self.knows = re.compile("|".join(fold(entries).split()).replace("*", ".*")).fullmatch
+        self._pattern = "|".join(fold(entries).split()).replace("*", ".*")
+        self.knows = lru_cache(maxsize=1024)(self._knows)
+
+    def _knows(self, word: str) -> bool:
+        return bool(re.fullmatch(self._pattern, word))
 
     def found_in(self, text: str) -> bool:
         """Whether any word of ``text`` has this meaning."""
@@ -91,6 +95,8 @@ OTHER_DATE = Vocabulary("""
     *birth* dob born geburt* naissance nacimiento nascita nascimento geboorte* dogum* model*
     vehicle built build construction baujahr manufacture* export* extract* printed valuation
     inception expiry expiration""")
+REMARK = Vocabulary("""
+    note notes comment* remark* description* desc detail* cause memo text status name reason""")
 CURRENCY = Vocabulary("currency ccy curr wahrung waehrung devise moneda divisa valuta moeda doviz*")
 CENSORED = Vocabulary("censored censoring cens zensiert censure censuree censurad[oa] censurato")
 COUNT = Vocabulary("""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
-from cedant.files.kinds import VALUES, cell_kind
+from cedant.files.spelling.kinds import VALUES, cell_kind
 
 Splitter = Callable[[str], list[str]]
 Span = tuple[int, int]

@@ -1,16 +1,22 @@
 """Catching rows of a text file whose cells have slipped out of their columns."""
 
+import re
+
 import numpy as np
 
 from cedant._wording import option
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.column import Flags
-from cedant.files.cells.tables import TextTable
-from cedant.files.claims.columns import Column
-from cedant.files.kinds import cell_kind
+from cedant.files.cells.cells import Flags
+from cedant.files.cells.text.delimited import TextTable
+from cedant.files.layout.columns import Column
 from cedant.files.layout.header import Header
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.kinds import cell_kind
 
 _MOST_CHECKED = 1000
+#: The shapes of the two cells that 1,234.50 falls into.
+_THOUSANDS = re.compile(r"[^9]{0,5}9{1,3}")
+_UNITS = re.compile(r"999(\.9+)?[^9./:-]{0,5}")
 
 
 def with_row_names(table: TextTable, header: Header) -> Header:
@@ -48,7 +54,29 @@ def misaligned(table: TextTable, amount: Column, spaced: bool) -> Flags:
         rows = np.flatnonzero((widths > expected) | unnamed)
         shapes = table.column(after, rows + header.start).shapes
         flags[rows] |= shapes.where([shape.startswith("9") for shape in shapes.texts])
+        flags |= _fills_omitted_cell(amount, Column(table, header, after))
     return flags
+
+
+def _fills_omitted_cell(amount: Column, after: Column) -> Flags:
+    """Return the rows whose amount spills into the next cell, and yet are of the right length."""
+    if after.holds("date"):
+        return np.zeros(len(amount.table) - amount.header.start, bool)
+    left, right = amount.cells().shapes, after.cells().shapes
+    suspects = left.where([bool(_THOUSANDS.fullmatch(shape)) for shape in left.texts])
+    suspects &= right.where([bool(_UNITS.fullmatch(shape)) for shape in right.texts])
+    if not suspects.any():
+        return suspects
+    # What the other rows hold tells whether two such numbers belong there.
+    kinds = {cell_kind(right.texts[code]) for code in np.unique(right.codes[~suspects])}
+    if "number" not in kinds and ("words" in kinds or after.says(words.REMARK)):
+        return suspects
+    with_cents = left.where(["." in shape for shape in left.texts])
+    without = left.where(["9" in shape and "." not in shape for shape in left.texts]) & ~suspects
+    always_cents = with_cents.any() and not without.any()
+    if always_cents and (kinds <= {"none"} or ("none" in kinds and with_cents.sum() > 2)):
+        return suspects & right.where(["." in shape for shape in right.texts])
+    return np.zeros_like(suspects)
 
 
 def refuse_swallowed_rows(table: TextTable, amount: Column) -> None:
@@ -58,7 +86,7 @@ def refuse_swallowed_rows(table: TextTable, amount: Column) -> None:
         return
     spans = np.diff(table.lines, append=np.iinfo(np.int32).max)[rows]
     for row in rows[np.argsort(-spans)[:_MOST_CHECKED]].tolist():
-        lines = table.raw(row).replace(b'"', b"").splitlines()[:2]
+        lines = table.unquoted(row).splitlines()[:2]
         inner = TextTable(b"\n".join(lines) + b"\n", table.separator)
         kinds = [cell_kind(text) for text in inner.column(amount.place, slice(2)).texts()]
         if kinds == ["number", "number"] and inner.widths.min() >= table.widths[row]:

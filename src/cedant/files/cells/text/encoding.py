@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from cedant._wording import option, quoted
 from cedant.errors import ClaimsFileError, InputError
-from cedant.files import vocabulary as words
-from cedant.files.values.numerals import numeral, shape_of
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.numerals import numeral, shape_of
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,7 +23,7 @@ _SAMPLE = 1 << 16
 
 
 class Text(NamedTuple):
-    """UTF-8 that ends with a line feed, and what it was decoded from."""
+    """UTF-8 whose lines all end with a line feed, and what it was decoded from."""
 
     data: bytes
     encoding: str
@@ -44,8 +44,10 @@ def as_utf8(data: bytes, encoding: str | None, names: Sequence[str]) -> Text:
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\0" in data or len(re.findall(rb"[\x01-\x08\x0e-\x1a]", data[:4096])) > 40:
         raise ClaimsFileError(
-            "this is not text, a workbook or Parquet, or it is damaged; save the claims as CSV"
+            "this is not text, a workbook or Parquet, or it is damaged; save the table as CSV"
         )
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Text(data if data.endswith(b"\n") else data + b"\n", encoding, notes)
 
 

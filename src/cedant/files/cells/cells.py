@@ -1,4 +1,4 @@
-"""One column's cells, as spans of a buffer of text."""
+"""One column's cells: an Arrow array of text, and the values that a file stores as such."""
 
 import datetime
 import decimal
@@ -10,15 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from cedant._arrays import Floats
-from cedant_kernels import grouping
 
 Flags = NDArray[np.bool_]
 Rows = slice | NDArray[np.intp]
 #: No number, date or heading is longer, and so no pattern is tried on more text than this.
 LONGEST = 200
+#: Text whose offsets have 64 bits, since a column may pass 2 GB.
+TEXT = pa.large_string()
 
 _DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _NUMBERS = (float, int, decimal.Decimal, np.integer, np.floating)
@@ -50,26 +53,21 @@ class Cells:
     A stored value's text is empty, so that no decimal mark or order of dates can bear on it.
     """
 
-    data: bytes
-    starts: NDArray[np.int64]
-    ends: NDArray[np.int64]
+    strings: pa.Array
     numbers: Floats | None = None
     days: NDArray[np.datetime64] | None = None
 
     @classmethod
     def of_texts(cls, texts: Sequence[str]) -> "Cells":
-        encoded = [text.strip().encode(errors="replace") for text in texts]
-        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
-        ends = np.cumsum(lengths)
-        return cls(b"".join(encoded) + b"\n", ends - lengths, ends)
+        return cls(pa.array([text.strip().encode(errors="replace") for text in texts], TEXT))
 
     @classmethod
     def of_stored(cls, values: NDArray[Any]) -> "Cells":
         """Hold an array of numbers or of dates."""
-        empty = np.zeros(len(values), np.int64)
+        empty = pa.repeat(pa.scalar("", TEXT), len(values))
         if values.dtype.kind == "M":
-            return cls(b"\n", empty, empty, days=values.astype("datetime64[D]"))
-        return cls(b"\n", empty, empty, numbers=values.astype(float))
+            return cls(empty, days=values.astype("datetime64[D]"))
+        return cls(empty, numbers=values.astype(float))
 
     @classmethod
     def of_values(cls, values: Sequence[Any]) -> "Cells":
@@ -93,20 +91,37 @@ class Cells:
             cells = replace(cells, days=np.datetime64("0001-01-01") + since)
         return cells
 
+    @classmethod
+    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        """Put several columns end to end."""
+        if len(parts) == 1:
+            return parts[0]
+
+        def stored(name: str, gap: Any) -> Any:
+            if all(getattr(part, name) is None for part in parts):
+                return None
+            arrays = [(getattr(part, name), len(part)) for part in parts]
+            return np.concatenate([np.full(size, gap) if a is None else a for a, size in arrays])
+
+        strings = pa.concat_arrays([part.strings for part in parts])
+        return cls(strings, stored("numbers", np.nan), stored("days", np.datetime64("NaT", "D")))
+
     def __len__(self) -> int:
-        return len(self.starts)
+        return len(self.strings)
 
     def take(self, rows: Rows) -> "Cells":
+        strings = self.strings[rows] if isinstance(rows, slice) else self.strings.take(rows)
         numbers = None if self.numbers is None else self.numbers[rows]
         days = None if self.days is None else self.days[rows]
-        return Cells(self.data, self.starts[rows], self.ends[rows], numbers, days)
+        return Cells(strings, numbers, days)
+
+    def where(self, chosen: Flags) -> "Cells":
+        """Return the cells that are ``chosen``."""
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
     def occupied(self) -> Flags:
         """Return which cells are not empty."""
-        occupied = self.ends > self.starts
-        if self.numbers is not None:
-            occupied |= ~np.isnan(self.numbers)
-        return occupied if self.days is None else occupied | ~np.isnat(self.days)
+        return not_empty(self.strings) | self._stored()
 
     def text(self, row: int) -> str:
         """Return a cell as the user sees it."""
@@ -114,10 +129,10 @@ class Cells:
 
     def texts(self) -> list[str]:
         """Return every cell as the user sees it."""
-        texts = [_decoded(span).strip().replace('""', '"') for span in self._spans()]
+        texts = [text.strip() for text in _shortened(self.strings)]
         if self.numbers is not None:
             for row in np.flatnonzero(~np.isnan(self.numbers)):
-                texts[row] = f"{self.numbers[row]:.15g}"
+                texts[row] = _written(self.numbers[row])
         if self.days is not None:
             for row in np.flatnonzero(~np.isnat(self.days)):
                 texts[row] = str(self.days[row])
@@ -126,16 +141,33 @@ class Cells:
     @cached_property
     def shapes(self) -> Groups:
         """Group the cells by their text with every digit as a 9. A column has few such shapes."""
-        return self._grouped(as_shape=True)
+        # A slice shares its parent's buffer, of which only its own part is wanted.
+        _, offsets, data = pa.concat_arrays([self.strings]).buffers()
+        nines = pa.py_buffer(data.to_pybytes().translate(_DIGITS_AS_NINES) if data else b"")
+        return _grouped(pa.Array.from_buffers(TEXT, len(self), [None, offsets, nines]))
 
     def distinct(self) -> Groups:
         """Group the cells by their text."""
-        return self._grouped(as_shape=False)
+        return _grouped(self.strings)
 
     def as_seen(self) -> Groups:
         """Group the cells by what the user sees, stored values included."""
-        stored = self.occupied() & (self.ends == self.starts)
-        return Groups.of(self.texts()) if stored.any() else self.distinct()
+        if self.numbers is None and self.days is None:
+            return self.distinct()
+        if self.numbers is not None and self.days is None and not not_empty(self.strings).any():
+            codes, numbers = pd.factorize(self.numbers, use_na_sentinel=False)
+            return Groups(Cells.of_stored(numbers).texts(), codes.astype(np.int32))
+        return Cells.of_texts(self.texts()).distinct()
+
+    def trimmed(self, before: Sequence[int], after: Sequence[int]) -> pa.Array:
+        """Return the text less so many characters at each end, which are given for each shape."""
+        cuts = list(zip(before, after, strict=True))
+        strings = self.strings
+        for first, last in set(cuts) - {(0, 0)}:
+            cut = pc.utf8_slice_codeunits(self.strings, first, -last if last else LONGEST)
+            chosen = self.shapes.where([each == (first, last) for each in cuts])
+            strings = pc.if_else(chosen, cut, strings)
+        return strings
 
     def with_plain_digits(self) -> "Cells":
         """Return the cells with the digits of other scripts, such as full-width ones, as 0 to 9."""
@@ -144,24 +176,34 @@ class Cells:
             return self
         plain = {ord(c): str(unicodedata.decimal(c)) for c in foreign}
         plain |= {0x66B: ".", 0x66C: ",", **{c: chr(c - 0xFEE0) for c in range(0xFF01, 0xFF5F)}}
-        cells = Cells.of_texts([_decoded(span).translate(plain) for span in self._spans()])
+        cells = Cells.of_texts([text.translate(plain) for text in _shortened(self.strings)])
         return replace(cells, numbers=self.numbers, days=self.days)
 
-    def _grouped(self, as_shape: bool) -> Groups:
-        codes, firsts = np.empty(len(self), np.int32), np.empty(len(self), np.int64)
-        count = grouping.group_cells(self.data, self.starts, self.ends, as_shape, codes, firsts)
-        spans = self.take(firsts[:count])._spans()
-        fold = _DIGITS_AS_NINES if as_shape else None
-        return Groups([_decoded(span.translate(fold)) for span in spans], codes)
-
-    def _spans(self) -> list[bytes]:
-        ends = np.minimum(self.ends, self.starts + LONGEST)
-        return [self.data[a:b] for a, b in zip(self.starts.tolist(), ends.tolist(), strict=True)]
+    def _stored(self) -> Flags:
+        stored = np.zeros(len(self), bool) if self.numbers is None else ~np.isnan(self.numbers)
+        return stored if self.days is None else stored | ~np.isnat(self.days)
 
 
-def _decoded(span: bytes) -> str:
+def not_empty(strings: pa.Array) -> Flags:
+    """Return which texts have any character."""
+    flags: Flags = pc.binary_length(strings).to_numpy() > 0
+    return flags
+
+
+def _grouped(strings: pa.Array) -> Groups:
+    encoded = strings.dictionary_encode()
+    return Groups(_shortened(encoded.dictionary), encoded.indices.to_numpy())
+
+
+def _shortened(strings: pa.Array) -> list[str]:
     # The dots keep the start of a longer cell from passing for a number.
-    return span.decode(errors="replace") + " (...)" * (len(span) == LONGEST)
+    texts = strings.to_numpy(zero_copy_only=False).tolist()
+    return [text if len(text) < LONGEST else f"{text[:LONGEST]} (...)" for text in texts]
+
+
+def _written(number: float) -> str:
+    # A whole number may be a claim's, of which every digit counts.
+    return f"{number:.17g}" if number.is_integer() else f"{number:.15g}"
 
 
 def _scattered(values: dict[int, Any], size: int) -> Floats:

@@ -3,21 +3,26 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
+from statistics import median_high
 from typing import NamedTuple
 
 from cedant._wording import option, quoted
 from cedant.errors import ClaimsFileError, InputError
-from cedant.files.cells.column import LONGEST
-from cedant.files.cells.limits import TooLargeError
-from cedant.files.cells.spaces import with_tabs
-from cedant.files.cells.tables import TextTable
-from cedant.files.kinds import VALUES, cell_kind
-from cedant.files.values.numerals import currencies
-from cedant.files.vocabulary import CLAIM, LABEL, has_digit, words
+from cedant.files.cells.cells import LONGEST
+from cedant.files.cells.limits import LIMITS, TooLargeError
+from cedant.files.cells.text.comments import Comments
+from cedant.files.cells.text.delimited import NO_SEPARATOR, TextTable
+from cedant.files.cells.text.spaces import with_tabs
+from cedant.files.spelling.kinds import VALUES, cell_kind
+from cedant.files.spelling.numerals import currencies
+from cedant.files.spelling.vocabulary import CLAIM, LABEL, has_digit, words
 
-#: The separators that go by a name. No text has a NUL, so under it every line is one cell.
-_NAMED = {"tab": "\t", "space": " ", "none": "\0"}
+_NAMED = {"tab": "\t", "space": " ", "none": NO_SEPARATOR}
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 18, 120
+#: The sample has this many lines however long they are, and leaves out titles beyond so many.
+_FEWEST_LINES, _MOST_TITLES = 4, 40
+_LINE_WITH_CONTENT = re.compile(rb'[^\s,;|"].*\n')
 _DECLARED = re.compile(rb'(?i)"?sep=([^\r\n"a-z0-9\x80-\xff])"?[,;\t]*(?=[\r\n])')
 _QUOTED_LINE = re.compile(rb'"((?:[^"]|"")*+)"[,;]*')
 _MARKUP = re.compile(
@@ -43,9 +48,12 @@ def split_text(data: bytes, separator: str | None, decimal: str | None) -> tuple
     if declared := _DECLARED.match(data):
         data, separator = data[declared.end() :], separator or declared[1].decode(errors="replace")
     data = _unquoted(data) if re.search(rb'[^\s,;|"]', data) else b"\n"
-    mark = _find_separator(data, decimal) if separator is None else _checked(separator)
-    name = next((name for name, named in _NAMED.items() if named == mark), mark)
-    return _table(data, mark), name
+    comments = Comments(data)
+    mark = _find_separator(comments.sample(), decimal) if separator is None else _checked(separator)
+    data, removed = comments.remove(mark)
+    table = _table(data, mark)
+    table.comments, table.empty_rows = removed, max(table.empty_rows - len(removed), 0)
+    return table, next((name for name, named in _NAMED.items() if named == mark), mark)
 
 
 def are_whole_rows(cells: Sequence[str]) -> bool:
@@ -86,16 +94,36 @@ def _checked(separator: str) -> str:
 
 
 def _table(data: bytes, mark: str, most_rows: int | None = None) -> TextTable:
+    if most_rows is not None:
+        # With lines to spare, since a quoted cell may span several.
+        data = _first_lines(data, 3 * most_rows)
     if mark == " ":
         return TextTable(with_tabs(data), "\t", most_rows)
     return TextTable(data, mark, most_rows)
 
 
+def _first_lines(data: bytes, count: int) -> bytes:
+    last = next(islice(_LINE_WITH_CONTENT.finditer(data), count - 1, None), None)
+    return data if last is None else data[: last.end()]
+
+
+def _sample(data: bytes) -> bytes:
+    """Return the first whole lines, less any run of titles so long that it would outvote them."""
+    head = data[: data.rfind(b"\n", 0, _SAMPLE_BYTES) + 1]
+    if head.count(b"\n") < _FEWEST_LINES:
+        head = _first_lines(data, _FEWEST_LINES)
+    lines = head.split(b"\n", 10 * _SAMPLE_ROWS)
+    is_prose = [not re.search(rb"[\t;|]|,\S|  |^[^A-Za-z]*\d", line[:LONGEST]) for line in lines]
+    titles = is_prose.index(False) if False in is_prose else 0
+    below = [prose for prose, line in zip(is_prose[titles:], lines[titles:], strict=True) if line]
+    if titles > _MOST_TITLES and 2 * sum(below) < len(below) - 1:
+        return b"\n".join(lines[titles - 1 :])
+    return head
+
+
 def _find_separator(data: bytes, decimal: str | None) -> str:
-    head = data[:_SAMPLE_BYTES]
-    if len(head) < len(data):
-        head = head[: max(head.rfind(b"\n"), head.rfind(b"\r"), 0) or None] + b"\n"
-    lines = _table(head, "\0", 10 * _SAMPLE_ROWS).column(0, slice(None)).texts()
+    head = _sample(data)
+    lines = _table(head, NO_SEPARATOR, 10 * _SAMPLE_ROWS).column(0, slice(None)).texts()
     if mark := _single_column([line for line in lines if line], decimal):
         return mark
     fits = {mark: fit for mark in "\t;|," if (fit := _fit(head, mark))}
@@ -108,14 +136,20 @@ def _find_separator(data: bytes, decimal: str | None) -> str:
         return mark
     most = max((fit.in_values for fit in fits.values()), default=0)
     close = [mark for mark, fit in fits.items() if fit.in_values >= most / 2]
-    return max(close, key=fits.__getitem__, default="\0")
+    return max(close, key=fits.__getitem__, default=NO_SEPARATOR)
 
 
 def _fit(head: bytes, mark: str) -> Fit | None:
     """Judge a separator, or return None if it leaves most rows whole."""
+    if mark.encode() not in head:
+        return None
     try:
         table = _table(head, mark, _SAMPLE_ROWS)
     except TooLargeError:
+        # One vast cell may be full of the mark. If most lines are, the table is too wide.
+        counts = [line.count(mark.encode()) for line in head.splitlines() if line]
+        if mark != " " and median_high(counts) >= LIMITS["columns"]:
+            raise
         return None
     if table.width < 2:
         return None
@@ -168,7 +202,7 @@ def _single_column(lines: list[str], decimal: str | None) -> str | None:
         return " "
     if len(numbers) > 2 and _count_up([number.split()[0] for number in numbers if " " in number]):
         return " "
-    return "\0"
+    return NO_SEPARATOR
 
 
 def _comma_or_none(numbers: list[str], titles: list[str], decimal: str | None) -> str | None:
@@ -180,13 +214,13 @@ def _comma_or_none(numbers: list[str], titles: list[str], decimal: str | None) -
     lefts, rights = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     splits = all(re.fullmatch(r"\d+,[\d.]+", number) for number in numbers)
     if not splits or decimal == "," or any(re.match(r"0\d", right) for right in rights):
-        return "\0"
+        return NO_SEPARATOR
     labelled = _count_up(lefts) or all(re.fullmatch(r"(19|20)\d\d", left) for left in lefts)
     if labelled and len(lefts) >= 10:
         return ","
     has_pair = any(re.search(r"\D,\S", title) for title in titles)
     if not (labelled or has_pair or _is_title(above)):
-        return "\0"
+        return NO_SEPARATOR
     raise ClaimsFileError(
         f"lines such as {quoted(numbers[0])} could be one number or two columns; give "
         f"{option('separator')} as none for one number or ',' for two columns"

@@ -70,8 +70,9 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 class Numeral(NamedTuple):
     """What the numbers of one shape have in common."""
 
-    #: The bytes before the digits, and the digits with their marks.
-    skip: int
+    #: The characters before and after the digits, and the digits with their marks.
+    before: int
+    after: int
     digits: str
     sign: int
     #: The decimal marks under which the digits make a number.
@@ -108,7 +109,7 @@ def numeral(shape: str) -> Numeral | None:
     if not _is_unit(prefix, suffix) or re.search(r"[A-Za-z]-$", before):
         return None
     sign = 1 if signs in ("", "+", "DR") else -1
-    return Numeral(len(before.encode()), found[0], sign, marks, suffix or prefix)
+    return Numeral(len(before), len(shape) - found.end(), found[0], sign, marks, suffix or prefix)
 
 
 def _is_unit(prefix: str, suffix: str) -> bool:

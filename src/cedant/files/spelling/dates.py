@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cedant.claims.checks import DateUnit
-from cedant.files.vocabulary import WEEKDAY, fold, month_number
+from cedant.files.spelling.vocabulary import WEEKDAY, fold, month_number
 
 ORDERS = ("dmy", "mdy", "ymd")
 FIRST_YEAR, LAST_YEAR = 1800, 2100
@@ -30,6 +30,7 @@ TIME = re.compile(
     )$"""
 )
 _ZERO_DECIMALS = re.compile(r"^(\d{4,8})[.,]0+$")
+_EXPONENT = re.compile(r"(\d)[.,](\d+)[eE]\+?0*([3-7])")
 _PLACEHOLDER = re.compile(
     r"[0\W]+|.*(?:9999|1899|0001|1753).*|\W*0?[01]\W0?[01]\W1900|1900\W0?1\W0?[01]"
 )
@@ -61,6 +62,9 @@ def without_time(text: str) -> str:
     if not text.isascii():
         text = re.sub("[\u2010-\u2015\u2212年月년월]", "-", unicodedata.normalize("NFKC", text))
         text = re.sub("[日일\u200e\u200f\ufeff]|-$", "", text)
+    # 4.383500E+04 is a serial number, but 4.38E+04 has lost its last digits.
+    if (found := _EXPONENT.fullmatch(text.strip())) and len(found[2]) >= (power := int(found[3])):
+        text = f"{found[1]}{found[2][:power]}.{found[2][power:] or 0}"
     return _ZERO_DECIMALS.sub(r"\1", TIME.sub("", text.strip().lstrip("'")))
 
 

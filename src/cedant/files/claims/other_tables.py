@@ -1,0 +1,134 @@
+"""Tables that look like a list of claims and are not: triangles, policies, averages, models."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cedant._arrays import Floats
+from cedant._wording import counted, option
+from cedant.claims.listing import Claims
+from cedant.errors import ClaimsFileError
+from cedant.files.claims.date_columns import event_of
+from cedant.files.claims.extras import names_a_count
+from cedant.files.layout.columns import Column
+from cedant.files.layout.model_output import kind_of_output
+from cedant.files.remarks import Remarks
+from cedant.files.spelling import headings
+from cedant.files.spelling import vocabulary as words
+from cedant.files.values.amounts import plain_numbers
+
+_IF_CLAIMS = f"if each row is one claim, give {option('rows')} as claims"
+_ORIGIN = words.Vocabulary("origin* cohort")
+_AGE = words.Vocabulary("age months calendar cy kalenderjahr")
+_SEVERITY = words.Vocabulary("severity sev")
+#: A triangle has at least so many origins and ages, and in wide form at most so many rows.
+_SMALLEST_TRIANGLE, _TALLEST_TRIANGLE = 3, 300
+#: Zeros in this share of the rows suggest policies: beside a policy number, and without one.
+_ZEROS_WITH_POLICIES, _ZEROS_ALONE = 0.2, 0.5
+_FEWEST_POLICIES = 10
+
+
+def refuse_other_table(columns: list[Column]) -> None:
+    """Refuse the output of a catastrophe model, and a development triangle."""
+    if any(headings.names_claim_number(column.name) for column in columns):
+        return
+    if kind := kind_of_output(columns):
+        remedy = "read it with read_catastrophes"
+        if kind == "an exceedance curve":
+            remedy = "give read_catastrophes the period or event table behind it"
+        raise ClaimsFileError(f"this is {kind}, not a list of claims; {remedy}, or {_IF_CLAIMS}")
+    if _is_long_triangle(columns) or _is_wide_triangle(columns):
+        raise ClaimsFileError(
+            "this is a development triangle, whose totals hide the single claims; ask for a "
+            f"listing with a row for each claim, or {_IF_CLAIMS}"
+        )
+
+
+def check_averages(amount: Column, columns: list[Column], named: bool, remarks: Remarks) -> None:
+    """Refuse amounts that are averages of several claims, or warn if the user chose them."""
+    per_claim = re.search(r"\b(?:per|pro|par|por) (\w+)", " ".join(words.words(amount.name)))
+    is_average = amount.says(headings.AVERAGE) or bool(
+        per_claim and words.CLAIM.knows(per_claim[1])
+    )
+    if not is_average and not amount.says(_SEVERITY):
+        return
+    count = next((c for c in columns if c is not amount and _counts_several(c)), None)
+    if count is not None and not named:
+        raise ClaimsFileError(
+            f"the column {amount} seems to hold averages of as many claims as {count} gives, which "
+            f"hide the large ones; ask for a row for each claim, or insist with {option('amount')}"
+        )
+    if count is not None or amount.says(headings.AVERAGE):
+        remarks.warn(
+            f"The amounts in {amount} seem to be averages of several claims, which hide the large "
+            "ones and so understate any layer; ask for a row for each claim."
+        )
+
+
+def check_policies(claims: Claims, columns: list[Column], remarks: Remarks) -> None:
+    """Warn if many rows have no loss, and seem to be policies."""
+    zeros = int(np.count_nonzero(claims.amounts == 0))
+    if len(claims) < _FEWEST_POLICIES or not zeros or claims.row_period():
+        return
+    is_numbered = any(headings.names_claim_number(column.name) for column in columns)
+    if is_numbered and claims.numbers is not None and all(claims.numbers[claims.amounts == 0]):
+        return
+    has_policies = any(c.says(headings.POLICY) and not c.says(headings.LIMIT) for c in columns)
+    counts_none = claims.counts is not None and claims.dates is None and not claims.counts.all()
+    least = _ZEROS_WITH_POLICIES if has_policies or counts_none else _ZEROS_ALONE
+    if zeros >= least * len(claims):
+        remarks.warn(
+            f"{zeros:,} of {counted(len(claims), 'row')} have an amount of zero, and may be "
+            "policies with no claim. They count as claims, and another row may add up several; "
+            "give a file with a row for each claim."
+        )
+
+
+def _counts_several(column: Column) -> bool:
+    parts = words.words(column.name)
+    is_bare = len(parts) == 1 and (parts[0] in ("number", "claims", "claimnb", "numclaims"))
+    is_count = is_bare or names_a_count(column) or column.says(words.COUNT)
+    if not is_count or not column.holds("number") or headings.names_claim_number(column.name):
+        return False
+    return column.is_whole and bool(column.numbers.max() > 1)
+
+
+def _is_long_triangle(columns: list[Column]) -> bool:
+    """Whether each pair of origin and age stands equally often: once, or once for each line."""
+    timed = [column for column in columns if column.name and not column.says(words.AMOUNT)]
+    ages = [c for c in timed if event_of(c) == "valuation" or c.says(_AGE)]
+    origins = [
+        column
+        for column in timed
+        if ages and column not in ages and column.says(_ORIGIN, words.YEAR, words.PERIOD)
+    ]
+    for origin, age in ((origin, age) for origin in origins[:3] for age in ages[:3]):
+        pairs = pd.DataFrame({"origin": origin.cells().as_seen().codes})
+        pairs["age"] = age.cells().as_seen().codes
+        counts, (n_origins, n_ages) = pairs.value_counts(), pairs.nunique()
+        is_even = (counts == counts.mode()[0]).mean() > 0.9
+        is_filled = 0.4 * n_origins * n_ages < len(counts) >= 1.5 * max(n_origins, n_ages)
+        if min(n_origins, n_ages) >= _SMALLEST_TRIANGLE and is_even and is_filled:
+            return True
+    return False
+
+
+def _is_wide_triangle(columns: list[Column]) -> bool:
+    """Whether neighbouring columns of numbers each end a row sooner than the one before."""
+    if len(columns) < _SMALLEST_TRIANGLE or len(columns[0].table) > _TALLEST_TRIANGLE:
+        return False
+    numeric = [c for c in columns[:_TALLEST_TRIANGLE] if c.holds("number")]
+    steps, before = 0, None
+    for column in numeric:
+        filled = _filled(plain_numbers(column.spread))
+        is_step = before is not None and 0 < len(filled) == len(before) - 1 and filled < before
+        steps, before = (steps + 1 if is_step else 0), filled
+        is_aged = words.has_digit(column.name) or not column.name
+        if steps >= (_SMALLEST_TRIANGLE - 1 if is_aged else _SMALLEST_TRIANGLE + 1):
+            return True
+    return False
+
+
+def _filled(values: Floats) -> set[int]:
+    return set(np.flatnonzero(np.nan_to_num(values)).tolist())

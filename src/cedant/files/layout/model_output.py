@@ -1,0 +1,93 @@
+"""Recognising the columns of a catastrophe model's output by their headings."""
+
+import re
+from typing import Literal
+
+from cedant.files.layout.columns import Column
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.headings import squashed
+
+Output = Literal["an event loss table", "a period loss table", "an exceedance curve"]
+_ID = "(?:id|no|nr|num|number|index|key)?"
+_DEVIATION = "(?:sd|std|sdev|stdev|stddev|sigma|standarddeviation)"
+#: What each column is called by Oasis, by Moody's RMS and in plain tables.
+_ROLES = {
+    "period": f"period{_ID}",
+    "trial": f"(?:sim|simulation|trial|iteration|iter)(?:year)?{_ID}|simulatedyear",
+    "year": f"(?:model|event|loss)?(?:year|yr|jahr|annee|ano|anno|jaar|yil){_ID}",
+    "weight": "(?:period|year)?weight",
+    "event": f"(?:event|evt|ereignis|evenement|evento|olay){_ID}|eid",
+    "sample": f"sample{_ID}|sidx",
+    "sample_type": "sampletype",
+    "line": f"summary{_ID}|line|lob|lineofbusiness|class|segment|portfolio",
+    "perspective": "persp(?:ective)?(?:code)?",
+    "rate": "(?:event|annual|occurrence|poisson)*(?:rate|freq|frequency|lambda)(?:peryear|pa)?",
+    "probability": "(?:event|annual|occurrence)*(?:prob|probability)",
+    "return_period": "returnperiod(?:years)?|rp",
+    "loss": "perspvalue|meanloss|lossmean|mean|loss|losses|eventloss|expectedloss|amount|lossamount",
+    "independent": f"{_DEVIATION}(?:i|ind|indep|independent)|independent{_DEVIATION}",
+    "correlated": f"{_DEVIATION}(?:c|cor|corr|correlated)|correlated{_DEVIATION}",
+    "deviation": f"(?:loss|total)?{_DEVIATION}(?:loss)?",
+    "maximum": "max(?:imum)?(?:loss)?|exp(?:value)?",
+    "exposure": "exposure(?:value)?|exposedvalue|tiv",
+    "month": "(?:occ)?month",
+    "day": "(?:occ|event)?day(?:ofyear)?",
+    "hour": "hour",
+    "minute": "minute",
+}
+#: Years that count from 1 are simulated once there are this many.
+_MANY_YEARS = 20
+
+
+def role_of(heading: str) -> str | None:
+    """Return what a column of model output holds, if its heading is a known one."""
+    # "Loss (USD)" is a loss.
+    name = squashed(re.sub(r"[(\[].*", "", heading))
+    return next((role for role, known in _ROLES.items() if re.fullmatch(known, name)), None)
+
+
+def by_role(columns: list[Column]) -> dict[str, list[Column]]:
+    """Group the columns whose headings are known."""
+    found: dict[str, list[Column]] = {}
+    for column in columns:
+        if role := role_of(column.name):
+            found.setdefault(role, []).append(column)
+    return found
+
+
+def kind_of_output(columns: list[Column]) -> Output | None:
+    """Return what kind of model output the columns are, or None if they may be real claims."""
+    roles = by_role(columns)
+    if not roles or any(
+        column.holds("date") for column in columns[:100] if column.says(words.DATE)
+    ):
+        return None
+    if "weight" in roles and roles.keys() & {"period", "trial"} and "event" in roles:
+        return "a period loss table"
+    times = [column for role in ("trial", "period", "year") for column in roles.get(role, [])]
+    if "trial" in roles and roles["trial"][0].holds("number"):
+        return "a period loss table"
+    if times:
+        return "a period loss table" if _are_simulated(times[0], "event" in roles) else None
+    is_bare = len(columns) <= sum(map(len, roles.values())) + 1
+    if roles.keys() & {"rate", "probability"} and ("event" in roles or is_bare):
+        rates = (roles.get("rate") or roles["probability"])[0].numbers
+        # Rates of exchange, and counts of claims, are seldom mostly below one.
+        if "event" in roles or 2 * (rates < 1 / 2).sum() > len(rates):
+            return "an event loss table"
+    if "event" in roles and roles.keys() & {"independent", "deviation", "sample_type"}:
+        return "an event loss table"
+    return "an exceedance curve" if "return_period" in roles and "event" not in roles else None
+
+
+def _are_simulated(years: Column, has_events: bool) -> bool:
+    numbers = years.numbers
+    if not years.holds("number") or not years.is_whole or not len(numbers):
+        return False
+    if numbers.min() >= 1800 and years.date_units:
+        return False
+    has_two_digits = all(len(text) == 2 for text in years.sample)
+    if has_events:
+        return not has_two_digits
+    is_year = role_of(years.name) == "year"
+    return is_year and not has_two_digits and bool(numbers.max() >= _MANY_YEARS)
