@@ -19,7 +19,9 @@ from .experience.bootstrap import Bootstrap, bootstrap
 from .experience.burning import BurningCost, burning_cost
 from .experience.history.result import AsIf
 from .experience.history.steps import as_if, as_if_by_line
+from .experience.lines import annual_models
 from .experience.model import AnnualModel, annual_model
+from .experience.prediction.intervals import Interval
 from .files.claims.reading import read_claims
 from .fitting.comparison import compare_fits
 from .fitting.frequency import CountFit, fit_counts
@@ -47,9 +49,14 @@ from .optimization.correlation import maximize_correlation
 from .optimization.cost import CostOptimum, Position, annual_cost, minimize_cost
 from .optimization.frontier import Frontier, efficient_frontier
 from .optimization.optimum import Optimum
+from .optimization.programs.design import design_program
+from .optimization.programs.result import ProgramOptimum
+from .optimization.programs.selection import select_quotes
 from .optimization.risk import minimize_risk
 from .optimization.ruin import RuinOptimum, minimize_ruin
 from .optimization.ruin_table import compare_ruin
+from .pricing.comparison import compare_quotes
+from .pricing.criterion import Standing
 from .pricing.market import Market
 from .pricing.quotes import Quote
 from .processes.base import Process
@@ -105,6 +112,7 @@ __all__ = [
     "GeneralizedPareto",
     "InputError",
     "InputWarning",
+    "Interval",
     "InverseGamma",
     "JumpDiffusion",
     "LayerGrid",
@@ -126,6 +134,7 @@ __all__ = [
     "Position",
     "Process",
     "Program",
+    "ProgramOptimum",
     "QuotaShare",
     "Quote",
     "RuinOptimum",
@@ -134,6 +143,7 @@ __all__ = [
     "SimulatedCosts",
     "Spliced",
     "Split",
+    "Standing",
     "StopLoss",
     "Surplus",
     "TailFit",
@@ -144,6 +154,7 @@ __all__ = [
     "analyze",
     "annual_cost",
     "annual_model",
+    "annual_models",
     "as_if",
     "as_if_by_line",
     "backtest",
@@ -152,7 +163,9 @@ __all__ = [
     "calibrate",
     "capital_study",
     "compare_fits",
+    "compare_quotes",
     "compare_ruin",
+    "design_program",
     "efficient_frontier",
     "exposure_model",
     "exposure_rate",
@@ -169,5 +182,6 @@ __all__ = [
     "premiums",
     "read_claims",
     "sample_claims",
+    "select_quotes",
     "split",
 ]
