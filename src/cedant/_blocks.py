@@ -15,6 +15,7 @@ from cedant._arrays import Floats
 from cedant._checks import Seed, require_generator
 from cedant._progress import progress
 from cedant._workers import Workers, is_executor, run_in_order
+from cedant.errors import CedantError
 from cedant_kernels.montecarlo import LANES
 
 #: One byte, which tells running kernels to give up once it is set.
@@ -23,6 +24,8 @@ Entropy: TypeAlias = tuple[int, ...]
 # A block takes a few milliseconds. A task for another process takes up to about a second.
 _DRAWS_PER_BLOCK, _PATHS_PER_BLOCK = 2**21, 2**15
 _BLOCKS_PER_TASK, _VALUES_PER_TASK = 128, 2**21
+# Blocks are joined into tasks only while this many tasks remain to keep the workers busy.
+_LEAST_TASKS = 64
 
 
 class Job(Protocol):
@@ -59,14 +62,14 @@ def run_blocks(
     condense: Callable[[Floats], Any] = np.asarray,
 ) -> None:
     """Simulate, and pass each run of paths to ``collect`` in order, as ``condense`` leaves it."""
-    size = LANES * max(int(min(_DRAWS_PER_BLOCK / max(job.draws, 1), _PATHS_PER_BLOCK)) // LANES, 1)
+    wanted = min(_DRAWS_PER_BLOCK / max(job.draws, 1), _PATHS_PER_BLOCK)
+    size = LANES * max(int(wanted) // LANES, 1)
     stop, span = np.zeros(1, dtype=np.uint8), size
     if is_executor(workers):
-        blocks = min(
-            n_paths // size // 64, _BLOCKS_PER_TASK, _VALUES_PER_TASK // size // job.columns
-        )
-        span *= max(blocks, 1)
+        fitting = _VALUES_PER_TASK // size // job.columns
+        span *= max(min(n_paths // size // _LEAST_TASKS, _BLOCKS_PER_TASK, fitting), 1)
     else:
+        _require_compiler()
         job(block_generator(entropy, 0), 0, stop)  # compiles here, where Ctrl-C arrives
     tasks = (
         partial(_run, job, entropy, range(first, min(first + span, n_paths), size), stop, condense)
@@ -85,6 +88,7 @@ def run_blocks(
 def _run(
     job: Job, entropy: Entropy, firsts: range, stop: Stop, condense: Callable[[Floats], Any]
 ) -> tuple[slice, Any]:
+    _require_compiler()
     size, stop = firsts.step, writable(stop)
     blocks = [
         job(block_generator(entropy, first // size), min(size, firsts.stop - first), stop)
@@ -92,6 +96,15 @@ def _run(
     ]
     paths = np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
     return slice(firsts.start, firsts.stop), condense(paths)
+
+
+def _require_compiler() -> None:
+    from cedant_kernels.montecarlo.compiling import compiler_is_off
+
+    if compiler_is_off():
+        raise CedantError(
+            "simulation needs Numba's compiler, which NUMBA_DISABLE_JIT turns off; unset it"
+        )
 
 
 def writable(array: NDArray[Any]) -> NDArray[Any]:

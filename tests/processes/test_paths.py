@@ -48,6 +48,18 @@ def test_paths_end_with_the_computed_law(process, steps, dt):
     assert stats.chisquare(np.histogram(paths[:, -1], edges)[0]).pvalue > 1e-3
 
 
+def test_paths_draw_each_of_a_sample_of_shocks_equally_often():
+    shocks = np.array([-1.5, -0.2, 0.1, 0.3, 2.5])
+    process = ce.MeanReverting(intercept=1, persistence=0.5, volatility=0.4, shocks=shocks)
+    logs = np.log(process.simulate(**RUN))
+    drawn = (logs[:, 1:] - 1 - 0.5 * logs[:, :-1]) / 0.4
+    which = np.abs(drawn[..., None] - shocks).argmin(axis=-1)
+    assert np.allclose(drawn, shocks[which])
+    pairs = np.bincount((5 * which[:, 0] + which[:, 1]).ravel())
+    assert len(pairs) == 25
+    assert stats.chisquare(pairs).pvalue > 1e-3
+
+
 def test_empty_periods_are_zero_at_their_share():
     paths = ce.GBM(drift=0, volatility=0.1, empty_share=0.2).simulate(**RUN)
     assert (paths[:, 1:] == 0).mean() == pytest.approx(0.2, abs=0.003)

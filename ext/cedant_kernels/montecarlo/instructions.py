@@ -103,32 +103,6 @@ def most(typing: Any, a: Any, b: Any) -> Any:
 
 
 @_intrinsic
-def scale_four(typing: Any, row: Any, at: Any, table: Any, slots: Any, slots_at: Any) -> Any:
-    """Do ``row[at : at + 4] *= table.flat[slots[slots_at : slots_at + 4]]`` as one vector.
-
-    LLVM would not, for fear that the row overlaps the table.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def address(position: int, index: Any) -> Any:
-            array = context.make_array(signature.args[position])(
-                context, builder, arguments[position]
-            )
-            return builder.gep(array.data, [index])
-
-        four = ir.VectorType(_DOUBLE, 4)
-        factors = four(ir.Undefined)
-        for k in range(4):
-            slot = builder.load(address(3, builder.add(arguments[4], _WORD(k))))
-            factors = builder.insert_element(factors, builder.load(address(2, slot)), _WORD(k))
-        target = builder.bitcast(address(0, arguments[1]), four.as_pointer())
-        builder.store(builder.fmul(builder.load(target, align=8), factors), target, align=8)
-        return context.get_dummy_value()
-
-    return types.none(row, types.int64, table, slots, types.int64), emit
-
-
-@_intrinsic
 def is_set(typing: Any, flag: Any) -> Any:
     """Read a one-byte array afresh, since another thread may have written to it."""
 

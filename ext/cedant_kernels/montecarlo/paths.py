@@ -1,4 +1,4 @@
-"""Paths of a claims process, whose logarithm moves by a normal shock and exponential jumps."""
+"""Paths of a claims process, whose logarithm moves by a shock and exponential jumps."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,10 +8,11 @@ from cedant_kernels.montecarlo.compiling import Floats, kernel, routine
 from cedant_kernels.montecarlo.elementary import begin_exp, finish_exp
 from cedant_kernels.montecarlo.instructions import fma, is_set, least, select
 from cedant_kernels.montecarlo.streams import LENGTH, Stream, fill_uniform
+from cedant_kernels.montecarlo.vectors import use_widest_vectors
 from cedant_kernels.montecarlo.ziggurat import fill_exponential, fill_normal
 
 #: The columns of ``steps``. The logarithm becomes ``KEEP * itself + SHIFT + SPREAD * shock``. The
-#: shock is a standard normal plus jumps, which come at ``RATE``. Those in the first ``UP_PART``
+#: shock is a draw plus jumps, which come at ``RATE``. Those in the first ``UP_PART``
 #: of a step are up. They have the signed mean ``UP`` or ``DOWN``. With the chance ``EMPTY`` the
 #: step's total is 0.
 KEEP, SHIFT, SPREAD, RATE, UP_PART, UP, DOWN, EMPTY, COLUMNS = range(9)
@@ -45,8 +46,18 @@ def _jump(stream: Stream, step: Floats, single: bool, used: int, work: Floats) -
 
 
 @routine
+def _resample(stream: Stream, sample: Floats, out: Floats) -> None:
+    """Draw ``LANES`` values of ``sample``, each as likely as any other."""
+    fill_uniform(stream, out)
+    for lane in range(LANES):
+        # The greatest uniform times the length may round up to the length.
+        out[lane] = sample[min(int(out[lane] * len(sample)), len(sample) - 1)]
+
+
+@routine
 def _add_to_bands(totals: Floats, widths: Floats, bands: Floats) -> None:
     """Pour the totals into bands of these widths, and the rest into the last band."""
+    use_widest_vectors()
     for band in range(len(widths) - 2):
         width, row = widths[band], bands[band]
         for lane in range(LANES):
@@ -71,16 +82,19 @@ def walk(
     start: float,
     steps: Floats,
     single: bool,
+    sample: Floats,
     widths: Floats,
     work: Floats,
     out: Floats,
 ) -> None:
     """Simulate paths from ``start`` through ``steps`` (n, COLUMNS), until done or ``stop`` is set.
 
-    ``single`` allows one jump a step at most. Without ``widths``, ``out`` (paths, n + 1) receives
-    the paths. Two or more finite widths, k in all, cut all amounts from 0 up into k + 1 bands, and
-    ``out`` (paths, k + 1) receives each path's total in each. ``work`` is (ROWS + k + 1, LANES).
+    ``single`` allows one jump a step at most. Shocks are drawn from ``sample``, and are standard
+    normal if it is empty. Without ``widths``, ``out`` (paths, n + 1) receives the paths. Two or
+    more finite widths, k in all, cut all amounts from 0 up into k + 1 bands, and ``out``
+    (paths, k + 1) receives each path's total in each. ``work`` is (ROWS + k + 1, LANES).
     """
+    use_widest_vectors()
     columns = (len(widths) or len(steps)) + 1
     if len(stream) != LENGTH or steps.shape[1] != COLUMNS or len(widths) == 1:
         raise ValueError("stream, steps or widths has the wrong shape")
@@ -99,7 +113,10 @@ def walk(
                 return
             step = steps[index]
             keep, shift, spread, empty = step[KEEP], step[SHIFT], step[SPREAD], step[EMPTY]
-            fill_normal(stream, shocks)
+            if len(sample):
+                _resample(stream, sample, shocks)
+            else:
+                fill_normal(stream, shocks)
             if step[RATE] > 0:
                 used = _jump(stream, step, single, used, work)
             for lane in range(LANES):
@@ -117,6 +134,8 @@ def walk(
                 for lane in range(count):
                     out[first + lane, index + 1] = totals[lane]
         for lane in range(count):
-            out[first + lane, 0] = start
-            for band in range(columns if len(widths) else 0):
-                out[first + lane, band] = bands[band, lane]
+            if len(widths):
+                for band in range(columns):
+                    out[first + lane, band] = bands[band, lane]
+            else:
+                out[first + lane, 0] = start

@@ -13,6 +13,7 @@ from cedant_kernels.montecarlo.compiling import INNER, Floats, routine
 from cedant_kernels.montecarlo.elementary import begin_exp, finish_exp, finish_expm1, log
 from cedant_kernels.montecarlo.instructions import as_bits, as_float, fma, least, most, select
 from cedant_kernels.montecarlo.streams import SPARE, Stream, fill_uniform, next_word, uniform
+from cedant_kernels.montecarlo.vectors import MARKED, first_mark, mark_from, use_widest_vectors
 from cedant_kernels.montecarlo.ziggurat import fill_exponential, fill_normal, one_normal
 
 #: A table has this many cells for each halving of the tail chance, from 2**-53 up to 1/2.
@@ -78,12 +79,14 @@ class Table(NamedTuple):
 
 
 def _exponential(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     fill_exponential(stream, out)
     for lane in range(LANES):
         out[lane] = fma(out[lane], law.scale, law.loc)
 
 
 def _pareto(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     fill_exponential(stream, out)
     for lane in range(LANES):
         spare[lane], out[lane] = begin_exp(law.power * out[lane])
@@ -92,6 +95,7 @@ def _pareto(law: Any, stream: Any, out: Any, spare: Any) -> None:
 
 
 def _weibull(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     fill_exponential(stream, out)
     for lane in range(LANES):
         out[lane] = log(out[lane])
@@ -99,18 +103,21 @@ def _weibull(law: Any, stream: Any, out: Any, spare: Any) -> None:
 
 
 def _normal(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     fill_normal(stream, out)
     for lane in range(LANES):
         out[lane] = fma(out[lane], law.scale, law.loc)
 
 
 def _lognormal(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     fill_normal(stream, out)
     _exponentiate(out, spare, law.sigma, law.scale)
 
 
 @routine
 def _exponentiate(row: Floats, spare: Floats, power: float, scale: float) -> None:
+    use_widest_vectors()
     for lane in range(LANES):
         spare[lane], row[lane] = begin_exp(power * row[lane])
     for lane in range(LANES):
@@ -118,9 +125,10 @@ def _exponentiate(row: Floats, spare: Floats, power: float, scale: float) -> Non
 
 
 def _gamma(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     # Marsaglia and Tsang (2000): propose d (1 + t)**3. A shape below 1 borrows from one above.
     d = law.shape + (2 / 3 if law.shape < 1 else -1 / 3)
-    c, doubts = 1 / math.sqrt(9 * d), 0
+    c = 1 / math.sqrt(9 * d)
     fill_normal(stream, out)
     fill_uniform(stream, spare)
     for lane in range(LANES):
@@ -128,20 +136,13 @@ def _gamma(law: Any, stream: Any, out: Any, spare: Any) -> None:
         t = c * out[lane]
         doubtful = spare[lane] * least(1.0, 1 + t) <= 0.75 * d * (t * t) * (t * t)
         out[lane] = 1 + t
-        spare[lane] = select(doubtful, spare[lane], 0.0)
-        doubts += doubtful
-    lane = 0
-    for _ in range(doubts):
-        while not as_bits(spare[lane]):
-            lane += 1
-        v, u = out[lane], spare[lane]
-        while v <= 0 or log(1 - u) > 3 * d * (
-            log(v) - (v - 1) * (1 - (v - 1) * (0.5 - (v - 1) / 3))
-        ):
-            v, u = 1 + c * one_normal(stream, lane), uniform(next_word(stream, lane))
-            if u * least(1.0, v) > 0.75 * d * (v - 1) ** 4:
-                break
-        out[lane], spare[lane] = v, 0
+        spare[lane] = select(doubtful, spare[lane], -1.0)
+    for first in range(0, LANES, MARKED):
+        doubts = mark_from(spare, first, 0.0)
+        while doubts:
+            lane = first + first_mark(doubts)
+            out[lane] = _settle_gamma(stream, lane, d, out[lane], spare[lane])
+            doubts &= doubts - 1
     factor = d / law.scale if law.inverse else d * law.scale
     for lane in range(LANES):
         out[lane] *= factor * out[lane] * out[lane]
@@ -155,6 +156,17 @@ def _gamma(law: Any, stream: Any, out: Any, spare: Any) -> None:
             out[lane] = 1 / out[lane]
 
 
+@routine
+def _settle_gamma(stream: Stream, lane: int, d: float, v: float, u: float) -> float:
+    """Put the proposal ``d v**3`` to the exact test, and draw anew until one passes."""
+    while v <= 0 or log(1 - u) > 3 * d * (log(v) - (v - 1) * (1 - (v - 1) * (0.5 - (v - 1) / 3))):
+        v = 1 + 1 / math.sqrt(9 * d) * one_normal(stream, lane)
+        u = uniform(next_word(stream, lane))
+        if u * least(1.0, v) > 0.75 * d * (v - 1) ** 4:
+            break
+    return v
+
+
 def _sample(law: Any, stream: Any, out: Any, spare: Any) -> None:
     fill_uniform(stream, out)
     for lane in range(LANES):
@@ -165,6 +177,7 @@ def _sample(law: Any, stream: Any, out: Any, spare: Any) -> None:
 
 
 def _table(law: Any, stream: Any, out: Any, spare: Any) -> None:
+    use_widest_vectors()
     fill_uniform(stream, out)
     for lane in range(LANES):
         # A float's exponent and first eight bits of fraction name its cell.
@@ -208,6 +221,7 @@ def pay(ramps: Floats, row: Floats, spare: Floats) -> None:
 
     A ramp pays its share of the claim less its start, held between its floor and its width.
     """
+    use_widest_vectors()
     for ramp in range(len(ramps)):
         start, floor, width, share = ramps[ramp, 0], ramps[ramp, 1], ramps[ramp, 2], ramps[ramp, 3]
         if not ramp:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cedant_kernels.montecarlo import LANES
 from cedant_kernels.montecarlo.compiling import Floats, routine, scalar
 from cedant_kernels.montecarlo.instructions import as_float, shift_down
+from cedant_kernels.montecarlo.vectors import use_widest_vectors
 
 Stream: TypeAlias = NDArray[np.int64]
 #: Where a stream's spare row starts, and the stream's length.
@@ -58,5 +59,6 @@ def uniform(word: int) -> float:
 @routine
 def fill_uniform(stream: Stream, out: Floats) -> None:
     """Draw ``LANES`` numbers strictly between 0 and 1."""
+    use_widest_vectors()
     for lane in range(LANES):
         out[lane] = uniform(next_word(stream, lane))

@@ -11,6 +11,7 @@ from cedant_kernels.montecarlo.compiling import Floats, kernel, routine
 from cedant_kernels.montecarlo.instructions import fma, is_set, least, most, select
 from cedant_kernels.montecarlo.severities import draw, pay
 from cedant_kernels.montecarlo.streams import LENGTH, Stream
+from cedant_kernels.montecarlo.vectors import use_widest_vectors
 from cedant_kernels.montecarlo.ziggurat import fill_exponential, fill_normal
 
 #: The columns of the result, and the first rows of work space. The last five describe the stretch
@@ -33,13 +34,9 @@ class Terms(NamedTuple):
 @routine
 def _plain(terms: Terms, work: Floats) -> None:
     """Move to the next claim. Premiums only lower the shortfall, so it peaks at a claim."""
-    time, level, worst, waits, claims = (
-        work[_TIME],
-        work[FINAL],
-        work[WORST],
-        work[_WAIT],
-        work[_CLAIM],
-    )
+    use_widest_vectors()
+    time, level, worst = work[_TIME], work[FINAL], work[WORST]
+    waits, claims = work[_WAIT], work[_CLAIM]
     # The level leaves out the premiums, which are taken off at the end.
     for lane in range(LANES):
         time[lane] = now = time[lane] + waits[lane]
@@ -50,6 +47,7 @@ def _plain(terms: Terms, work: Floats) -> None:
 @routine
 def _drift(stream: Stream, terms: Terms, work: Floats) -> None:
     """Move the clock to the next claim, watching time or horizon, and draw the way there."""
+    use_widest_vectors()
     time, span, move, rise = work[_TIME], work[_SPAN], work[_MOVE], work[_RISE]
     due, watches, step = work[_DUE], work[_WATCHES], terms.step or terms.horizon
     for lane in range(LANES):
@@ -71,14 +69,16 @@ def _drift(stream: Stream, terms: Terms, work: Floats) -> None:
 @routine
 def _general(stream: Stream, terms: Terms, work: Floats) -> None:
     """Move to the next event, whatever the terms."""
+    use_widest_vectors()
     _drift(stream, terms, work)
     time, level, worst, move, rise = work[_TIME], work[FINAL], work[WORST], work[_MOVE], work[_RISE]
     waits, claims, due, watches = work[_WAIT], work[_CLAIM], work[_DUE], work[_WATCHES]
-    for lane in range(LANES if terms.capital < math.inf else 0):
-        if worst[lane] <= terms.capital:
-            work[ENDED, lane], work[LASTED, lane] = time[lane], work[_SPAN, lane]
-            work[BEFORE, lane], work[PEAK, lane] = level[lane], level[lane] + rise[lane]
-            work[AFTER, lane] = level[lane] + move[lane]
+    if terms.capital < math.inf:
+        for lane in range(LANES):
+            if worst[lane] <= terms.capital:
+                work[ENDED, lane], work[LASTED, lane] = time[lane], work[_SPAN, lane]
+                work[BEFORE, lane], work[PEAK, lane] = level[lane], level[lane] + rise[lane]
+                work[AFTER, lane] = level[lane] + move[lane]
     for lane in range(LANES):
         # A claim that falls on a watching time comes first.
         arrives = due[lane] <= time[lane]
@@ -114,6 +114,7 @@ def run(
     (paths, up to COLUMNS) receives the results, and ``work`` is (ROWS, LANES). ``general`` is None
     for a positive premium, no variance, continuous watching and no ruin time; otherwise True.
     """
+    use_widest_vectors()
     if len(stream) != LENGTH or ramps.shape[1] != 4:
         raise ValueError("stream or ramps has the wrong shape")
     if work.shape != (ROWS, LANES) or out.shape[1] > COLUMNS:

@@ -12,8 +12,16 @@ import numpy as np
 from cedant_kernels.montecarlo import LANES
 from cedant_kernels.montecarlo.compiling import Floats, routine, scalar
 from cedant_kernels.montecarlo.elementary import log
-from cedant_kernels.montecarlo.instructions import fma, scale_four
+from cedant_kernels.montecarlo.instructions import fma
 from cedant_kernels.montecarlo.streams import SPARE, Stream, next_word, uniform
+from cedant_kernels.montecarlo.vectors import (
+    GATHERED,
+    MARKED,
+    first_mark,
+    mark_from,
+    scale_by_table,
+    use_widest_vectors,
+)
 
 # A word's lowest 11 bits pick the rectangle; `uniform` reads its upper 52.
 _SLOTS = 2048
@@ -79,20 +87,19 @@ def _leftover(stream: Stream, lane: int, table: Floats) -> float:
 @routine
 def _fill(stream: Stream, out: Floats, table: Floats, low: float) -> None:
     """Fill ``out`` from the table's law, with a random sign if ``low`` is -1 and not 0."""
-    rectangles, missed = int(table[_FACTS, _RECTANGLES]), 0
+    use_widest_vectors()
     for lane in range(LANES):
         word = next_word(stream, lane)
-        stream[SPARE + lane] = slot = word & (_SLOTS - 1)
+        stream[SPARE + lane] = word & (_SLOTS - 1)
         out[lane] = fma(uniform(word), 1 - low, low)
-        missed += slot >= rectangles
-    for quarter in range(LANES // 4):
-        scale_four(out, 4 * quarter, table, stream, SPARE + 4 * quarter)
-    for lane in range(LANES if missed else 0):
-        if stream[SPARE + lane] >= rectangles:
+    for part in range(LANES // GATHERED):
+        scale_by_table(out, GATHERED * part, table, stream, SPARE + GATHERED * part)
+    for first in range(0, LANES, MARKED):
+        missed = mark_from(stream, SPARE + first, int(table[_FACTS, _RECTANGLES]))
+        while missed:
+            lane = first + first_mark(missed)
             out[lane] = math.copysign(_leftover(stream, lane, table), out[lane])
-            missed -= 1
-            if not missed:
-                break
+            missed &= missed - 1
 
 
 @scalar

@@ -181,9 +181,7 @@ class Process(Value, ABC):
         if most > _MOST_JUMPS and not self._single:
             raise InputError(f"a step would have {most:g} jumps; use lower rates or a smaller dt")
         table = kernel_table(steps.relative_to(math.log(start)), self._single)
-        if self.shocks is not None:
-            raise InputError("paths cannot be drawn from a sample of shocks; use loss()")
-        return PathJob(start, table, self._single)
+        return PathJob(start, table, self._single, self.shocks)
 
     def _check(self, **ranges: Range) -> None:
         """Check the parameters, and store each as a float or a locked array."""

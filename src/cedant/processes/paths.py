@@ -11,6 +11,9 @@ from cedant.losses.combined.sides import Slice
 from cedant.losses.combined.simulated import Simulated
 from cedant.processes.steps import Steps
 
+# The kernel fills the last three bands in one pass, so empty ones make up that number.
+_LEAST_BANDS = 3
+
 
 @dataclass(frozen=True)
 class SimulatedCosts(Value):
@@ -27,12 +30,14 @@ class PathJob:
     start: float
     table: Floats
     single: bool
+    shocks: Floats | None
     slices: tuple[Slice, ...] = ()
 
     @property
     def draws(self) -> float:
         from cedant_kernels.montecarlo.paths import RATE
 
+        # A jump costs about as much as three steps.
         return len(self.table) + 3 * float(self.table[:, RATE].sum())
 
     @property
@@ -42,17 +47,26 @@ class PathJob:
     def __call__(self, rng: np.random.Generator, size: int, stop: Stop) -> Floats:
         from cedant_kernels.montecarlo import paths, streams
 
-        # Two empty bands stand in where a treaty has fewer than the three that the kernel wants.
-        bands = [(piece.width, piece.share) for piece in self.slices if piece.start >= 0]
-        widths, shares = np.array([(0.0, 0.0)] * (3 - len(bands)) + bands).T
-        widths = np.array(widths[:-1] if bands else [])
+        widths, shares = self._bands()
         work = streams.new_rows(paths.ROWS + len(widths) + 1)
-        out = np.zeros((size, len(shares) if bands else self.columns))
-        table = writable(self.table)
-        paths.walk(streams.new_stream(rng), stop, self.start, table, self.single, widths, work, out)
-        if not bands:
+        out = np.zeros((size, len(shares) if self.slices else self.columns))
+        stream, table = streams.new_stream(rng), writable(self.table)
+        sample = np.empty(0) if self.shocks is None else writable(self.shocks)
+        paths.walk(stream, stop, self.start, table, self.single, sample, widths, work, out)
+        if not self.slices:
             return out
-        return np.array([sum(map(product, out.T, side)) for side in (shares, 1 - shares)]).T
+        sides = product(np.array([shares, 1 - shares])[:, :, None], out.T)
+        return sides.sum(axis=1).T
+
+    def _bands(self) -> tuple[Floats, Floats]:
+        """Return the widths of all bands but the unlimited last, and the ceded share of each."""
+        if not self.slices:
+            return np.empty(0), np.empty(0)
+        bands = [(piece.width, piece.share) for piece in self.slices if piece.start >= 0]
+        while len(bands) < _LEAST_BANDS:
+            bands.insert(0, (0.0, 0.0))
+        widths, shares = np.array(bands).T
+        return widths[:-1].copy(), shares
 
 
 def kernel_table(steps: Steps, single: bool) -> Floats:
