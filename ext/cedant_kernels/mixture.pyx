@@ -82,7 +82,7 @@ cdef void _net_jumps(
         out[k - 1] = total
 
 
-cdef void _events(double h, double w, Py_ssize_t size, double* out) noexcept:
+cdef void events(double h, double w, Py_ssize_t size, double* out) noexcept:
     """Write ``T[0:size]`` at the normal score ``w``, where ``h`` is shape times spread.
 
     ``T[k]`` is ``h**k`` times the k-th integral of the normal tail at ``x = h - w``. Their ratios
@@ -181,7 +181,7 @@ cdef class ErlangMixture(Returns):
     cdef double* _terms(self, bint up, double w, Py_ssize_t size) except NULL:
         cdef double* terms = self._work(size)
         if size:
-            _events(self.shapes[up] * self.spread, w if up else -w, size, terms)
+            events(self.shapes[up] * self.spread, w if up else -w, size, terms)
         return terms
 
     cpdef double density(self, double z) except -1:

@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import signal, stats
 from statsmodels.api import OLS
 
 import cedant as ce
@@ -12,6 +12,13 @@ from helpers import close, daily_totals
 MODELS = {"gbm": ce.GBM, "jump_diffusion": ce.JumpDiffusion, "mean_reverting": ce.MeanReverting}
 TOTALS = daily_totals()
 LAYER = ce.StopLoss(retention=1.5e9, cap=4e9)
+
+
+def jump_returns(size, volatility, up_rate, down_rate, up_shape, down_shape):
+    rng = np.random.default_rng(1)
+    up = rng.gamma(rng.poisson(up_rate, size), 1 / up_shape)
+    down = rng.gamma(rng.poisson(down_rate, size), 1 / down_shape)
+    return rng.normal(0, volatility, size) + up - down
 
 
 @pytest.mark.parametrize("window", [None, 50])
@@ -43,7 +50,7 @@ def test_jumps_follow_the_rule():
 
 def test_shapes_match_the_third_and_fourth_cumulants():
     truth = {"volatility": 0.05, "up_rate": 0.05, "down_rate": 0.02, "up_shape": 4, "down_shape": 3}
-    path = ce.JumpDiffusion(drift=0, **truth).simulate(start=1, n_steps=3000, n_paths=1, rng=1)[0]
+    path = np.exp(jump_returns(3000, **truth).cumsum())
     fit = ce.JumpDiffusion.fit(path, method="moments")
     second, third, fourth = stats.moment(np.diff(np.log(path)), [2, 3, 4])
     up, down = fit.up_rate / fit.up_shape**3, fit.down_rate / fit.down_shape**3
@@ -61,15 +68,30 @@ def test_an_active_bound_is_reported():
         ce.JumpDiffusion.fit(TOTALS, method="moments")
 
 
-@pytest.mark.slow
-def test_the_likelihood_recovers_known_parameters():
-    truth = {"volatility": 0.05, "up_rate": 0.05, "down_rate": 0.05, "up_shape": 4, "down_shape": 4}
-    path = ce.JumpDiffusion(drift=0, **truth).simulate(start=1, n_steps=20_000, n_paths=1, rng=1)[0]
-    fitted = ce.JumpDiffusion.fit(path, method="likelihood")
-    assert {name: getattr(fitted, name) for name in truth} == close(truth, 0.15)
+def test_the_default_fit_finds_jumps_that_hide_in_the_noise():
+    truth = {"volatility": 0.1, "up_rate": 0.1, "down_rate": 0.1, "up_shape": 4, "down_shape": 4}
+    path = np.exp(jump_returns(10_000, **truth).cumsum())
+    fitted = ce.JumpDiffusion.fit(path)
+    assert {name: getattr(fitted, name) for name in truth} == close(truth, 0.2)
+    assert ce.JumpDiffusion.fit(path, method="moments").up_rate < 0.02
+    assert "method='likelihood'" in ce.calibrate(path, "jump_diffusion").notes[-1]
 
 
-@pytest.mark.slow
+def test_the_default_fit_finds_jumps_under_mean_reversion():
+    truth = {"volatility": 0.1, "up_rate": 0.2, "down_rate": 0.2, "up_shape": 4, "down_shape": 4}
+    logs = signal.lfilter([1], [1, -0.5], jump_returns(5000, **truth))
+    fitted = ce.MeanReverting.fit(np.exp(logs), jumps=True)
+    assert {name: getattr(fitted, name) for name in truth} == close(truth, 0.2)
+
+
+@pytest.mark.parametrize("down_rate", [0, 0.3])
+def test_a_side_with_no_flagged_jump_is_fitted_only_if_it_has_some(down_rate):
+    returns = jump_returns(2000, 0.01, 0.1, down_rate, 2.5, 25)
+    path = np.exp(np.r_[0, 0.5, returns].cumsum())
+    assert ce.JumpDiffusion.fit(path, method="moments", min_up_shape=1).down_rate == 0
+    assert ce.JumpDiffusion.fit(path).down_rate == close(down_rate, 0.2)
+
+
 def test_the_likelihood_is_never_below_that_of_its_start():
     totals = TOTALS[:120] ** 0.2
     scores = []

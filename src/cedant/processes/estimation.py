@@ -20,7 +20,8 @@ from cedant._progress import progress
 from cedant._warn import warn
 from cedant.errors import FitWarning, InputError
 from cedant.processes.history import LEAST_RETURNS, History, read_history
-from cedant.processes.jumps import match_moments, maximize_likelihood
+from cedant.processes.jumps import match_moments
+from cedant.processes.likelihood import maximize_likelihood
 from cedant.processes.reversion import regress
 from cedant.processes.windows import Estimates, running_cumulants
 
@@ -208,6 +209,8 @@ class Estimator:
             with progress("Calibrating", size) as show:
                 for seen in range(size if last_only else LEAST_RETURNS, size + 1):
                     recent = returns[max(seen - (self.window or seen), 0) : seen]
-                    maximize_likelihood(recent, estimates, seen - 1, self.min_up_shape)
+                    maximize_likelihood(
+                        recent, estimates, seen - 1, self.min_up_shape, widely=last_only
+                    )
                     show(seen)
         return estimates, flags
