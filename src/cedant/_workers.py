@@ -3,15 +3,21 @@
 import contextlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from cedant._checks import require_count
+from cedant._cluster import Cluster
 from cedant._machine import usable_cores
 
 #: A number of threads, by default one for each core, or an executor such as a Dask client's.
 Workers: TypeAlias = int | Executor | None
 _Result = TypeVar("_Result")
+# Enough that no worker idles while the oldest task is awaited.
+_TASKS_PER_SLOT = 3
+# An executor that does not reveal its size is taken to be a large one.
+_UNKNOWN_SLOTS = 64
 
 
 def is_executor(workers: object) -> bool:
@@ -37,40 +43,63 @@ def run_in_order(
             collect(task())
         return
     pending: deque[Future[_Result]] = deque()
-    with _executor(workers) as (executor, slots):
+    with _pool(workers) as pool:
+        in_flight = _TASKS_PER_SLOT * (pool.slots or _UNKNOWN_SLOTS)
         try:
             for task in tasks:
-                pending.append(executor.submit(task))
-                if len(pending) > 3 * slots:
-                    collect(_oldest(pending))
+                pending.append(pool.submit(task))
+                if len(pending) > in_flight:
+                    collect(_oldest(pending, pool))
             while pending:
-                collect(_oldest(pending))
+                collect(_oldest(pending, pool))
         except BaseException:
             if abort:
                 abort()
             for future in pending:
-                future.cancel()
+                pool.cancel(future)
             raise
 
 
+@dataclass(frozen=True)
+class _Pool:
+    """A plain executor, with the methods of a ``Cluster``."""
+
+    executor: Executor
+    slots: int
+
+    def submit(self, task: Callable[[], Any]) -> Future[Any]:
+        return self.executor.submit(task)
+
+    def watch(self) -> None:
+        """Do nothing, since such an executor fails its tasks when it breaks."""
+
+    def result(self, future: Future[Any]) -> Any:
+        return future.result()
+
+    def cancel(self, future: Future[Any]) -> None:
+        future.cancel()
+
+
 @contextlib.contextmanager
-def _executor(workers: Any) -> Iterator[tuple[Executor, int]]:
-    """Yield an executor, and how many tasks it can run at once."""
+def _pool(workers: Any) -> Iterator[_Pool | Cluster]:
     if not is_executor(workers):
         # A pool that outlived the call would be dead in a forked child.
-        with ThreadPoolExecutor(workers, thread_name_prefix="cedant") as pool:
-            yield pool, workers
+        with ThreadPoolExecutor(workers, thread_name_prefix="cedant") as threads:
+            yield _Pool(threads, workers)
         return
     executor = workers if isinstance(workers, Executor) else workers.get_executor(pure=False)
-    # Executors have no public size.
+    # Executors have no public size, and Dask's has no public way to its client.
     client = getattr(executor, "_client", None)
-    threads = sum(client.nthreads().values()) if hasattr(client, "nthreads") else 0  # type: ignore[union-attr]
-    yield executor, threads or getattr(executor, "_max_workers", None) or 64
+    if hasattr(client, "nthreads"):
+        yield Cluster(executor, client)
+    else:
+        yield _Pool(executor, getattr(executor, "_max_workers", None) or 0)
 
 
-def _oldest(pending: deque[Future[_Result]]) -> _Result:
+def _oldest(pending: deque[Future[_Result]], pool: _Pool | Cluster) -> _Result:
     # On Windows, Ctrl-C does not interrupt a wait that has no end.
     while not pending[0].done():
-        with contextlib.suppress(TimeoutError):
+        pool.watch()
+        with contextlib.suppress(TimeoutError, CancelledError):
             pending[0].exception(timeout=0.1)
-    return pending.popleft().result()
+    return pool.result(pending.popleft())
