@@ -1,4 +1,5 @@
 import dataclasses
+import inspect
 import io
 import json
 import os
@@ -9,6 +10,7 @@ import pytest
 
 import cedant as ce
 from cedant.cli import main
+from cedant.cli.flags import build_parser
 from reports import small_analysis
 
 QUICK = ["--resamples", "0", "-o", "report.json"]
@@ -72,6 +74,20 @@ def test_bad_input_exits_2_with_one_line_and_changes_nothing(folder, capsys, arg
     assert cause in printed.err
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_every_keyword_of_the_reader_is_a_flag():
+    _, *keywords = inspect.signature(ce.read_claims).parameters
+    assert set(keywords) <= set(vars(build_parser().parse_args(["report"])))
+
+
+def test_columns_and_a_claims_payments_are_added_up(folder, capsys):
+    rows = ["Ref,Hull,Cargo", "a,1,10", "b,2,20", "a,4,40", "c,8,80"]
+    (folder / "parts.csv").write_text("\n".join(rows))
+    flags = ["--amount", "Hull", "--amount", "Cargo", "--rows", "payments", "--claim-number", "Ref"]
+    assert main(["report", "parts.csv", *flags, *QUICK]) == 0
+    assert read_json(folder)["inputs"]["rows"] == 3
+    assert "a total of 165." in " ".join(capsys.readouterr().out.split())
 
 
 def read_only(path):

@@ -11,7 +11,7 @@ from cedant.errors import InputError
 #: The keywords of ``read_claims``: each one's placeholder and meaning.
 _READING = {
     "amount": ("COLUMN", "the column of amounts, by name or number; repeat it to add several"),
-    "date": ("COLUMN", "the column of dates, or none"),
+    "date": ("COLUMN", "the column of dates, or none; repeat it for a year, a month and a day"),
     "date_format": ("FORMAT", "dmy, mdy, ymd, or a pattern such as %%d/%%m/%%Y"),
     "decimal": ("MARK", "the decimal mark, . or ,"),
     "sheet": ("SHEET", "a workbook's sheet, by name or number"),
@@ -22,6 +22,13 @@ _READING = {
     "encoding": ("NAME", "that of a text file, such as cp1254"),
     "negatives": ("MEANING", "whether negative amounts are recoveries or the claims"),
     "skip_unreadable": (None, "leave out rows whose amount cannot be read, rather than stop"),
+    "rows": ("MEANING", "whether rows are claims, payments on claims, or valuations of them"),
+    "claim_number": ("COLUMN", "the column of claim numbers, or none"),
+    "report_date": ("COLUMN", "the column of the dates on which claims were reported, or none"),
+    "valuation_date": ("COLUMN", "the column of the dates on which they were valued, or none"),
+    "status": ("COLUMN", "the column that says whether a claim is open or closed, or none"),
+    "line": ("COLUMN", "the column of lines of business, or none"),
+    "policy_limit": ("COLUMN", "the column of policy limits, or none"),
 }
 _SIZES = {"": "", "k": "e3", "m": "e6", "mn": "e6", "bn": "e9"}
 
@@ -106,9 +113,9 @@ def build_parser() -> argparse.ArgumentParser:
 def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the flags that describe the file, and return them as keywords of ``read_claims``."""
     reading = {name: value for name in _READING if (value := flags.pop(name)) is not None}
-    if "amount" in reading:
-        columns = list(dict.fromkeys(reading["amount"]))
-        reading["amount"] = columns if len(columns) > 1 else columns[0]
+    for name in reading.keys() & {"amount", "date"}:
+        columns = list(dict.fromkeys(reading[name]))
+        reading[name] = columns if len(columns) > 1 else columns[0]
     return reading
 
 
@@ -192,6 +199,7 @@ def _add_terms(add: Any) -> None:
 def _add_reading(add: Any) -> None:
     kinds: dict[str, dict[str, Any]] = {
         "amount": {"action": "append"},
+        "date": {"action": "append"},
         "header": {"type": int},
         "skip_unreadable": {"action": "store_const", "const": True},
     }

@@ -4,6 +4,7 @@ from cedant.plot.annual import frontier, return_periods, ruin_curves, surplus_pa
 from cedant.plot.fits import hill, mean_excess, qq, tail_fit
 from cedant.plot.history import history
 from cedant.plot.layers import correlation_surface, exposure_curve, exposure_curves
+from cedant.plot.market import market_line, program_frontier
 from cedant.plot.series import costs, forecast, parameters, shares, totals
 
 __all__ = [
@@ -15,8 +16,10 @@ __all__ = [
     "frontier",
     "hill",
     "history",
+    "market_line",
     "mean_excess",
     "parameters",
+    "program_frontier",
     "qq",
     "return_periods",
     "ruin_curves",
