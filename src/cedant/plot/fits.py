@@ -40,7 +40,7 @@ def qq(
             Sample.checked(sample.values[above], None, sample.censored[above]),
             model.tail,
         )
-    loss, (amounts, chances) = _law(model), _plotting_positions(sample)
+    loss, (amounts, chances) = _law(model), plotting_positions(sample)
     quantiles = loss.isf(chances)
 
     ax = style.prepare(ax, "Quantile of the model", "Claim")
@@ -62,7 +62,7 @@ def tail_fit(
     A power tail is a straight line. A ``TailFit`` is drawn from a little below its threshold.
     """
     loss = _law(model)
-    amounts, chances = _plotting_positions(Sample.checked(values, None, censored))
+    amounts, chances = plotting_positions(Sample.checked(values, None, censored))
     shown = amounts > 0
     if isinstance(model, TailFit):
         shown &= chances <= 4 * model.loss.tail_weight
@@ -191,7 +191,7 @@ def _ranks(size: int) -> Indices:
     return np.unique(np.r_[ends - 1, size - ends, np.arange(300) * size // 300])
 
 
-def _plotting_positions(sample: Sample) -> tuple[Floats, Floats]:
+def plotting_positions(sample: Sample) -> tuple[Floats, Floats]:
     """Return some exact claims in rising order, each with the chance halfway down its step."""
     steps = kaplan_meier(sample.values, sample.censored)
     amounts, counts = sample.tallies.exact
