@@ -240,8 +240,6 @@ class Claims(Value):
             raise InputError(f"{what} need dates, but {self.source} has none; add a date column")
         return self.dates
 
-    _possible_periods, _as_known, _require_dates = possible_periods, as_known, require_dates
-
     def _add_up(self, values: NDArray[Any], period: Period) -> pd.Series:
         require_choice("period", period, tuple(FREQUENCIES))
         dates = self.require_dates(f"totals per {period}")

@@ -138,6 +138,13 @@ class Cells:
                 texts[row] = str(self.days[row])
         return texts
 
+    def values(self) -> list[Any]:
+        """Return every cell as text, or as the number that is stored."""
+        if self.numbers is None:
+            return list(self.texts())
+        pairs = zip(self.texts(), self.numbers.tolist(), strict=True)
+        return [text if np.isnan(number) else number for text, number in pairs]
+
     @cached_property
     def shapes(self) -> Groups:
         """Group the cells by their text with every digit as a 9. A column has few such shapes."""

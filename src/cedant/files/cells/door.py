@@ -16,7 +16,7 @@ from cedant.files.cells.cells import LONGEST
 from cedant.files.cells.sources import Source
 from cedant.files.cells.tables import FrameTable, SheetTable, Table, parquet_table
 from cedant.files.cells.text.encoding import as_utf8
-from cedant.files.cells.text.separators import are_whole_rows, split_text
+from cedant.files.cells.text.separators import HeadingTest, are_whole_rows, split_text
 from cedant.files.cells.workbooks import read_sheets
 
 #: A cover sheet has at most this many rows.
@@ -67,8 +67,13 @@ class Opened:
             self.notes.append(f"Read the sheet {quoted(sheet)}, and not {others}.")
 
 
-def open_tables(source: Source, form: Form, headings: Sequence[str] = ()) -> Opened:
-    """Return the tables of ``source``. ``headings`` that it should have help to decode it."""
+def open_tables(
+    source: Source, form: Form, headings: Sequence[str] = (), is_heading: HeadingTest | None = None
+) -> Opened:
+    """Return the tables of ``source``.
+
+    ``headings`` that it should have help to decode text, and ``is_heading`` to split it.
+    """
     name = sources.name_of(source)
     if (frame := sources.as_frame(source)) is not None:
         return Opened({"": FrameTable(pd.DataFrame(frame))}, name)
@@ -76,12 +81,14 @@ def open_tables(source: Source, form: Form, headings: Sequence[str] = ()) -> Ope
     digest = sources.digest_of(source, None if is_text else data)
     if is_text:
         form.encoding = "utf-8"
-    opened = open_bytes(sources.unpacked(data), form, headings)
+    opened = _open_bytes(sources.unpacked(data), form, headings, is_heading)
     opened.source, opened.path, opened.digest = PurePath(name).name, sources.path_of(source), digest
     return opened
 
 
-def open_bytes(data: bytes, form: Form, headings: Sequence[str] = ()) -> Opened:
+def _open_bytes(
+    data: bytes, form: Form, headings: Sequence[str], is_heading: HeadingTest | None
+) -> Opened:
     """Return the tables in the unpacked bytes of a file."""
     kind = sources.kind_of(data)
     if kind == "workbook":
@@ -93,7 +100,7 @@ def open_bytes(data: bytes, form: Form, headings: Sequence[str] = ()) -> Opened:
     if kind == "parquet":
         return Opened({"": parquet_table(data)}, kind)
     text, form.encoding, notes = as_utf8(data, form.encoding, headings)
-    table, form.separator = split_text(text, form.separator, form.decimal)
+    table, form.separator = split_text(text, form.separator, form.decimal, is_heading)
     return Opened({"": table}, kind, notes=notes)
 
 

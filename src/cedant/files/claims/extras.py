@@ -17,13 +17,11 @@ from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.dates import is_placeholder
 from cedant.files.spelling.numerals import currencies
+from cedant.files.spelling.typed import UNLIMITED
 from cedant.files.values.amounts import plain_numbers, read_amounts, whole_numbers
 
 _COUNT_FILLERS = words.Vocabulary("of de di der total daily")
 _FLAG_FILLERS = words.Vocabulary("is flag right ind indicator claim y n")
-_NO_LIMIT = words.Vocabulary(
-    "unlimit* unltd unl no inf infinity illimit* unbegrenzt ilimitad* limitsiz"
-)
 #: A column with more distinct values than this numbers the lines of the file.
 _MOST_LINES = 50
 
@@ -106,7 +104,9 @@ def read_limits(column: Column, ledger: Ledger, decimal: str | None) -> Floats:
     if np.isnan(limits).any():  # round limits may show a mark that the amounts never needed
         limits = np.where(np.isnan(limits), read_amounts(cells, lines, None).values, limits)
     texts = cells.shapes.texts
-    none = cells.shapes.where([words.says_none(t) or _NO_LIMIT.found_in(t) for t in texts])
+    none = cells.shapes.where(
+        [words.says_none(t) or UNLIMITED.found_in(t) or t.lower() == "no limit" for t in texts]
+    )
     _refuse_others(~np.isnan(limits) | none, column, ledger, "not a limit", "policy_limit")
     return np.where(limits > 0, limits, np.inf)
 

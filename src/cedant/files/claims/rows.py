@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 from cedant._wording import counted, option, quoted
 from cedant.errors import ClaimsFileError
 from cedant.files.claims.date_columns import event_of
+from cedant.files.claims.fields import Fields
 from cedant.files.claims.options import RowMeaning
 from cedant.files.layout.columns import Column
 from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 
-#: An array for each argument of ``Claims``, with an entry for each row.
-Fields = dict[str, NDArray[Any]]
 #: Repeats in no more than this share of the rows are slips, and not what the rows mean.
 _SLIPS = 0.01
 _NAME_ROWS = (
@@ -159,7 +158,7 @@ class Repeats:
         return is_paid and has_payment and not is_running
 
     def _restart_each_year(self) -> bool:
-        """Whether no number repeats within a year of the plain dates, and each year begins alike."""
+        """Whether no number repeats within a year of the plain dates, and all begin alike."""
         if "dates" not in self.fields or event_of(self.chosen["date"][0]) != "plain":
             return False
         years = pd.factorize(self.fields["dates"].astype("datetime64[Y]").view(np.int64))[0]

@@ -43,7 +43,7 @@ class Column:
 
     @cached_property
     def subject(self) -> str:
-        """The heading without what merely qualifies it, such as "to date" or "net of recoveries"."""
+        """The heading without what qualifies it, such as "to date" or "net of recoveries"."""
         return _SO_FAR.sub("", self.name)
 
     @property

@@ -24,7 +24,7 @@ _ROLES = {
     "rate": "(?:event|annual|occurrence|poisson)*(?:rate|freq|frequency|lambda)(?:peryear|pa)?",
     "probability": "(?:event|annual|occurrence)*(?:prob|probability)",
     "return_period": "returnperiod(?:years)?|rp",
-    "loss": "perspvalue|meanloss|lossmean|mean|loss|losses|eventloss|expectedloss|amount|lossamount",
+    "loss": "perspvalue|(?:mean|event|expected)?loss|loss(?:es|mean|amount)|mean|amount",
     "independent": f"{_DEVIATION}(?:i|ind|indep|independent)|independent{_DEVIATION}",
     "correlated": f"{_DEVIATION}(?:c|cor|corr|correlated)|correlated{_DEVIATION}",
     "deviation": f"(?:loss|total)?{_DEVIATION}(?:loss)?",

@@ -39,6 +39,9 @@ RESTATED = Vocabulary("""
     indexed reindexed indexe* indexi* indexad* indicizzat* geindexeerd* endeksli inflated
     inflation* deflated adjusted adj cpi rpi real nominal constant trended revalued revaloris*
     rivalutat* actualis* actualiz* normali[sz]ed asif onlevel prices *bereinigt*""")
+PREMIUM = Vocabulary("""
+    *premium* prem *pramie* *praemie* *beitrag* *beitraege prime primes prima primas premio premi
+    premie* prim primi skladk* gwp gep gnpi egnpi ognpi gnepi epi nwp nep премия""")
 INSURED = Vocabulary(
     "insured versichert* assure* asegurad* assicurat* segurad* verzekerd* sigortali"
 )
@@ -105,8 +108,8 @@ _CLAIM_NUMBER = re.compile(
 )
 _BARE_NUMBER = re.compile("id|ref|reference|refno|referenz|aktenzeichen")
 POLICY = Vocabulary("""
-    policy* pol polno idpol policies police polizza poliza polis* apolice vertrag* contrat* contract*
-    versicherungsschein* exposure""")
+    policy* pol polno idpol policies police polizza poliza polis* apolice vertrag* contrat*
+    contract* versicherungsschein* exposure""")
 STATUS = Vocabulary("*status* state statut etat estado situacion stato situacao durum* stan")
 CLOSED = Vocabulary("""
     c cl clsd closed close reclosed settled finali[sz]ed final complete* denied declined rejected

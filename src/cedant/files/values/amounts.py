@@ -40,6 +40,17 @@ def read_amounts(cells: Cells, lines: NDArray[Any], decimal: str | None) -> Numb
     return Numbers(_values(cells, forms, decimal), decimal, notes)
 
 
+def decimal_mark(cells: Cells, lines: NDArray[Any]) -> str:
+    """Return the decimal mark of some numbers, or refuse to guess it."""
+    return _decimal_mark(cells, [numeral(shape) for shape in cells.shapes.texts], lines)[0]
+
+
+def proven_mark(cells: Cells) -> str | None:
+    """Return the decimal mark, if some cells show it and none the other."""
+    marks = {form.marks for shape in cells.shapes.texts if (form := numeral(shape))} & {".", ","}
+    return marks.pop() if len(marks) == 1 else None
+
+
 def plain_numbers(cells: Cells) -> Floats:
     """Read counts, flags and samples of a column, under the decimal mark that fits more shapes."""
     forms = [numeral(shape) for shape in cells.shapes.texts]

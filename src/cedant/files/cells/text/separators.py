@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Callable, Sequence
+from itertools import islice, pairwise
 from statistics import median_high
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ _QUOTED_LINE = re.compile(rb'"((?:[^"]|"")*+)"[,;]*')
 _MARKUP = re.compile(
     rb'(?i)\s*(?:<(?:\?xml|!doctype|html|table|meta)|\{\\rtf|[\[{]\s*(?:\{|"\w+":))'
 )
+#: Says whether a cell is a heading of the kind of table that is wanted.
+HeadingTest = Callable[[str], object]
 
 
 class Fit(NamedTuple):
@@ -38,7 +40,9 @@ class Fit(NamedTuple):
     in_values: float
 
 
-def split_text(data: bytes, separator: str | None, decimal: str | None) -> tuple[TextTable, str]:
+def split_text(
+    data: bytes, separator: str | None, decimal: str | None, is_heading: HeadingTest | None = None
+) -> tuple[TextTable, str]:
     """Return the rows of UTF-8 text, and the name of its separator."""
     if _MARKUP.match(data):
         raise ClaimsFileError(
@@ -49,7 +53,11 @@ def split_text(data: bytes, separator: str | None, decimal: str | None) -> tuple
         data, separator = data[declared.end() :], separator or declared[1].decode(errors="replace")
     data = _unquoted(data) if re.search(rb'[^\s,;|"]', data) else b"\n"
     comments = Comments(data)
-    mark = _find_separator(comments.sample(), decimal) if separator is None else _checked(separator)
+    if separator is None:
+        head = _sample(comments.sample())
+        mark = _between_headings(head, is_heading) or _find_separator(head, decimal)
+    else:
+        mark = _checked(separator)
     data, removed = comments.remove(mark)
     table = _table(data, mark)
     table.comments, table.empty_rows = removed, max(table.empty_rows - len(removed), 0)
@@ -121,8 +129,22 @@ def _sample(data: bytes) -> bytes:
     return head
 
 
-def _find_separator(data: bytes, decimal: str | None) -> str:
-    head = _sample(data)
+def _between_headings(head: bytes, is_heading: HeadingTest | None) -> str | None:
+    """Return the mark that parts two known headings, and the next line too."""
+    if is_heading is None:
+        return None
+    lines = [
+        line for line in head.decode(errors="replace").splitlines()[:_SAMPLE_ROWS] if line.strip()
+    ]
+    for mark in "\t;|,":
+        for line, below in pairwise(lines):
+            cells = filter(None, (cell.strip('" ')[:LONGEST] for cell in line.split(mark)))
+            if mark in below and sum(bool(is_heading(cell)) for cell in cells) >= 2:
+                return mark
+    return None
+
+
+def _find_separator(head: bytes, decimal: str | None) -> str:
     lines = _table(head, NO_SEPARATOR, 10 * _SAMPLE_ROWS).column(0, slice(None)).texts()
     if mark := _single_column([line for line in lines if line], decimal):
         return mark

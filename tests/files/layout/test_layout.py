@@ -1,6 +1,7 @@
 import pytest
 
 import cedant as ce
+from cedant.files.cells.text import delimited
 
 TABLE = "date,amount\n2024-01-02,10.5\n2024-01-03,0\n2024-03-25,1300\n"
 
@@ -15,6 +16,13 @@ TABLE = "date,amount\n2024-01-02,10.5\n2024-01-03,0\n2024-03-25,1300\n"
         "Claim amount\n10,50\n0,00\n1 300,00\n",
         "Amount, EUR\n10,5\n0,0\n1300,0\n",
         'amount\n"10,5"\n"0"\n"1.300"\n',
+        "# Fires (2021) 12:1-9\n# AS CHECKED, AND AGREED\n\n10.5\n0\n# later, 2 more\n1300\n",
+        "% Fires\n% date amount\n2024-01-02 10.5\n2024-01-03 0\n2024-03-25 1300\n",
+        '// an "odd quote\n' + TABLE.replace("2024-01-03", "# 2024-01-02,77\n2024-01-03"),
+        "#,amount\n#A1,10.5\n#A2,0\n#A3,1300\n",
+        "Remark number 7, in a long title\n" * 99 + TABLE,
+        "A title\n" * 150 + TABLE.replace(",", ";"),
+        'note,amount\n "a, b" ,10.5\n"never closed,0\nc,1300\n',
         "amount;\n10,5;\n0;\n1300;\n",
         "Motor claims\nAs at 2024-12-31\n\namount\n10.5\n0\n1300\nSource: claims system\n",
         "sep=|\nnote|amount\na,b;c|10,5\n|0\nd|1300\n",
@@ -36,6 +44,7 @@ TABLE = "date,amount\n2024-01-02,10.5\n2024-01-03,0\n2024-03-25,1300\n"
         "         date  amount\n0  2024-01-02    10.5\n"
         "1  2024-01-03     0.0\n2  2024-03-25  1300.0\n",
     ],
+    ids=lambda content: content[:40],
 )
 def test_the_table_is_found_in_any_layout(read, content):
     assert read(content).amounts.tolist() == [10.5, 0, 1300]
@@ -105,6 +114,10 @@ def test_every_row_is_accounted_for_by_its_line(read):
         ("15,5\n2,5\n", r"one number or two columns; give --separator \(separator=\)"),
         (TABLE + "2024-04-01,1,234.50\n", "row 5 do not line up"),
         ("amount,note\n5,\n7,a\n1,234.50,\n", "row 4 do not line up"),
+        ("date,amount,note\n2024-01-02,5,a\n2024-01-03,1,234.50\n", "row 3 do not line up"),
+        ("id,amount,x\na,5.25,\nb,7.50\nc,1,234.50\n", "row 4 do not line up"),
+        ("id,,amount\na,,5.5\nb,7.5,\nc,,9.5\n", "row 3 seems to have slipped"),
+        ("A title\n" * 250 + TABLE, r"first 200 rows .* --header"),
         ("date,amount,\n2024-01-02,12,5\n2024-01-03,13,5\n", "row 2 do not line up"),
         ("name,count,amount\nSmith, J,2,5\nb,3,7\n", "row 2 do not line up"),
         ("Total\n19489;76918\n13727;04598\n", "do not line up"),
@@ -120,11 +133,12 @@ def test_a_doubtful_layout_is_refused(read, content, message):
 
 
 @pytest.mark.parametrize("note", ["a", '"a\nb"'])
-def test_rows_keep_their_order_and_numbers_in_a_file_large_enough_for_threads(read, note):
-    rows = [f"{note},2024-01-02,{row}.25\r\n" for row in range(250_000)]
+def test_rows_keep_their_order_and_numbers_in_a_file_of_several_blocks(read, note, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK", 4096)
+    rows = [f"{note},2024-01-02,{row}.25\r\n" for row in range(2_500)]
     claims = read("note,date,amount\n\n" + "".join(rows) + "b,2024-01-02,-1\n")
-    assert claims.amounts.tolist() == [row + 0.25 for row in range(250_000)]
-    assert claims.skipped.row.tolist() == [3 + 250_000 * (1 + note.count("\n"))]
+    assert claims.amounts.tolist() == [row + 0.25 for row in range(2_500)]
+    assert claims.skipped.row.tolist() == [3 + 2_500 * (1 + note.count("\n"))]
 
 
 def test_options_settle_a_layout(read):
@@ -133,3 +147,26 @@ def test_options_settle_a_layout(read):
     assert read("15,5\n2,5\n", separator=",", amount=1).amounts.tolist() == [15, 2]
     assert read("2023;2024\n5;7\n", header=1, amount="2024").amounts.tolist() == [7]
     assert len(read(TABLE + "2024-04-01,1,234.50\n", skip_unreadable=True)) == 3
+
+
+def test_two_numbers_side_by_side_are_no_spilled_amount(read):
+    assert read("amount,fee\n5,100\n70,250.50\n1300,3\n").amounts.tolist() == [5, 70, 1300]
+
+
+def test_an_amount_that_slipped_under_another_heading_is_warned_of(read):
+    with pytest.warns(ce.InputWarning, match="next column, 'outcome' .*row 3"):
+        read("id,outcome,amount\na,agreed,5\nb,750,\nc,agreed,9\n")
+
+
+def test_comment_lines_are_listed(read):
+    claims = read("# Fires of 2021\n\namount\n5\n# and 1 more\n7\n")
+    assert claims.skipped.values.tolist() == [
+        [1, "a comment", "# Fires of 2021"],
+        [5, "a comment", "# and 1 more"],
+    ]
+    assert claims.notes[1] == "Passed over 1 empty row."
+
+
+def test_a_table_that_is_too_wide_names_the_limit(read):
+    with pytest.raises(ce.ClaimsFileError, match="more than 16,384 columns"):
+        read((",".join(["1"] * 16_385) + "\n") * 20)

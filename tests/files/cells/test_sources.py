@@ -1,16 +1,23 @@
+import bz2
 import datetime
 import gzip
 import hashlib
 import io
+import lzma
 import sys
+import zipfile
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
+import pyarrow
 import pytest
 
 import cedant as ce
 from cedant.files.cells.limits import LIMITS
+from cedant.files.cells.sheet_marks import read_marks
+from files.conftest import saved, sheet_of
 
 TEXT = "date,amount\n2024-01-02,10.5\n2024-03-25,300\n"
 ROWS = [["date", "amount"], [datetime.date(2024, 1, 2), 10.5], [datetime.date(2024, 3, 25), 300]]
@@ -50,6 +57,7 @@ def test_a_frame_is_read_whatever_its_types():
         pd.DataFrame({"when": late, "amount": pd.array([10.5, 300], "Float64")}),
         pd.DataFrame({"when": late.date, "amount": [Decimal("10.5"), Decimal(300)]}),
         pd.Series([10.5, 300], index=late),
+        pyarrow.table({"when": late, "amount": [10.5, 300]}),
     ):
         assert_is_the_listing(ce.read_claims(frame))
     gaps = ce.read_claims(pd.DataFrame({"id": "a", "amount": [1, None]}, index=[7, 9]))
@@ -184,3 +192,88 @@ def test_published_files_are_read_as_saved(real_data, name, options, rows, total
     claims = ce.read_claims(real_data / "as_saved" / name, **options)
     assert (len(claims), claims.amounts.sum()) == (rows, pytest.approx(total, rel=1e-12))
     assert (None if claims.dates is None else str(claims.dates[0])) == first
+
+
+def zipped(**files):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def test_a_packed_table_is_unpacked(read):
+    for pack in (gzip.compress, bz2.compress, lzma.compress, lambda x: zipped(a=x, README="b")):
+        assert_is_the_listing(read(pack(TEXT.encode())))
+    with pytest.raises(ce.ClaimsFileError, match="holds 'a', 'b'; unpack it"):
+        read(zipped(a=TEXT, b=TEXT))
+    with pytest.raises(ce.ClaimsFileError, match="not a compressed file that can be read"):
+        read(gzip.compress(TEXT.encode())[:-12])
+
+
+def test_the_limit_on_size_applies_after_unpacking(read, monkeypatch):
+    monkeypatch.setitem(LIMITS, "unpacked bytes", 1000)
+    for content in (gzip.compress(TEXT.encode() * 100), zipped(a=TEXT * 100)):
+        with pytest.raises(ce.ClaimsFileError, match="more than 1,000 unpacked bytes"):
+            read(content)
+
+
+def test_a_file_that_is_open_as_text_is_still_known(tmp_path):
+    (path := tmp_path / "mine.csv").write_bytes(TEXT.replace("\n", "\r\n").encode())
+    with path.open() as file:
+        claims = ce.read_claims(file)
+    assert claims.path == path.resolve()
+    assert claims.digest == hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def test_formats_in_several_currencies_stop_the_reading(read):
+    book = sheet_of([["amount"], [1.234], [20], [30]])
+    for row, code in enumerate(['"$"#,##0', "[$€-407]#,##0.00", "#,##0 [$¥-411]"], 2):
+        book.active.cell(row, 1).number_format = code
+    with pytest.raises(ce.ClaimsFileError, match="several currencies"):
+        read(saved(book))
+
+
+def test_errors_formulas_hidden_rows_and_the_calendar_of_a_sheet_are_seen():
+    # Day 43,830 from 1904 is 120 years with 30 leap days.
+    book = sheet_of(
+        [["date", "amount"], [43_830, 5], [None, "#REF!"], [43_831, "=1+1"], [43_832, 7]]
+    )
+    book.epoch = datetime.datetime(1904, 1, 1)
+    book.active.row_dimensions[5].hidden = True
+    with pytest.warns(ce.InputWarning, match=r"1 hidden row \(the first is row 5\)"):
+        claims = ce.read_claims(io.BytesIO(saved(book)))
+    assert claims.dates.astype(str).tolist() == ["2024-01-01", "2024-01-03"]
+    assert claims.skipped.text.tolist() == ["#REF!", "#UNCALCULATED FORMULA"]
+
+
+def test_a_nearly_empty_sheet_of_vast_extent_names_the_limit(read):
+    book = sheet_of(ROWS)
+    book.active["CV1000000"] = 1
+    with pytest.raises(ce.ClaimsFileError, match="25,000,000 cells, which is the limit"):
+        read(saved(book))
+
+
+def test_the_marks_and_extent_of_an_open_document_are_seen():
+    def ods(*rows):
+        spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table"))
+        body = "".join(f"<table:table-row {row}</table:table-row>" for row in rows)
+        content = f'<office:document {spaces}><table:table table:name="S">{body}</table:table>'
+        return zipfile.ZipFile(
+            io.BytesIO(zipped(**{"content.xml": content + "</office:document>"}))
+        )
+
+    euros = '<table:table-cell office:value-type="currency" office:currency="EUR"/>'
+    marks = read_marks(ods(f">{euros}", f'table:visibility="filter">{euros}'))["S"]
+    assert (marks.hidden, marks.signs) == ([1], {0: {0: "EUR", 1: "EUR"}})
+    wide = euros.replace("/>", ' table:number-columns-repeated="1000"/>')
+    with pytest.raises(ce.ClaimsFileError, match="cells, which is the limit"):
+        read_marks(ods(f'table:number-rows-repeated="1000000">{wide}'))
+
+
+def test_a_workbook_is_read_however_python_was_started(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('hello')")
+    monkeypatch.setattr(sys, "path", [Path(tmp_path), *sys.path])
+    assert_is_the_listing(ce.read_claims(io.BytesIO(workbook(S=ROWS))))
+    for executable in (None, str(tmp_path / "spreadsheet"), str(tmp_path / "python")):
+        monkeypatch.setattr(sys, "executable", executable)
+        assert_is_the_listing(ce.read_claims(io.BytesIO(workbook(S=ROWS))))

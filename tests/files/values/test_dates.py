@@ -129,3 +129,10 @@ def test_days_and_months_that_a_spreadsheet_swapped_are_caught():
     frame = pd.DataFrame({"date": [*stored, "13/01/2024"], "amount": [4, 2, 3, 8]})
     with pytest.raises(ce.ClaimsFileError, match="swapped"):
         ce.read_claims(frame)
+
+
+def test_serial_dates_in_exponent_form_need_all_their_digits(read):
+    claims = read("%date\tamount\n4.529300E+04\t5\n4.53765e4\t7\n")
+    assert claims.dates.astype(str).tolist() == ["2024-01-02", "2024-03-25"]
+    with pytest.raises(ce.ClaimsFileError, match="is not a date"):
+        read("date,amount\n45293,5\n4.53E+04,7\n")

@@ -1,0 +1,243 @@
+"""Reading a number for each year: a volume of business, or a price index."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cedant._wording import option, quoted
+from cedant.errors import ClaimsFileError
+from cedant.files.cells.door import Form, naming, open_tables
+from cedant.files.cells.sources import Source
+from cedant.files.cells.tables import SheetTable, Table
+from cedant.files.layout.columns import Column, choices, named, offered, several
+from cedant.files.records import Records, choose_records
+from cedant.files.spelling import headings
+from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.dates import meanings
+
+_ON_LEVEL = words.Vocabulary("level onlevel olep adjusted indexed restated asif")
+_EXPOSURE = words.Vocabulary("exposure* exposition expo volum* hacim")
+_SIZE = words.Vocabulary("""
+    sum sums tiv tsi si payroll turnover revenue* sales policies vehicle* risks units
+    versicherungssumme""")
+_INDEX = words.Vocabulary("*index* indice* indeks* endeks* cpi rpi hicp ppi ipc vpi deflator level")
+_CHANGE = words.Vocabulary("inflat* inflac* inflaz* enflasyon change growth trend rate teuerung* %")
+_TIME = (words.YEAR, words.DATE, words.PERIOD)
+_YEAR_WITH_REMARK = re.compile(r"\D*((?:19|20)\d\d)(?:\D*|\s.*)")
+#: No yearly rate of inflation that is written as a fraction is taken to be higher.
+_HIGHEST_FRACTION = 0.5
+
+
+def read_exposure(
+    path: Source, column: str | int | None = None, *, line: str | None = None, **form: Any
+) -> pd.Series:
+    """Read the volume of business by year, such as the premium, for ``as_if(exposure=)``.
+
+    The years run down a column or along a row. Of several volumes the exposure is taken, or else
+    the premium, unless ``column`` names one. Rows for the months or the lines of one year are added
+    up, unless ``line`` selects one. The other keywords are ``sheet``, ``header``, ``separator``,
+    ``encoding`` and ``decimal``, as in ``read_claims``. ``.attrs["notes"]`` says what was inferred.
+    """
+    with naming(path):
+        records, year = _open(path, Form(**form))
+        ranks = (_ON_LEVEL, _EXPOSURE, headings.PREMIUM, _SIZE)
+        volume = _values_column(records, year, column, ranks, "volume")
+        table = _rows(records, year, volume, line)
+        if table["is_percent"].any():
+            raise ClaimsFileError(f"the column {volume} holds percentages; give a volume by year")
+        _require_positive(records, table, volume)
+        rows = table.groupby("year").size()
+        if rows.nunique() > 1:
+            records.remarks.warn(
+                f"The volume of {rows.idxmin()} adds up {rows.min()} of the rows, and that of "
+                f"{rows.idxmax()} {rows.max()}; check that each year is complete."
+            )
+        return _finished(records, table.groupby("year")["value"].sum(), volume)
+
+
+def read_index(
+    path: Source, column: str | int | None = None, *, line: str | None = None, **form: Any
+) -> pd.Series:
+    """Read a price index by year, for ``as_if(trend=)``.
+
+    Yearly rates of inflation are compounded to an index that is 1 in the year before the first.
+    The levels of a year's months are averaged. The arguments are those of ``read_exposure``.
+    """
+    with naming(path):
+        records, year = _open(path, Form(**form))
+        index = _values_column(records, year, column, (_INDEX, _CHANGE), "index")
+        table = _rows(records, year, index, line)
+        if table["line"].nunique() > 1:
+            raise ClaimsFileError(
+                f"it has an index for several lines; name one with {option('line')}"
+            )
+        if _are_rates(table, index):
+            return _finished(records, _compounded(records, table, index), index)
+        _require_positive(records, table, index)
+        return _finished(records, table.groupby("year")["value"].mean(), index)
+
+
+def _open(path: Source, form: Form) -> tuple[Records, Column]:
+    """Return the table with its years down a column, and that column."""
+    opened = open_tables(path, form, is_heading=_is_heading)
+    opened.tables = {name: _upright(table) for name, table in opened.tables.items()}
+    records = choose_records(opened, form, _is_heading)
+    dated = [column for column in records.columns if _holds_years(column)]
+    found = (
+        [c for c in dated if c.says(words.YEAR)] or [c for c in dated if c.says(*_TIME)] or dated
+    )
+    if not found:
+        raise ClaimsFileError(
+            f"none of the columns {choices(records.columns)} holds years; give a year and a number "
+            "in each row"
+        )
+    return records, found[0]
+
+
+def _is_heading(cell: str) -> bool:
+    known = (*_TIME, _EXPOSURE, headings.PREMIUM, _SIZE, _INDEX, _CHANGE)
+    return not cell[0].isdecimal() and any(vocabulary.found_in(cell) for vocabulary in known)
+
+
+def _upright(table: Table) -> Table:
+    """Turn a table whose years run along a row."""
+    if table.width < 3 or len(table) > 100:
+        return table
+    columns = [table.column(place, slice(None)).values() for place in range(table.width)]
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    if table.headings is not None:
+        rows.insert(0, list(table.headings))
+    for top, row in enumerate(rows[:-1]):
+        texts = [str(cell).removesuffix(".0") for cell in row[1:]]
+        run = [
+            year for text in texts if not re.fullmatch(r"\d{5,}", text) and (year := _year_of(text))
+        ]
+        is_upright = any(_year_of(str(below[0]).removesuffix(".0")) for below in rows[top + 1 :])
+        if len(run) >= 2 and set(np.abs(np.diff(run))) <= {1, 2} and not is_upright:
+            return SheetTable([list(cells) for cells in zip(*rows[top:], strict=True)])
+    return table
+
+
+def _year_of(text: str) -> int | None:
+    """Read 2024, 2023/24, FY24, "2025 (plan)" or any date."""
+    if days := list(meanings(text).values()):
+        return datetime.date.fromordinal(days[0].ordinal).year
+    found = _YEAR_WITH_REMARK.fullmatch(text)
+    return int(found[1]) if found and len(text) < 30 else None
+
+
+def _holds_years(column: Column) -> bool:
+    texts = [text for text in column.sample if words.has_digit(text)]
+    if not column.says(*_TIME) and not column.holds("date"):
+        texts_are_years = [bool(_year_of(text) and _YEAR_WITH_REMARK.match(text)) for text in texts]
+        return bool(texts) and all(texts_are_years) and not _is_heading(column.name or "-")
+    return 2 * sum(map(bool, map(_year_of, texts))) > len(texts)
+
+
+def _values_column(
+    records: Records,
+    year: Column,
+    wanted: str | int | None,
+    ranks: tuple[words.Vocabulary, ...],
+    what: str,
+) -> Column:
+    """Return the column that is named, or whose heading comes first among the ``ranks``."""
+    if wanted is not None:
+        return named(records.columns, wanted, "column")
+    numeric = [
+        column
+        for column in records.columns
+        if column is not year and column.kinds["number"] + column.kinds["figures"]
+        if column.name.strip() or not np.array_equal(np.diff(column.numbers[:3]), [1, 1])
+        if not (column.says(*_TIME) and _holds_years(column) and not column.says(*ranks, _SIZE))
+        if not (column.says(headings.MONTH) and len(words.words(column.name)) == 1)
+    ]
+    found = next(filter(None, ([c for c in numeric if c.says(rank)] for rank in ranks)), numeric)
+    if not found:
+        raise ClaimsFileError(f"no column holds a {what}; give a year and a number in each row")
+    if len(found) > 1:
+        raise several(f"could hold the {what}", found, "column")
+    if others := [column for column in numeric if column not in found]:
+        records.remarks.note(
+            f"Passed over {offered(others)}; to take another column, name it with "
+            f"{option('column')}."
+        )
+    return found[0]
+
+
+def _rows(records: Records, year: Column, values: Column, line: str | None) -> pd.DataFrame:
+    """Return each row's ``year`` and ``value``, and refuse two rows that say the same."""
+    records.used = [values]
+    labels = [c for c in records.columns if c is not values and c.says(*_TIME, headings.LINE)]
+    lines = next((c for c in labels if c.says(headings.LINE) and c is not year), None)
+    found, seen = [], {}
+    for row in records.rows():
+        if line is not None and words.fold(records.text(lines, row)) != words.fold(line):
+            continue
+        text = year.cells().text(row)
+        if (own := _year_of(text)) is None:
+            raise records.error(row, f"{quoted(text)} under {year} is not a year; correct it")
+        if (number := records.number(values, row)) is None:
+            records.remarks.note(f"Row {records.lines[row]} gives no number for {own}.")
+            continue
+        key = (text, *(records.text(label, row) for label in labels))
+        if seen.setdefault(key, row) != row:
+            raise records.error(
+                row, f"{quoted(text)} stands again after row {records.lines[seen[key]]}; keep one"
+            )
+        found.append((row, own, records.text(lines, row), number.value, number.is_percent))
+    if not found:
+        which = f"the column {values}" if line is None else f"the line {quoted(line)}"
+        raise ClaimsFileError(f"there are no numbers for {which}; name another")
+    return pd.DataFrame(found, columns=["row", "year", "line", "value", "is_percent"])
+
+
+def _require_positive(records: Records, table: pd.DataFrame, column: Column) -> None:
+    wrong = table[~table["value"].between(0, np.inf, "neither")]
+    if len(wrong):
+        row, year, _, value, _ = wrong.iloc[0]
+        raise records.error(
+            row, f"{column} is {value:g} for {year}, but must be positive; correct or remove it"
+        )
+
+
+def _are_rates(table: pd.DataFrame, column: Column) -> bool:
+    """Tell yearly changes from levels, which "Inflation" may head too: 100, 103 or 1, 1.03."""
+    values = table["value"]
+    is_level = (values >= (0.5 if table["is_percent"].any() else 50)).all()
+    if is_level or (column.says(_INDEX) and not table["is_percent"].any() and (values > 0).all()):
+        return False
+    if table["is_percent"].any():
+        return True
+    rises_through_one = values.is_monotonic_increasing and values.is_unique and (values == 1).any()
+    return column.says(_CHANGE) and not rises_through_one
+
+
+def _compounded(records: Records, table: pd.DataFrame, column: Column) -> pd.Series:
+    table = table.sort_values("year")
+    if (table["year"].diff().dropna() != 1).any():
+        raise ClaimsFileError(f"the rates in {column} need one row for every year; give an index")
+    bare = table["value"][~table["is_percent"]]
+    in_percent = "%" in column.name or bool((bare.abs() > _HIGHEST_FRACTION).any())
+    if "%" in column.name and column.spread.numbers is not None:  # a sheet stores 3% as 0.03
+        in_percent = bool((bare.abs() > _HIGHEST_FRACTION).any())
+    rates = table["value"].where(table["is_percent"] | (not in_percent), table["value"] / 100)
+    if (rates <= -1).any():
+        raise ClaimsFileError(f"a rate in {column} is -100% or less; correct it")
+    say = records.remarks.warn if len(bare) else records.remarks.note
+    say(
+        f"The column {column} was read as yearly rates of inflation, such as {rates.iloc[0]:.2%} "
+        f"in {table['year'].iloc[0]}, and compounded to an index."
+    )
+    years = range(table["year"].iloc[0] - 1, table["year"].iloc[-1] + 1)
+    return pd.Series(np.cumprod([1, *(1 + rates)]), years)
+
+
+def _finished(records: Records, series: pd.Series, column: Column) -> pd.Series:
+    series = series.rename(column.name or None).rename_axis("year")
+    series.attrs["notes"] = (f"The numbers come from the column {column}.", *records.remarks.notes)
+    records.remarks.raise_warnings()
+    return series

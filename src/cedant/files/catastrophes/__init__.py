@@ -1,0 +1,1 @@
+"""Reading the output of a catastrophe model: a table of years, or one of events."""

@@ -1,0 +1,79 @@
+"""A table of events, each with its annual rate."""
+
+import numpy as np
+import pandas as pd
+
+from cedant._wording import counted, option, quoted
+from cedant.errors import ClaimsFileError
+from cedant.files.catastrophes.batches import Output
+from cedant.files.layout.columns import Column
+from cedant.losses.totals.events import EventTable
+
+#: Oasis gives a deviation only for its sampled rows.
+_SAMPLED = 2
+
+
+def read_events(
+    output: Output, rate: Column, loss: Column, line: str | int | None, sample_type: int | None
+) -> EventTable:
+    """Return the events. An independent and a correlated deviation add, and not in quadrature."""
+    wanted = output.filters(line, sample_type or _SAMPLED)
+    parts = [column for role in ("independent", "correlated") if (column := output.get(role))]
+    total = output.get("deviation")
+    deviations = [total] if total and len(parts) < 2 else parts
+    maximum = (output.get("maximum") or output.get("exposure")) if deviations else None
+    numbers = {rate: "rate", loss: "loss"} | dict.fromkeys(deviations, "deviation")
+    labels = {role: column for role in ("event", "line") if (column := output.get(role))}
+    frames = []
+    for batch in output.batches([*numbers, *labels.values(), *wanted, *filter(None, [maximum])]):
+        kept = output.kept(batch, wanted)
+        read = {column: batch.amounts(column, what, kept) for column, what in numbers.items()}
+        frame = pd.DataFrame({"row": batch.lines[kept], "rate": read[rate], "mean": read[loss]})
+        frame["std"] = sum(read[column] for column in deviations)
+        frame["maximum"] = batch.numbers(maximum)[kept] if maximum else np.nan
+        for role, column in labels.items():
+            codes, texts = batch.labels(column)
+            frame[role] = np.array(texts, object)[codes[kept]]
+        frames.append(frame)
+    events = pd.concat(frames, ignore_index=True)
+    _require_maxima(events, loss, maximum)
+    if "event" in events and events["event"][events["event"] != ""].duplicated().any():
+        events = _added_over_lines(events, output)
+    output.remarks.note(
+        f"Read {counted(len(events), 'event')}: rates from {rate}, and losses from {loss}."
+    )
+    return EventTable(**{name: events[name] for name in ("rate", "mean", "std", "maximum")})
+
+
+def _require_maxima(events: pd.DataFrame, loss: Column, maximum: Column | None) -> None:
+    if (lacking := (events["std"] > 0) & events["maximum"].isna()).any():
+        raise ClaimsFileError(
+            f"the event in row {events['row'][lacking].iloc[0]} has a deviation but no maximum; add "
+            "a column ExpValue or MaxLoss, or remove the deviations"
+        )
+    if (above := events["mean"] > events["maximum"]).any():
+        raise ClaimsFileError(
+            f"the mean under {loss} is above the maximum under {maximum} in row "
+            f"{events['row'][above].iloc[0]}; check that they are not swapped, and are in one unit"
+        )
+
+
+def _added_over_lines(events: pd.DataFrame, output: Output) -> pd.DataFrame:
+    """Join the rows of one event, which strikes all its lines at once."""
+    again = events.duplicated([name for name in ("event", "line") if name in events])
+    by_event = events.groupby("event", sort=False)
+    again |= by_event["rate"].transform("first") != events["rate"]
+    if again.any():
+        row, event = events.loc[again, ["row", "event"]].iloc[0]
+        raise ClaimsFileError(
+            f"the event {quoted(event)} stands again in row {row}, and not as another line at the "
+            "same rate; keep one row for each event"
+        )
+    say = output.remarks.warn if events["std"].any() else output.remarks.note
+    say(
+        "Each event's lines were added up, with any deviations as if they moved together; to read "
+        f"one line alone, name it with {option('line')}."
+    )
+    return by_event.agg({"rate": "first", "mean": "sum", "std": "sum", "maximum": "sum"}).assign(
+        maximum=lambda table: np.maximum(table["maximum"], table["mean"])
+    )

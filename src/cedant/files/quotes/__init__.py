@@ -1,0 +1,1 @@
+"""Reading a broker's table of quotes."""

@@ -1,0 +1,162 @@
+"""A treaty's terms as brokers write them: headings, "40m xs 10m" and "2@100%"."""
+
+import re
+from typing import Literal, NamedTuple
+
+from cedant.files.spelling import headings
+from cedant.files.spelling.typed import UNLIMITED, Typed, typed
+from cedant.files.spelling.vocabulary import fold, words
+
+Kind = Literal["layer", "quota share", "stop loss"]
+_AGGREGATE = r"\b(?:aggregate|agg|annual)\b"
+_DEDUCTIBLE = (
+    r"\b(?:retention|retained|attach\w*|excess|xs|priorit\w*|prioridad|deductible|ded|franchise|"
+    r"selbstbehalt|retencion|saklama)\b"
+)
+#: The first pattern that a heading's words fit gives its role.
+_ROLES = {
+    "remark": (
+        r"\b(?:notes?|comments?|remarks?|lol|loss on line|expected|el|multiple|payback|date)\b"
+    ),
+    "swing": r"\b(?:swing|slid\w+|scale)\b",
+    "corridor": r"\bcorridor\b",
+    "expenses": r"\b(?:expenses?|management)\b",
+    "profit commission": r"\b(?:profit|pc|gewinnanteil)\b",
+    "commission": r"\b(?:commission|comm|provision|comision|komisyon)\b",
+    "reinstatement rate": r"\b(?:reinst\w*|ri) (?:premium|rate|cost|price)|\brip\b",
+    "reinstatements": r"\b(?:reinst\w*|rein|ri|wiederauff\w*|reconstitution\w*|ihya)\b",
+    "aggregate deductible": rf"\baad\b|{_AGGREGATE}.*{_DEDUCTIBLE}",
+    "aggregate limit": rf"\baal\b|{_AGGREGATE}.*\b(?:limit|cover|cap)\b",
+    "rate on line": r"\brol\b|\br o l\b|\brate ?on ?line\b",
+    "rate": r"\b(?:rate|taux|tasa|satz)\b",
+    "subject premium": r"\b(?:subject|gnpi|egnpi|ognpi|epi|gwp|gnepi)\b",
+    "cap": r"\b(?:exhaust\w*|detach\w*|cap|top|exit)\b",
+    "layer": rf"\b(?:limit|cover)\b.*{_DEDUCTIBLE}",
+    "retention": _DEDUCTIBLE,
+    "share": (
+        r"\b(?:share|placed|placement|order|signed|participation|cession|anteil|part)\b"
+        r"|^\W*ceded\W*$"
+    ),
+    "limit": r"\b(?:limit|limite|cover|haftung\w*|haftstrecke|portee|capacity)\b",
+    "kind": r"\b(?:type|kind|form|basis)\b",
+    "line": r"^(?:lines?|lob|class|branch|sparte)(?: of business)?$",
+    "name": (
+        r"\b(?:name|quote|layer|treaty|option|reinsurer|market|description|contract|structure|id|"
+        r"no)\b"
+    ),
+}
+_EXCESS_OF = r"(?:xs|x/s|xol|xl|x|(?:in\s+)?excess(?:\s+of)?)"
+_CURRENCY = r"(?:(?-i:[A-Z]{3})\s?|[a-z]{0,2}[$€£¥₺₹]\s?)?"
+_SIZE = r"(?:\s?(?:%|(?:k|m|mm|mn|mln|mio|million|b|bn|billion|mrd)(?![a-wyz])\.?))?"
+_AMOUNT = (
+    rf"{_CURRENCY}\d+(?:[.,']\d+|\s\d{{3}}(?!\d))*{_SIZE}(?:\s?[$€£]|\s(?-i:EUR|USD|GBP|CHF))?"
+)
+_PERCENT = r"\d+(?:[.,]\d+)?\s?%"
+_LAYER = re.compile(
+    rf"(?i)(?:(?P<share>{_PERCENT})\s*(?:of|po|p/o|part of)\s+)?(?<![\w.,])"
+    rf"(?P<limit>{_AMOUNT}|unl\w*\.?)\s*{_EXCESS_OF}\.?\s*(?P<retention>{_AMOUNT})(?!\w)"
+)
+_NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5", "six": "6"}
+_FILLERS = re.compile(
+    r"\b(?:reinst\w*|full|additional|premium|ap|each|paid|only)\b"
+    r"|pro.?rata(?: (?:as )?to amount)?|[()]"
+)
+_GROUP = re.compile(
+    r"(?:(?P<count>\d{1,3})(?:st|nd|rd|th)?\s*(?:@|at|x|\*|a|zu)?\s*)??"
+    r"(?:(?P<free>free|nil|gratis|frei)|(?P<rate>(?<!\d)\d+(?:[.,]\d+)?)\s*(?P<percent>%)?)"
+)
+#: A reinstatement's rate above this is a percentage.
+_HIGHEST_RATE = 5
+
+
+class WrittenLayer(NamedTuple):
+    limit: Typed
+    retention: Typed
+    share: Typed | None
+    #: The text around the layer.
+    rest: str
+
+
+def role_of(heading: str) -> str | None:
+    """Return what a column of a table of quotes holds."""
+    text = " ".join(words(heading))
+    role = next((role for role, pattern in _ROLES.items() if re.search(pattern, text)), None)
+    is_premium = headings.PREMIUM.found_in(heading) or re.search(r"\b(?:price|cost|mdp)\b", text)
+    if is_premium and role in (None, "share", "limit", "name", "kind", "subject premium"):
+        is_subject = role == "subject premium" or "income" in text
+        return "subject premium" if is_subject else "premium"
+    return role
+
+
+def kind_of(text: str) -> Kind | None:
+    """Return the kind of treaty that a text names, if any."""
+    text = " ".join(words(text))
+    if re.search(r"\b(?:quota\w*|qs|q s|quote part|cuota parte)\b", text):
+        return "quota share"
+    if re.search(
+        r"\b(?:stop ?loss|sl|agg(?:regate)? (?:xo?l|excess|cover))\b|^agg(?:regate)?$", text
+    ):
+        return "stop loss"
+    if re.search(
+        r"\b(?:xo?l|xs|wxl|cxl|excess|layer|risk|cat\w*|event|occurrence|claim|non)\b", text
+    ):
+        return "layer"
+    return None
+
+
+def has_layer(text: str) -> bool:
+    return bool(_LAYER.search(text))
+
+
+def read_layer(text: str, decimal: str) -> WrittenLayer | None:
+    """Read "40m xs 10m", "50% of 5,000,000 xs 2,500,000" or "30% xs 90%"."""
+    if not (found := _LAYER.search(text)):
+        return None
+    limit, retention = typed(found["limit"], decimal), typed(found["retention"], decimal)
+    if limit is None or retention is None:
+        return None
+    # In "40 xs 10m" the size holds for both, but not in "500,000 xs 1m".
+    if retention.size and not limit.size and limit.value < 1000:
+        limit = Typed(limit.value * retention.size, size=retention.size)
+    elif limit.size and not retention.size and retention.value < 1000:
+        retention = Typed(retention.value * limit.size, size=limit.size)
+    share = typed(found["share"], decimal) if found["share"] else None
+    return WrittenLayer(limit, retention, share, text[: found.start()] + " " + text[found.end() :])
+
+
+def percentages(text: str, decimal: str) -> list[float]:
+    """Return every percentage in a text, as a fraction."""
+    found = (typed(each, decimal) for each in re.findall(_PERCENT, text))
+    return [number.value for number in found if number]
+
+
+def read_reinstatements(text: str) -> list[float | None] | Literal["unlimited"] | None:
+    """Return each reinstatement's rate, which is None where just their number is given.
+
+    Text that says anything else, such as unlimited ones that are paid, gives None.
+    """
+    text = re.sub(r"[a-z]+", lambda word: _NUMBER_WORDS.get(word[0], word[0]), fold(text))
+    text = " ".join(_FILLERS.sub(" ", text).split())
+    if UNLIMITED.found_in(text) or text == "free":
+        rest = [word for word in re.findall(r"\w+", text) if not UNLIMITED.knows(word)]
+        return "unlimited" if set(rest) <= {"free", "and", "at", "0", "nil"} else None
+    if text in ("nil", "none", "no", "keine"):
+        return []
+    if re.fullmatch(r"\d{1,2}", text):
+        return [None] * int(text)
+    rates: list[float | None] = []
+    for part in re.split(
+        r"\s*(?:[;+&/]|,(?!\d+\s*%)|(?<=%),|\b(?:and|then|plus)\b|(?<=%)\s)\s*", text
+    ):
+        if not part:
+            continue
+        if not (found := _GROUP.fullmatch(part)):
+            return None
+        rate = float((found["rate"] or "0").replace(",", "."))
+        if found["percent"] or rate > _HIGHEST_RATE:
+            rate /= 100
+        elif rate and not found["count"]:
+            return None
+        is_ordinal = re.match(r"\d+(?:st|nd|rd|th)", part)
+        rates += [rate] * (1 if is_ordinal else int(found["count"] or 1))
+    return rates or None

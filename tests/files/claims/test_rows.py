@@ -1,0 +1,119 @@
+import pandas as pd
+import pytest
+
+import cedant as ce
+from files.conftest import table
+
+VALUED = """Claim No,Date of Loss,{},Incurred
+B,2021-03-01,{new},70
+A,2020-01-05,{new},20
+A,2020-01-05,{old},15
+B,2021-03-01,{old},90
+"""
+
+
+@pytest.mark.parametrize(
+    ("heading", "old", "new"),
+    [
+        ("Valuation Date", "2022-12-31", "2023-12-31"),
+        ("As of", "44926", "45291"),
+        ("Development year", "2022", "2023"),
+    ],
+)
+def test_the_latest_valuation_counts_and_the_history_is_kept(read, heading, old, new):
+    claims = read(VALUED.format(heading, old=old, new=new))
+    assert (claims.numbers.tolist(), claims.amounts.tolist()) == (["B", "A"], [70, 20])
+    history = claims.history
+    assert history[["claim", "amount"]].values.tolist() == [[0, 90], [0, 70], [1, 15], [1, 20]]
+    assert history["valued"].astype(str).tolist() == ["2022-12-31", "2023-12-31"] * 2
+
+
+@pytest.mark.parametrize("header", ["Claim No,Date of Loss,Payment", "Schadennummer,Datum,Zahlung"])
+def test_payments_and_refunds_are_added_up_by_claim(read, header):
+    rows = (
+        "A,2020-01-05,10\nB,2020-02-01,7\nA,2020-01-05,5\nA,,-3\nB,2020-02-01,-9\nC,2021-01-01,4\n"
+    )
+    claims = read(f"{header}\n{rows}")
+    assert (claims.numbers.tolist(), claims.amounts.tolist()) == (["A", "C"], [12, 4])
+    assert claims.skipped.row.tolist() == [3, 6]
+
+
+def test_amounts_with_a_date_of_payment_are_payments(read):
+    rows = "A,2020,2020-05-01,10\nA,2020,2021-05-01,5\nB,2021,2021-06-01,7\n"
+    assert read(f"Claim ID,AY,Payment date,Amount\n{rows}").amounts.tolist() == [15, 7]
+
+
+def test_unclear_repeats_need_the_option(read):
+    content = "Claim No,Date of Loss,Incurred\nA,2020-01-05,10\nA,2020-01-05,15\nB,2020-02-01,7\n"
+    with pytest.raises(ce.ClaimsFileError, match=r"'A' in rows 2 and 3.* --rows \(rows=\)"):
+        read(content)
+    for rows, amounts in {
+        "claims": [10, 15, 7],
+        "payments": [25, 7],
+        "valuations": [15, 7],
+    }.items():
+        assert read(content, rows=rows).amounts.tolist() == amounts
+    with pytest.raises(ce.ClaimsFileError, match="--claim-number"):
+        read("amount\n5\n", rows="payments")
+
+
+@pytest.mark.parametrize("numbers", ["1 2 1 2", "7 7 7 7"])
+@pytest.mark.parametrize("amount", ["Incurred", "Payment"])
+def test_a_column_that_merely_looks_like_a_claim_number_merges_nothing(read, numbers, amount):
+    years = [2020, 2020, 2021, 2021]
+    rows = [
+        f"{n},{year},{year}-12-31,5.5\n" for n, year in zip(numbers.split(), years, strict=True)
+    ]
+    assert len(read(f"Claim No,Accident year,Valuation date,{amount}\n" + "".join(rows))) == 4
+
+
+def test_numbers_that_restart_under_a_plain_year_are_kept_apart_with_a_warning(read):
+    with pytest.warns(ce.InputWarning, match="each row counts as a claim"):
+        assert len(read("Claim No,Year,Paid\n1,2020,5\n2,2020,7\n1,2021,9\n2,2021,4\n")) == 4
+
+
+def test_long_claim_numbers_keep_their_last_digit():
+    frame = pd.DataFrame({"Claim number": [2**60, 2**60 + 1], "Payment": [5.5, 7.5]})
+    assert ce.read_claims(frame).numbers.tolist() == [str(2**60), str(2**60 + 1)]
+
+
+def triangle(header):
+    cells = [f"{2019 + i},{j + 1},{100 * (i + j + 1)}.5" for i in range(4) for j in range(4 - i)]
+    return [header, *cells]
+
+
+@pytest.mark.parametrize(
+    ("lines", "name"),
+    [
+        (triangle("AccidentYear,DevelopmentLag,CumPaidLoss"), "development triangle"),
+        (triangle("Anfalljahr,Abwicklungsjahr,Aufwand"), "development triangle"),
+        (["AY,12,24,36", "2020,50,70,80", "2021,55,75,", "2022,60,,"], "development triangle"),
+        (["EventID,Rate,Loss", "1,0.1,50", "2,0.02,700"], "event loss table.*read_catastrophes"),
+        (["Sim,Loss", "1,50", "1,700", "4,3"], "period loss table.*read_catastrophes"),
+        (["Year,Event,Loss", "1,7,50", "3,9,700"], "period loss table.*read_catastrophes"),
+        (["Return Period,Loss", "10,50", "100,700"], "exceedance curve"),
+        (["Band,Severity,Claims", "A,50.5,25", "B,70.5,9"], "averages of as many claims"),
+    ],
+)
+def test_another_kind_of_table_is_refused_by_name(lines, name):
+    with pytest.raises(ce.ClaimsFileError, match=name):
+        ce.read_claims(table(*lines))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Event,Year,Loss", "7,2020,50", "9,2021,700"],
+        ["Date,Rate,Loss", "2020-01-02,0.1,50", "2021-01-02,0.2,700"],
+        ["Rate,Loss", "1.1,50", "0.9,700"],
+    ],
+)
+def test_real_events_and_rates_of_exchange_are_no_model_output(lines):
+    assert ce.read_claims(table(*lines)).amounts.tolist() == [50, 700]
+
+
+def test_policies_with_no_claim_and_chosen_averages_are_warned_of(read):
+    with pytest.warns(ce.InputWarning, match="8 of 12 rows .* policies with no claim"):
+        read("Policy,Loss\n" + "".join(f"P{k},{0 if k % 3 else 50 + k}\n" for k in range(12)))
+    with pytest.warns(ce.InputWarning, match="averages of several claims"):
+        read("Average cost,Count\n50.5,25\n70.5,9\n", amount="Average cost")

@@ -1,0 +1,63 @@
+import pytest
+
+import cedant as ce
+from cedant.files.by_year import read_exposure, read_index
+from files.conftest import table
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["year,premium,sum_insured", "2022,1500000,9e9", "2023,2000000,9e9"],
+        [
+            "Beiträge je Jahr",
+            "",
+            "Jahr;Prämie",
+            "2022;1.500.000 €",
+            "2023;2.000.000 €",
+            "Summe;3.500.000 €",
+        ],
+        ["2022\t1.5m", "2023 (plan)\t2m"],
+        ["UW Year,GNPI (000),On-level GNPI (000)", "2022/23,1,1500", "2023/24,2,2000", "2024/25,,"],
+        ["Year,2022,2023", "Premium,1500000,2000000"],
+        ["Year,Line,Premium", "2022,a,1e6", "2022,b,5e5", "2023,a,1e6", "2023,b,1e6"],
+        ["Date,Exposure", "2022-12-31,1500000", "2023-12-31,2000000"],
+    ],
+)
+def test_a_volume_by_year_is_read_as_it_was_saved(lines):
+    assert read_exposure(table(*lines)).to_dict() == {2022: 1.5e6, 2023: 2e6}
+
+
+def test_a_column_and_a_line_can_be_chosen():
+    lines = ["Year,Line,Premium,Risks", "2022,a,5,70", "2022,b,6,80"]
+    assert read_exposure(table(*lines), "risks", line="B").to_dict() == {2022: 80}
+    assert "Passed over 'Risks'" in " ".join(read_exposure(table(*lines)).attrs["notes"])
+
+
+def test_an_index_is_taken_as_it_is_and_rates_are_compounded():
+    assert read_index(table("year,index", "1972,15.545", "1973,100.25")).tolist() == [
+        15.545,
+        100.25,
+    ]
+    index = read_index(table("Year,Inflation", "2022,10%", "2023,-50%"))
+    assert index.to_dict() == pytest.approx({2021: 1, 2022: 1.1, 2023: 0.55})
+    with pytest.warns(ce.InputWarning, match="10.00% in 2022"):
+        assert read_index(table("Year,Inflation", "2022,10", "2023,2"))[2023] == pytest.approx(
+            1.122
+        )
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["Year,Premium", "2022,5", "2023,0"], "row 3, 'Premium' is 0 for 2023"),
+        (["Year,Premium", "2022,5", "2022,7"], "'2022' stands again"),
+        (["Year,Premium", "2022,5", "2023,about 7"], "'about 7' .* not a number"),
+        (["Year,A,B", "2022,5,6"], "'A', 'B' with --column"),
+        (["Year;Premium", "2022;1,500"], "--decimal"),
+        (["Name,Premium", "a,5"], "holds years"),
+    ],
+)
+def test_a_doubtful_volume_is_refused(lines, message):
+    with pytest.raises(ce.ClaimsFileError, match=message):
+        read_exposure(table(*lines))
