@@ -22,7 +22,11 @@ from .experience.history.steps import as_if, as_if_by_line
 from .experience.lines import annual_models
 from .experience.model import AnnualModel, annual_model
 from .experience.prediction.intervals import Interval
+from .files.by_year import read_exposure, read_index
+from .files.catastrophes.reading import read_catastrophes
 from .files.claims.reading import read_claims
+from .files.profile import read_profile
+from .files.quotes.reading import read_quotes
 from .fitting.comparison import compare_fits
 from .fitting.frequency import CountFit, fit_counts
 from .fitting.severity import Fit, fit
@@ -180,7 +184,12 @@ __all__ = [
     "minimize_ruin",
     "plot",
     "premiums",
+    "read_catastrophes",
     "read_claims",
+    "read_exposure",
+    "read_index",
+    "read_profile",
+    "read_quotes",
     "sample_claims",
     "select_quotes",
     "split",
