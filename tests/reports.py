@@ -1,6 +1,7 @@
 """Analyses that the tests of the study and of the report share, since each takes seconds."""
 
 from functools import cache
+from unittest import mock
 
 import numpy as np
 
@@ -8,6 +9,11 @@ import cedant as ce
 
 CURRENT = ce.ExcessOfLoss(retention=40, limit=60, reinstatements=[1])
 DOUBT = "Half of the rows look like <i>policies</i>."
+
+
+def coarse_grid():
+    """Much of a study's time goes on its grid of layers, whose fineness no test depends on."""
+    return mock.patch("cedant.advice.annual.STEPS", 8)
 
 
 @cache
@@ -18,7 +24,8 @@ def full_analysis():
     dates = np.repeat(months, rng.poisson(8, len(months)))
     name = "=1+1 <b>x</b></script>[red]$^$\x1b[31m.csv"
     claims = ce.Claims(20 * rng.pareto(2.5, len(dates)), dates, source=name, warnings=[DOUBT])
-    return ce.analyze(claims, resamples=10, current=CURRENT, seed=3)
+    with coarse_grid():
+        return ce.analyze(claims, resamples=10, current=CURRENT, seed=3)
 
 
 @cache
@@ -30,4 +37,5 @@ def small_analysis():
 @cache
 def monthly_analysis():
     """The same claims added up by month, whose ruin is simulated."""
-    return ce.analyze(full_analysis().claims, per="month", resamples=0, shocks="normal")
+    with coarse_grid():
+        return ce.analyze(full_analysis().claims, per="month", resamples=0, shocks="normal")

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import io
+import logging
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,6 +15,8 @@ from cedant.errors import InputError
 from cedant.report.formats.saving import Source, require_writable
 
 _WRITERS = {".html": "to_html", ".htm": "to_html", ".xlsx": "to_excel", ".json": "to_json"}
+# A scheduler that is running answers well within this.
+_CONNECTION_SECONDS = 10
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -95,13 +98,26 @@ def _workers(threads: int | None, scheduler: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask; install cedant with its extra, [dask]") from None
+    with _silenced("distributed"), _silenced("distributed.client"):
+        try:
+            client = Client(scheduler, timeout=_CONNECTION_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {scheduler} ({error}); check the address"
+            ) from None
+        with client:
+            if not client.nthreads():
+                raise InputError(f"the Dask scheduler at {scheduler} has no workers; start some")
+            yield client
+
+
+@contextlib.contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    """Dask logs a traceback for a failure that the command reports in one line."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
     try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler} ({error}); check the address"
-        ) from None
-    with client:
-        if not client.nthreads():
-            raise InputError(f"the Dask scheduler at {scheduler} has no workers; start some")
-        yield client
+        yield
+    finally:
+        logger.setLevel(level)
