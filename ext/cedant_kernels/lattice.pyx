@@ -3,7 +3,7 @@
 Complex arrays come as their real and imaginary parts in turn.
 """
 
-from libc.math cimport M_PI, atan2, cos, exp, expm1, fabs, log, log1p, sin
+from libc.math cimport INFINITY, M_PI, atan2, cos, exp, expm1, fabs, log, log1p, sin
 
 # Beside 1, what is smaller by this many e-folds is lost to rounding.
 cdef double _UNFELT = 45
@@ -57,29 +57,45 @@ def halve_transform(const double[::1] fine, const double[::1] less_one, double[:
             coarse[2 * k + 1] = (fine[2 * k + 1] + mirror_y + odd_x * y + odd_y * x) / 4
 
 
+cdef inline (double, double) _second_difference(double u, double v, double inverse) noexcept nogil:
+    """Return ``(z - 1)**2 / z``, where ``z - 1`` is ``u + i v`` and ``inverse`` is ``|z|**-2``."""
+    cdef double x = u * u - v * v, y = 2 * u * v
+    return (x * (1 + u) + y * v) * inverse, (y * (1 + u) - x * v) * inverse
+
+
 def add_claims(
     const double[::1] cells,
     const double[::1] less_one,
     double mean,
     double contagion,
     double missing,
+    double positive,
     double blur,
     double[::1] exponent,
 ):
     """Add the logarithm of a random sum's transform to ``exponent``.
 
     ``cells`` is the transform of a claim's survival function. A claim is ``missing`` with that
-    chance, and its second moment is too large by ``blur``, which is taken off.
+    chance, and ``positive`` with that. Its second moment is too large by ``blur``, which is taken
+    off the positive claims alike, each around its own amount, so that their skew hardly changes.
     """
     cdef Py_ssize_t k, points = cells.shape[0] // 2
-    if not (cells.shape[0] == less_one.shape[0] == exponent.shape[0]):
-        raise ValueError("cells, less_one and exponent must be equally long")
-    cdef double u, v, a, b, x, y, gain, size
+    if not (points and cells.shape[0] == less_one.shape[0] == exponent.shape[0]):
+        raise ValueError("cells, less_one and exponent must be equally long, and not empty")
+    cdef double u, v, a, b, x, y, gain, size, sharpness = blur / positive / 2 if blur else 0
+    cdef double inverse = 1 / ((1 + less_one[0]) * (1 + less_one[0]))
     with nogil:
         for k in range(points):
             u, v = less_one[2 * k], less_one[2 * k + 1]
-            a, b = cells[2 * k] - blur / 2 * u, cells[2 * k + 1] - blur / 2 * v
-            x, y = mean * (u * a - v * b - missing), mean * (u * b + v * a)
+            a, b = cells[2 * k], cells[2 * k + 1]
+            x, y = u * a - v * b, u * b + v * a
+            if sharpness:
+                a, b = _second_difference(u, v, inverse)
+                x, y = (
+                    x - sharpness * ((x + positive) * a - y * b),
+                    y - sharpness * ((x + positive) * b + y * a),
+                )
+            x, y = mean * (x - missing), mean * y
             if contagion:
                 x, y = -contagion * x, -contagion * y
                 gain = x * (2 + x) + y * y
@@ -102,15 +118,14 @@ def to_survival(
     if points < 2 or less_one.shape[0] != values.shape[0]:
         raise ValueError("less_one and values must be equally long, with two points or more")
     cdef long long phase = (first % turn + turn) % turn
-    cdef double u, v, x, y, rise, sine, cosine, norm, radius = exp(2 * growth)
+    cdef double u, v, a, b, x, y, rise, sine, cosine, norm, inverse = exp(-2 * growth)
     with nogil:
         for k in range(points):
             u, v = less_one[2 * k], less_one[2 * k + 1]
             x, y = values[2 * k] - first * growth, values[2 * k + 1]
-            if noise:  # (z - 1)**2 / z is the transform of a second difference
-                sine, cosine = 2 * u * v, u * u - v * v
-                x += noise / 2 * (cosine * (1 + u) + sine * v) / radius
-                y += noise / 2 * (sine * (1 + u) - cosine * v) / radius
+            if noise:
+                a, b = _second_difference(u, v, inverse)
+                x, y = x + noise / 2 * a, y + noise / 2 * b
             if x < -_UNFELT:  # as most points of a smooth law are
                 x, y = -1, 0
             else:
@@ -125,22 +140,29 @@ def to_survival(
 def crossing(const double[::1] beyond, double chance):
     """Return where the chances, taken at the middles of their cells, fall through ``chance``.
 
-    Also return the area under them up to there. The place is infinite if they do not fall so far.
+    That is infinite if they do not fall so far.
     """
-    cdef Py_ssize_t k, size = beyond.shape[0], last = size - 1
-    cdef double place, area = 0
+    cdef Py_ssize_t size = beyond.shape[0], last = size - 1
+    cdef double fall, part, straight, before, after
     # A sample's chance can equal the one sought over a whole stretch, whose start is then meant.
     while last >= 0 and not beyond[last] > chance * (1 + 1e-6):
         last -= 1
     if last < 0:
-        return 0.0, 0.0
+        return 0.0
     if last == size - 1:
-        return float("inf"), 0.0
-    place = last + 0.5 + min((beyond[last] - chance) / (beyond[last] - beyond[last + 1]), 1.0)
-    last = <Py_ssize_t> place
-    for k in range(last):
-        area += beyond[k]
-    return place, area + (place - last) * beyond[last]
+        return INFINITY
+    fall = beyond[last] - beyond[last + 1]
+    part = min((beyond[last] - chance) / fall, 1.0)
+    if 0 < last < size - 2:
+        # Where the chances are smooth a cubic replaces the line, whose error would swing with the
+        # place in the cell and so escape Richardson's rule.
+        before = (beyond[last - 1] - beyond[last]) / fall - 1
+        after = (beyond[last + 1] - beyond[last + 2]) / fall - 1
+        if fabs(before) < 0.5 and fabs(after) < 0.5:
+            straight = part
+            for _ in range(3):
+                part = straight - part * (1 - part) * (before * (2 - part) - after * (1 + part)) / 6
+    return last + 0.5 + part
 
 
 cdef inline double _clip(double x, double low, double high) noexcept nogil:
@@ -237,11 +259,11 @@ def cut_cells(
 ):
     """Write the mean of the cut claim's survival function over each cell.
 
-    Return the second moment, in steps, of the claim on that lattice.
+    Return the second moment, in steps, of the claim on that lattice and on one of twice the step.
     """
     _check_table(table)
     cdef Py_ssize_t k, low = 0, high = 0
-    cdef double edge, below, above, before = 0, square = 0
+    cdef double edge, below, above, before = 0, square = 0, coarse = 0
     with nogil:
         below = _look_up(table, 1, 0, &low)
         above = _look_up(table, 1, retention + limit, &high)
@@ -257,7 +279,8 @@ def cut_cells(
                 out[k], above = out[k] + (above - before), before
             out[k], before = out[k] / step, edge
             square += (2 * k + 1) * out[k]
-    return square
+            coarse += (2 * (k // 2) + 1) * out[k] / 2
+    return square, coarse
 
 
 cdef inline double _between(
@@ -284,3 +307,20 @@ def cut_moments(const double[:, ::1] table, double retention, double limit, doub
     """Return the first two moments of the cut claim."""
     _check_table(table)
     return _moments(table, retention, limit, cap)
+
+
+def cut_moments_at(
+    const double[:, ::1] table,
+    double retention,
+    double limit,
+    const double[::1] caps,
+    double[:, ::1] out,
+):
+    """Write those two moments for each of ``caps``, as [moment, cap]."""
+    _check_table(table)
+    if out.shape[0] != 2 or out.shape[1] != caps.shape[0]:
+        raise ValueError("out must have two rows, and a column for each cap")
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(caps.shape[0]):
+            out[0, k], out[1, k] = _moments(table, retention, limit, caps[k])

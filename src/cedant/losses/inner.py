@@ -98,6 +98,11 @@ def draw_counts(count: "Count", size: int, rng: np.random.Generator) -> NDArray[
     return count._draw(size, rng)
 
 
+def unmodified(count: "Count") -> tuple["Count", float]:
+    """Return a count of Panjer's class, and what turns its chances above 0 into this one's."""
+    return count._unmodified()
+
+
 def log_pgf(count: "Count", w: Any) -> Any:
     """Return ``log E[(1 + w) ** N]``."""
     return count._log_pgf(w)

@@ -10,19 +10,42 @@ import numpy as np
 from cedant._arrays import Floats
 from cedant._checks import FRACTION, OPEN_FRACTION, require_kind
 from cedant._display import Value
-from cedant.errors import AccuracyError, MomentError
-from cedant.losses.base import require_mean
-from cedant.losses.inner import layer_moments
+from cedant.errors import InputError, MomentError
+from cedant.losses.base import Loss, require_mean
 from cedant.losses.totals.compound import Compound
-from cedant.optimization.net_totals import NetTotals
+from cedant.losses.totals.counts import MOST_CLAIMS
+from cedant.optimization.estimates.layers import CompoundLayers, Layers
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import Ends, best_layer_near
-from cedant.premiums import ExpectedValue
 from cedant.treaties.annual import split
-from cedant.treaties.splits import Pricing, Split, require_principle
+from cedant.treaties.prices import LinearPrice, Pricing, linear_price, require_principle
+from cedant.treaties.splits import Split
 from cedant.treaties.terms import ExcessOfLoss, Treaty
 
 NO_COVER = ExcessOfLoss(retention=0, limit=0)
+
+
+class _Effort(NamedTuple):
+    """The layers scanned, how many of the best are refined, and to what share of their size."""
+
+    retentions: int
+    limits: int
+    starts: int
+    precision: float
+
+
+# A resample's search starts near its answer. A table's cost has a valley between any two years.
+_ROUGH, _USUAL, _RUGGED = _Effort(3, 1, 1, 0.05), _Effort(18, 8, 3, 5e-3), _Effort(40, 16, 8, 1e-4)
+# The highest retention tried is this share of a claim as rare as the level, which at least this
+# share of the claims must reach.
+_HIGHEST_RETENTION, _RARE_CLAIMS = 0.9, 0.01
+# The lowest is the median claim, held between these shares of that rare claim.
+_LOWEST_RETENTION = 1e-3, 0.05
+# The widest limit is this multiple of the rare claim. The narrowest, or the only one, is this share
+# of the widest.
+_WIDEST_LIMIT, _NARROWEST_LIMIT, _ONLY_LIMIT = 10, 0.01, 0.2
+# A retention below this share of the mean claim is as good as none.
+_GROUND = 1e-3
 
 
 class Position(NamedTuple):
@@ -53,19 +76,21 @@ class CostOptimum(Optimum):
 
 
 def minimize_cost(
-    compound: Compound, *, principle: Pricing, level: float = 0.995, cost_of_capital: float = 0.06
+    compound: Loss, *, principle: Pricing, level: float = 0.995, cost_of_capital: float = 0.06
 ) -> CostOptimum:
     """Find the layer on each claim with the least annual cost. Buying nothing is a candidate.
 
     That cost is the premium less the expected recovery, plus ``cost_of_capital`` times the capital:
     the net total's VaR at ``level``, less its mean. The defaults are Solvency II's original ones.
+    The year is a ``Compound``, a ``YearTable`` or a ``Portfolio``, and ``principle`` may be a
+    ``Market``.
     """
     problem = CostProblem.checked(compound, principle, level, cost_of_capital)
     return problem.optimum(problem.cheapest())
 
 
 def annual_cost(
-    compound: Compound,
+    compound: Loss,
     treaty: Treaty,
     *,
     principle: Pricing,
@@ -80,7 +105,7 @@ def annual_cost(
 class CostProblem(Value):
     """The terms on which layers are compared. ``accuracy`` is that of the VaR within a search."""
 
-    compound: Compound
+    compound: Loss
     principle: Pricing
     level: float
     cost_of_capital: float
@@ -88,16 +113,24 @@ class CostProblem(Value):
 
     @classmethod
     def checked(
-        cls, compound: Compound, principle: Pricing, level: float, cost_of_capital: float
+        cls, compound: Loss, principle: Pricing, level: float, cost_of_capital: float
     ) -> "CostProblem":
         """Check a user's arguments."""
-        require_kind(
-            "compound", compound, Compound, "for example Compound(Poisson(mean=100), loss)"
-        )
+        require_kind("compound", compound, Compound, "for example Compound(Poisson(100), loss)")
+        if isinstance(compound, Compound) and compound.count.mean > MOST_CLAIMS:
+            raise InputError(
+                f"layers are compared for up to {MOST_CLAIMS:,.0f} claims a year, not "
+                f"{compound.count.mean:g}; check the count, or model only the large claims"
+            )
         require_principle(principle)
         require_mean(compound, "an annual cost")
         level = OPEN_FRACTION.number("level", level)
         return cls(compound, principle, level, FRACTION.number("cost_of_capital", cost_of_capital))
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean of the gross total."""
+        return self.compound.mean()
 
     def position(self, treaty: Treaty) -> Position:
         """Return the figures of any treaty, from the full law of what the insurer then pays."""
@@ -108,98 +141,107 @@ class CostProblem(Value):
         if math.isinf(premium := sides.premium(self.principle)):
             raise MomentError(f"the premium for {sides.treaty!r} is infinite; give it a limit")
         outgo, ceded = sides.net_cost(self.principle), sum(r.mean() for r in sides.recoveries)
-        margin = sum(map(self.principle, sides.recoveries)) - ceded
+        margin = sides.expected_premium(self.principle) - ceded
         return self._position(
             premium, margin, outgo.value_at_risk(self.level) - outgo.mean(), ceded
         )
 
     def estimate(self, retention: float, limit: float) -> Position:
         """Return a plain layer's figures quickly."""
-        if type(self.principle) is ExpectedValue:
-            each = layer_moments(
-                self.compound.severity, np.array([retention]), np.array([limit]), 1
-            )
-            ceded = self.compound.count.mean * each.item()
-            premium = (1 + self.principle.loading) * ceded
-        else:
-            recovery = split(self.compound, ExcessOfLoss(retention=retention, limit=limit)).ceded
-            ceded = recovery.mean()
-            try:
-                premium = self.principle(recovery)
-            except AccuracyError:  # a premium that is out of range is not the best one
-                premium = math.inf
-        capital = self._totals.value_at_risk(retention, limit) - (self._mean - ceded)
-        return self._position(premium, premium - ceded, capital, ceded)
+        return self.estimates(retention, np.array([limit], dtype=float))[0]
+
+    def estimates(self, retention: float, limits: Floats) -> list[Position]:
+        """Return those of several limits over one retention."""
+        means = self._layers.ceded(np.full(len(limits), float(retention)), limits)
+        pairs = zip(limits.tolist(), means.tolist(), strict=True)
+        return [self._estimate(float(retention), limit, ceded) for limit, ceded in pairs]
 
     def cheapest(self, near: Ends | None = None) -> ExcessOfLoss:
         """Search from a scan of layers; or, roughly, from a short one and a layer ``near`` it."""
-
-        nothing, top = self.estimate(0, 0).annual_cost, self.compound.severity.support()[1]
-        tie = self.accuracy * self.cost_of_capital * abs(self._totals.value_at_risk(0, 0)) / 3
-        retentions, limits = self.axes(3, 1) if near else self.axes(18, 8)
+        layers = self._layers
+        effort = _ROUGH if near else _USUAL if isinstance(layers, CompoundLayers) else _RUGGED
+        ground, top = layers.least_retention, layers.claim.support()[1]
+        retentions, limits = (axis.tolist() for axis in self.axes(effort.retentions, effort.limits))
+        # Costs are a tie if they differ by less than the VaR's likely error, a third of its bound.
+        tie = self.accuracy / 3 * self.cost_of_capital * abs(layers.value_at_risk(ground, 0))
 
         @cache
         def cost(retention: float, cap: float) -> float:
+            retention = max(retention, ground)
+            limit = max(cap - retention, 0.0)
+            position = self._estimate(retention, limit, layers.roughly_ceded(retention, limit))
             # Beyond some limit the cost is flat to within its accuracy. This picks the narrowest.
-            limit = max(cap - retention, 0)
-            return self.estimate(retention, limit).annual_cost + tie / 3 * math.log1p(
-                limit / retentions[-1]
-            )
+            return position.annual_cost + tie / 3 * math.log1p(limit / retentions[-1])
 
-        scan = [(d, min(d + w, top)) for d in retentions for w in limits if w < math.inf]
-        if not near:
-            # Ceding from the ground up can be a valley of its own.
-            scan += [(0.0, min(w, top)) for w in limits if w < math.inf]
-        starts = sorted(
-            {*scan, near if near and near[1] else scan[0]}, key=lambda ends: (cost(*ends), ends)
-        )
+        # Ceding from the ground up can be a valley of its own.
+        tried = retentions if near else [*retentions, ground]
+        scan = {(d, min(d + w, top)) for d in tried for w in limits if w < math.inf}
+        if near and near[1]:
+            scan.add(near)
+        starts = sorted(scan, key=lambda ends: (cost(*ends), ends))[: effort.starts]
         retention, cap = best_layer_near(
             cost,
-            starts[: 1 if near else 3],
-            unit=3 * max(starts[0][0], retentions[0]),
+            starts,
+            unit=3 * max(starts[0][0], retentions[0]),  # so a first step is 30% of the retention
             top=math.inf,
-            tie=tie / 5,
-            precision=0.05 if near else 5e-3,
+            tie=tie / 5,  # so that stopping early decides none of the ties below
+            precision=effort.precision,
         )
         # Cover above the greatest claim is free in the model, but not in the market.
-        cap = min(cap, top)
-        if retention < retentions[0] and cost(0, cap) <= cost(retention, cap) + tie:
-            retention = 0.0
-        if cost(retention, cap) >= nothing - tie or cap <= retention:
+        retention, cap = max(retention, ground), min(cap, top)
+        if retention < retentions[0] and cost(ground, cap) <= cost(retention, cap) + tie:
+            retention = ground
+        if cost(retention, cap) >= cost(ground, ground) - tie or cap <= retention:
             return NO_COVER
         return ExcessOfLoss(retention=retention, cap=cap)
 
     def optimum(self, treaty: ExcessOfLoss, boundary: str | None = None) -> CostOptimum:
         """Return a layer as a result."""
-        position, (least, most) = self.position(treaty), self.compound.severity.support()
-        if not treaty.limit:
-            boundary = boundary or "no layer saves more in capital than its margin costs"
-        elif treaty.retention <= max(least, 1e-3 * self.compound.severity.mean()):
-            boundary = boundary or "the retention is down at the smallest claim or below"
-        elif treaty.cap >= most:
-            boundary = boundary or "the cap is the greatest claim that the model allows"
+        position = self.position(treaty)
         return CostOptimum(
             treaty=treaty,
             criterion="annual cost",
             objective=position.annual_cost,
             split=self._split(treaty),
             premium=position.premium,
-            boundary=boundary,
+            boundary=boundary or self._boundary(treaty),
             margin=position.margin,
             capital=position.capital,
         )
 
     def axes(self, retentions: int, limits: int) -> tuple[Floats, Floats]:
         """Return retentions from a middling claim to a rare one, and limits around the VaR."""
-        severity, count = self.compound.severity, self.compound.count
-        positive = severity.sf(0)
-        rare = severity.isf(min((1 - self.level) / count.mean, positive / 100))
-        middling = min(max(severity.isf(positive / 2), 1e-3 * rare), rare / 20)
-        widest = min(10 * rare, severity.support()[1])
+        claim, ground = self._layers.claim, self._layers.least_retention
+        positive = claim.sf(0)
+        rare = claim.isf(min((1 - self.level) / self._layers.claims, _RARE_CLAIMS * positive))
+        least, most = (share * rare for share in _LOWEST_RETENTION)
+        middling = min(max(claim.isf(positive / 2), least), most)
+        widest = min(_WIDEST_LIMIT * rare, claim.support()[1])
         return (
-            np.geomspace(middling, 0.9 * rare, retentions),
-            np.geomspace(widest / (100 if limits > 1 else 5), widest, limits),
+            np.maximum(np.geomspace(middling, _HIGHEST_RETENTION * rare, retentions), ground),
+            np.geomspace(widest * (_NARROWEST_LIMIT if limits > 1 else _ONLY_LIMIT), widest, limits),
         )
+
+    def _boundary(self, treaty: ExcessOfLoss) -> str | None:
+        if not treaty.limit:
+            return "no layer saves more in capital than its margin costs"
+        claim, ground = self._layers.claim, self._layers.least_retention
+        least, most = claim.support()
+        if ground and treaty.retention <= ground:
+            return "the retention is down at the smallest loss that was simulated by itself"
+        if treaty.retention <= max(least, _GROUND * claim.mean()):
+            return "the retention is down at the smallest claim or below"
+        if treaty.cap >= most:
+            return "the cap is the greatest claim that the model allows"
+        return None
+
+    def _estimate(self, retention: float, limit: float, ceded: float) -> Position:
+        if self._linear_price is None:
+            premium = self._layers.price(self.principle, retention, limit, ceded)
+        else:
+            premium = self._linear_price(ceded, limit)
+        capital = self._layers.value_at_risk(retention, limit) - (self.mean - ceded)
+        return self._position(premium, premium - ceded, capital, ceded)
 
     def _split(self, treaty: Treaty) -> Split:
         if treaty not in self._splits:
@@ -211,13 +253,13 @@ class CostProblem(Value):
         return {}
 
     @cached_property
-    def _totals(self) -> NetTotals:
-        return NetTotals(self.compound, self.level, self.accuracy)
+    def _linear_price(self) -> LinearPrice | None:
+        return linear_price(self.principle)
 
     @cached_property
-    def _mean(self) -> float:
-        return self.compound.mean()
+    def _layers(self) -> Layers:
+        return CompoundLayers(self.compound, self.level, self.accuracy)
 
     def _position(self, premium: float, margin: float, capital: float, ceded: float) -> Position:
         cost = margin + self.cost_of_capital * capital
-        return Position(*map(float, (premium, margin, capital, cost, ceded / self._mean)))
+        return Position(*map(float, (premium, margin, capital, cost, ceded / self.mean)))

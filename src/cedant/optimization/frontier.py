@@ -77,7 +77,7 @@ class Frontier(Value):
     def _constrained(self, bounded: str, bound: float, wanted: str) -> CostOptimum:
         held, sought = Position._fields.index(bounded), Position._fields.index(wanted)
         # The margin keeps the full law's figure within the bound too.
-        aim = bound - (bounded == "capital") * 1e-4 * abs(bound + self._problem._mean)
+        aim = bound - (bounded == "capital") * 1e-4 * abs(bound + self._problem.mean)
         allowed = self._figures[..., held] <= aim
         choices = [(self.uninsured[sought], 0.0, 0.0, False)] * (self.uninsured[held] <= bound)
         for column, limit in enumerate(self.limits):
@@ -133,7 +133,7 @@ def measure_layers(problem: CostProblem, retentions: Floats, limits: Floats) -> 
     rows = []
     with progress("Pricing layers", len(retentions)) as show:
         for retention in retentions:
-            rows.append([problem.estimate(retention, limit) for limit in limits])
+            rows.append(problem.estimates(retention, limits))
             show(len(rows))
     figures = read_only(np.array(rows))
     return Frontier(

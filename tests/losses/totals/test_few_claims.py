@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cedant as ce
-from cedant.optimization.net_totals import NetTotals
+from cedant.optimization.estimates.net_totals import NetTotals
 from helpers import close
 
 VALUES = np.sort(np.random.default_rng(0).lognormal(10, 1, 10))

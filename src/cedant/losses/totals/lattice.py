@@ -93,8 +93,9 @@ def by_fft(terms: Sequence[Discretized], first: int, noise: float = 0.0) -> tupl
     for count, beyond, missing, blurs in terms:
         fine, coarse = circles[0].transform(beyond).view(float), np.empty(size + 2)
         halve_transform(fine, points[0], coarse)
-        for cells, z, blur, exponent in zip((fine, coarse), points, blurs, exponents, strict=True):
-            add_claims(cells, z, count.mean, count.contagion, missing, blur, exponent)
+        shared, positive = (count.mean, count.contagion, missing), beyond[0]
+        add_claims(fine, points[0], *shared, positive, blurs[0], exponents[0])
+        add_claims(coarse, points[1], *shared, (positive + beyond[1]) / 2, blurs[1], exponents[1])
         if missing:
             log_whole += count._log_pgf(-missing)
 
