@@ -14,7 +14,10 @@ from cedant.errors import InputError, MomentError
 from cedant.losses.base import Loss, require_mean
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.counts import MOST_CLAIMS
+from cedant.losses.years.sources import has_claims
+from cedant.losses.years.table import YearTable
 from cedant.optimization.estimates.layers import CompoundLayers, Layers
+from cedant.optimization.estimates.years import TableLayers
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.search import Ends, best_layer_near
 from cedant.treaties.annual import split
@@ -116,7 +119,9 @@ class CostProblem(Value):
         cls, compound: Loss, principle: Pricing, level: float, cost_of_capital: float
     ) -> "CostProblem":
         """Check a user's arguments."""
-        require_kind("compound", compound, Compound, "for example Compound(Poisson(100), loss)")
+        if not (isinstance(compound, Loss) and has_claims(compound)):
+            remedy = "for example Compound(Poisson(100), loss), a YearTable or a Portfolio"
+            require_kind("compound", compound, Compound, remedy)
         if isinstance(compound, Compound) and compound.count.mean > MOST_CLAIMS:
             raise InputError(
                 f"layers are compared for up to {MOST_CLAIMS:,.0f} claims a year, not "
@@ -146,6 +151,10 @@ class CostProblem(Value):
             premium, margin, outgo.value_at_risk(self.level) - outgo.mean(), ceded
         )
 
+    def uninsured(self) -> Position:
+        """Return the figures with no cover, as ``estimate`` would."""
+        return self._estimate(self._layers.least_retention, 0.0, 0.0)
+
     def estimate(self, retention: float, limit: float) -> Position:
         """Return a plain layer's figures quickly."""
         return self.estimates(retention, np.array([limit], dtype=float))[0]
@@ -159,7 +168,9 @@ class CostProblem(Value):
     def cheapest(self, near: Ends | None = None) -> ExcessOfLoss:
         """Search from a scan of layers; or, roughly, from a short one and a layer ``near`` it."""
         layers = self._layers
-        effort = _ROUGH if near else _USUAL if isinstance(layers, CompoundLayers) else _RUGGED
+        effort = _USUAL if isinstance(layers, CompoundLayers) else _RUGGED
+        if near:
+            effort = _ROUGH
         ground, top = layers.least_retention, layers.claim.support()[1]
         retentions, limits = (axis.tolist() for axis in self.axes(effort.retentions, effort.limits))
         # Costs are a tie if they differ by less than the VaR's likely error, a third of its bound.
@@ -219,7 +230,9 @@ class CostProblem(Value):
         widest = min(_WIDEST_LIMIT * rare, claim.support()[1])
         return (
             np.maximum(np.geomspace(middling, _HIGHEST_RETENTION * rare, retentions), ground),
-            np.geomspace(widest * (_NARROWEST_LIMIT if limits > 1 else _ONLY_LIMIT), widest, limits),
+            np.geomspace(
+                widest * (_NARROWEST_LIMIT if limits > 1 else _ONLY_LIMIT), widest, limits
+            ),
         )
 
     def _boundary(self, treaty: ExcessOfLoss) -> str | None:
@@ -258,7 +271,14 @@ class CostProblem(Value):
 
     @cached_property
     def _layers(self) -> Layers:
-        return CompoundLayers(self.compound, self.level, self.accuracy)
+        if isinstance(self.compound, Compound):
+            return CompoundLayers(self.compound, self.level, self.accuracy)
+        if isinstance(self.compound, YearTable):
+            return TableLayers(self.compound, self.level)
+        raise InputError(
+            f"layers are searched on a Compound or on a table of years, not on {self.compound!r}; "
+            "simulate it as Portfolio({'all': loss})"
+        )
 
     def _position(self, premium: float, margin: float, capital: float, ceded: float) -> Position:
         cost = margin + self.cost_of_capital * capital

@@ -12,13 +12,18 @@ from cedant._checks import FINITE, NON_NEGATIVE, UP_TO_INFINITY
 from cedant._display import Value
 from cedant._progress import progress
 from cedant.errors import InputError
-from cedant.losses.totals.compound import Compound
+from cedant.losses.base import Loss
 from cedant.optimization.cost import NO_COVER, CostOptimum, CostProblem, Position
-from cedant.treaties.splits import Pricing
+from cedant.treaties.prices import Pricing
 from cedant.treaties.terms import ExcessOfLoss, Treaty
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The retentions and the limits of a frontier, unless they are given.
+_STEPS = 20
+# So many halvings bring two neighbouring retentions within the accuracy of the figures.
+_HALVINGS = 16
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,13 +33,9 @@ class Frontier(Value):
     retentions: Floats
     limits: Floats
     uninsured: Position
-    _figures: Floats
+    #: The positions, as [retention, limit, field].
+    figures: Floats
     _problem: CostProblem
-
-    @property
-    def figures(self) -> Floats:
-        """The layers' positions, as [retention, limit, field of a position]."""
-        return self._figures
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -43,7 +44,8 @@ class Frontier(Value):
         import pandas as pd
 
         table = pd.DataFrame(
-            [self.uninsured, *self._figures.reshape(-1, 5)], columns=Position._fields
+            [self.uninsured, *self.figures.reshape(-1, len(Position._fields))],
+            columns=Position._fields,
         )
         table.insert(0, "retention", np.append(0, np.repeat(self.retentions, len(self.limits))))
         table.insert(1, "limit", np.append(0, np.tile(self.limits, len(self.retentions))))
@@ -72,23 +74,26 @@ class Frontier(Value):
         return f"Frontier({len(self.retentions)} retentions by {len(self.limits)} limits)"
 
     def _summary(self) -> dict[str, object]:
-        return {"layers": self._figures[..., 0].size, "uninsured capital": self.uninsured.capital}
+        return {"layers": self.figures[..., 0].size, "uninsured capital": self.uninsured.capital}
 
     def _constrained(self, bounded: str, bound: float, wanted: str) -> CostOptimum:
         held, sought = Position._fields.index(bounded), Position._fields.index(wanted)
-        # The margin keeps the full law's figure within the bound too.
-        aim = bound - (bounded == "capital") * 1e-4 * abs(bound + self._problem.mean)
-        allowed = self._figures[..., held] <= aim
-        choices = [(self.uninsured[sought], 0.0, 0.0, False)] * (self.uninsured[held] <= bound)
+        aim = bound
+        if bounded == "capital":  # which the full law's figure must meet too
+            aim -= self._problem.accuracy * abs(bound + self._problem.mean)
+        allowed = self.figures[..., held] <= aim
+        choices = []
+        if self.uninsured[held] <= bound:
+            choices.append((self.uninsured[sought], 0.0, 0.0, False))
         for column, limit in enumerate(self.limits):
             fits = allowed[:, column]
             choices += [
-                (self._figures[row, column, sought], self.retentions[row], limit, False)
+                (self.figures[row, column, sought], self.retentions[row], limit, False)
                 for row in np.flatnonzero(fits)
             ]
             for row in np.flatnonzero(fits[:-1] != fits[1:]):
                 inside, outside = self.retentions[[row, row + 1] if fits[row] else [row + 1, row]]
-                for _ in range(16):
+                for _ in range(_HALVINGS):
                     middle = (inside + outside) / 2
                     met = self._problem.estimate(middle, limit)[held] <= aim
                     inside, outside = (middle, outside) if met else (inside, middle)
@@ -96,7 +101,7 @@ class Frontier(Value):
         if not choices:
             raise InputError(
                 f"no layer on this grid brings the capital down to {bound:.7g}; the least is "
-                f"{self._figures[..., held].min():.7g}, so add lower retentions or wider limits"
+                f"{self.figures[..., held].min():.7g}, so add lower retentions or wider limits"
             )
         _, retention, limit, binds = min(choices)
         treaty = ExcessOfLoss(retention=retention, limit=limit) if limit else NO_COVER
@@ -105,7 +110,7 @@ class Frontier(Value):
 
 
 def efficient_frontier(
-    compound: Compound,
+    compound: Loss,
     *,
     principle: Pricing,
     level: float = 0.995,
@@ -118,7 +123,7 @@ def efficient_frontier(
     The figures are those of ``minimize_cost``. A limit may be ``inf``.
     """
     problem = CostProblem.checked(compound, principle, level, cost_of_capital)
-    usual = problem.axes(20, 20)
+    usual = problem.axes(_STEPS, _STEPS)
     retentions = np.unique(
         usual[0] if retentions is None else NON_NEGATIVE.array("retentions", retentions)
     )
@@ -136,6 +141,4 @@ def measure_layers(problem: CostProblem, retentions: Floats, limits: Floats) -> 
             rows.append(problem.estimates(retention, limits))
             show(len(rows))
     figures = read_only(np.array(rows))
-    return Frontier(
-        read_only(retentions), read_only(limits), problem.estimate(0, 0), figures, problem
-    )
+    return Frontier(read_only(retentions), read_only(limits), problem.uninsured(), figures, problem)

@@ -21,6 +21,7 @@ from cedant.losses.combined.mixture import Mixture
 from cedant.losses.combined.simulated import Simulated, sample
 from cedant.losses.combined.tabulated import Tabulated
 from cedant.losses.families.normal import Normal
+from cedant.losses.totals.aggregate_terms import LayerTotal
 from cedant.losses.totals.counts import Count
 from cedant.losses.totals.enumeration import list_totals
 from cedant.losses.totals.largest import largest_of
@@ -162,6 +163,21 @@ class Compound(Delegate):
         # The table holds one minus this, which has no digits left of a tiny chance of no loss.
         least = np.where(x >= 0, self._nothing, 0)
         return np.where(x == 0, least, np.maximum(super()._cdf(x), least))
+
+    @cached_property
+    def _layer_total(self) -> LayerTotal | None:
+        chooses_lattice = self.method == "fft" and self.step is None
+        return LayerTotal.of(self.count, self.severity) if chooses_lattice else None
+
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
+        if order > 1 or sign < 0 or self._layer_total is None:
+            return super()._layer_moments(start, width, order, sign, tolerance)
+        means = self._layer_total.band_means(start, width)
+        if (rest := np.isnan(means)).any():
+            means[rest] = super()._layer_moments(start[rest], width[rest], 1, sign, tolerance)[0]
+        return means[None]
 
     def _limited(self, x: Floats, order: float) -> Floats:
         if not self._is_sum:

@@ -11,8 +11,10 @@ from cedant.losses.totals.discretization import common_step
 
 #: So many sums are sorted in a tenth of a second.
 MOST_SUMS = 2**20
-# Beyond so many claims even two values have too many totals, or lie on a short lattice.
-_MOST_CLAIMS, _SHORT_LATTICE = 64, 2**16
+#: Beyond so many claims, even a few values have too many totals to list.
+MOST_LISTED = 64
+# A lattice of fewer points than this is quicker than a list, and as exact if it holds every value.
+_SHORT_LATTICE = 2**16
 # Chances that add up to 1 within this leave no continuous part.
 _ALL_ATOMS = 1e-12
 # The same claims added in another order round differently by this much, and are still one total.
@@ -26,7 +28,7 @@ def list_totals(count: Count, severity: Loss) -> Empirical | None:
     as round levels often do, that would move the quantile across a whole gap to the next value.
     ``count`` is of Panjer's class.
     """
-    if (claims := count._most()) > _MOST_CLAIMS:
+    if (claims := count._most()) > MOST_LISTED:
         return None
     atoms = severity._atoms()
     if not atoms.size or atoms[0] < 0 or atoms[-1] <= 0:

@@ -1,0 +1,3 @@
+"""Where ``NetTotals`` is still imported from."""
+
+from cedant.optimization.estimates.net_totals import NetTotals as NetTotals
