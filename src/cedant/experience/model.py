@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -14,8 +15,7 @@ from cedant.claims.listing import Claims
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.experience.history.counts import Frequency, steady
 from cedant.experience.history.result import AsIf
-from cedant.experience.prediction import intervals
-from cedant.experience.prediction.intervals import Interval
+from cedant.experience.prediction.intervals import MOST_CONFIDENCE, Interval, Intervals
 from cedant.experience.prediction.outlook import Outlook, outlook_for
 from cedant.experience.prediction.record import Basis as Basis
 from cedant.experience.prediction.record import Record, record_of
@@ -52,13 +52,13 @@ class AnnualModel(Value):
     max_claim: float | None
     #: The as-if history that was modelled, if any.
     history: AsIf | None = None
+    #: The unlisted claims that were added to ``total``, and the law of a year without them.
     small_claims: SmallClaims | None = None
+    listed: Compound | None = None
     #: What the model assumed, in plain sentences. Those of the history are not repeated.
     notes: tuple[str, ...] = ()
     #: The scenarios behind a predictive model, and None for a best fit.
     outlook: Outlook | None = None
-    #: The number of listed losses, where ``total`` counts small claims too.
-    _listed_count: Count | None = None
 
     @property
     def predictive(self) -> bool:
@@ -68,7 +68,7 @@ class AnnualModel(Value):
     @property
     def count(self) -> Count:
         """The number of listed losses a year: that of ``total``, without any small claims."""
-        return self._listed_count or self.total.count
+        return self.total.count if self.listed is None else self.listed.count
 
     @property
     def complete_above(self) -> float | None:
@@ -98,9 +98,8 @@ class AnnualModel(Value):
 
     def recovery_interval(self, treaty: Treaty, *, confidence: float = 0.9) -> Interval:
         """Return a treaty's expected recovery in a predictive model, with its interval."""
-        outlook, confidence = self._outlook("intervals"), _confidence(confidence)
         self._require_complete(treaty)
-        return intervals.recovery_interval(outlook, treaty, confidence)
+        return self._intervals.recovery(treaty, _confidence(confidence))
 
     def capital_interval(
         self, treaty: Treaty | None = None, *, level: float = 0.995, confidence: float = 0.9
@@ -108,13 +107,12 @@ class AnnualModel(Value):
         """Return the VaR less the mean, gross or net of a treaty, with its interval.
 
         The estimate is the capital to hold, doubt included. The interval is for the capital that
-        would do if the true law were known, so the estimate lies in its upper part.
+        would do if the true law were known, so the estimate need not lie in its middle.
         """
-        outlook, confidence = self._outlook("intervals"), _confidence(confidence)
         if treaty is not None:
             self._require_complete(treaty)
         level = OPEN_FRACTION.number("level", level)
-        return intervals.capital_interval(outlook, treaty, level, confidence)
+        return self._intervals.capital(treaty, level, _confidence(confidence))
 
     def intervals(
         self, treaty: Treaty | None = None, *, level: float = 0.995, confidence: float = 0.9
@@ -123,18 +121,20 @@ class AnnualModel(Value):
 
         They take in the doubt about the family, the threshold, the parameters and the count.
         """
-        outlook, confidence = self._outlook("intervals"), _confidence(confidence)
-        rates = [count.mean for count, _ in outlook.scenarios]
-        means = [total.mean() for total in outlook.scenario_totals]
+        confidence = _confidence(confidence)
         rows = {
-            "claims_per_year": intervals.interval(self.count.mean, rates, confidence),
-            "mean": intervals.interval(self.total.mean(), means, confidence),
+            "claims_per_year": self._intervals.claims(confidence),
+            "mean": self._intervals.mean(confidence),
             "capital": self.capital_interval(level=level, confidence=confidence),
         }
         if treaty is not None:
             rows["recovery"] = self.recovery_interval(treaty, confidence=confidence)
             rows["net_capital"] = self.capital_interval(treaty, level=level, confidence=confidence)
         return pd.DataFrame(list(rows.values()), list(rows))
+
+    @cached_property
+    def _intervals(self) -> Intervals:
+        return Intervals(self.total, self._outlook("intervals"))
 
     def _outlook(self, what: str) -> Outlook:
         if self.outlook is None:
@@ -164,10 +164,10 @@ class AnnualModel(Value):
 
 def _confidence(confidence: float) -> float:
     confidence = OPEN_FRACTION.number("confidence", confidence)
-    if confidence > intervals.MOST_CONFIDENCE:
+    if confidence > MOST_CONFIDENCE:
         raise InputError(
             f"confidence ({confidence:g}) is more than the scenarios can resolve; ask for "
-            f"{intervals.MOST_CONFIDENCE:g} at most"
+            f"{MOST_CONFIDENCE:g} at most"
         )
     return confidence
 
@@ -213,15 +213,13 @@ def annual_model(
     outlook = tail = None
     if predictive:
         outlook = outlook_for(record, number, threshold, small)
-        count, total = outlook.count, outlook.total
+        count, severity = outlook.count, held_to(outlook.severity.loss, record.max_claim)
     else:
-        count = _best_count(number, counts, history)
-        if tail := _usable_tail(record, threshold):
-            total = year_of(count, tail.loss, record.max_claim, small)
-        else:
-            total = year_of(count, Empirical(record.losses), None, small)
+        count, tail = _best_count(number, counts, history), _usable_tail(record, threshold)
+        severity = held_to(tail.loss, record.max_claim) if tail else Empirical(record.losses)
+    listed = Compound(count, severity)
     return AnnualModel(
-        total=total,
+        total=listed if small is None else small.added_to(listed),
         per=record.per,
         losses=record.losses,
         censored=record.censored,
@@ -231,9 +229,9 @@ def annual_model(
         max_claim=record.max_claim,
         history=history,
         small_claims=small,
-        notes=record.notes,
+        listed=None if small is None else listed,
+        notes=record.notes if outlook is None else record.notes + outlook.notes,
         outlook=outlook,
-        _listed_count=count,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from cedant.fitting.sample import Tallies, Tally
 from cedant.losses.base import Loss
@@ -12,15 +13,25 @@ from cedant.losses.inner import atoms_of
 _FEWEST_AMOUNTS = 8
 _SMALLEST_PILE = 5
 # A pile is held against the amounts down to this share of it (from 500 to 200, among round
-# numbers), and against this many at least. Two of those may be other policies' limits.
+# numbers), and against this many at least. A few ties there may be other policies' limits, but
+# more are the heaps of rounding.
 _NEARBY, _NEIGHBOURS, _OTHER_LIMITS = 0.4, 6, 2
+# Costs or other policies may take a few claims past a limit: this share of the pile at most.
+_PASSING = 0.25
+# With the amount before it below this share, the rounding may be to one digit, under which 10
+# draws five times the claims of 9.
+_COARSE = 0.91
 
 _FEWEST_TO_SEE_A_START = 40
 # The smallest claims are packed if they spread less than this many times as far as the next as
 # many. A density that fades towards the start gives 2 to 5, and one that is cut off about 1.
-_PACKED = 1.7
+_PACKED = 1.6
+# The very first so many must also lie no more than this many times as thinly as that group.
+_VERY_FIRST, _THINNER = 8, 2.0
 # With this many claims expected below the smallest, finding none has a chance of 1 in 1,000.
 _MISSING = 7
+# A lognormal law must miss this many too, or the fault lies with the family that was fitted.
+_MISSING_ANYWAY = 4
 
 
 def doubts_about(data: Tallies, fitted: Loss) -> list[str]:
@@ -34,18 +45,17 @@ def piled_at_a_limit(data: Tallies, fitted: Loss | None = None) -> str:
     amounts, counts = data.exact
     limits, censored = data.censored
     larger = counts.sum() - np.cumsum(counts)
-    for at in np.flatnonzero(counts >= np.maximum(larger, _SMALLEST_PILE))[::-1]:
+    for at in np.flatnonzero((counts >= _SMALLEST_PILE) & (larger <= _PASSING * counts))[::-1]:
         amount, pile = amounts[at], counts[at]
-        if (
-            at < _FEWEST_AMOUNTS
-            or amount <= 0
-            or pile < larger[at] + censored[limits > amount].sum()
-        ):
+        passing = larger[at] + censored[limits > amount].sum()
+        if at < _FEWEST_AMOUNTS or amount <= 0 or passing > _PASSING * pile:
             continue
         if fitted is not None and amount in atoms_of(fitted):
             continue
-        first = min(int(amounts.searchsorted(_NEARBY * amount)), at - _NEIGHBOURS)
-        heap = np.sort(counts[first:at])[-1 - _OTHER_LIMITS]
+        nearby = counts[min(int(amounts.searchsorted(_NEARBY * amount)), at - _NEIGHBOURS) : at]
+        heap = nearby.max() if np.count_nonzero(nearby > 1) > _OTHER_LIMITS else 1
+        if amounts[at - 1] < _COARSE * amount:
+            heap *= 2
         # A rounder number draws a few times its neighbours' claims, and chance adds some.
         if pile >= 3 * heap + 2 * math.sqrt(heap):
             return (
@@ -67,10 +77,7 @@ def begins_abruptly(data: Tallies, fitted: Loss) -> str:
     # Rounded amounts stand for those up to a step below them.
     if least <= 0 or data.size * fitted.cdf(least - step) < _MISSING:
         return ""
-    low, middle, high, packed = _first_claims(data.exact)
-    # Claims as dense as the smallest would have to fill some of the room down to 0.
-    room = (least - 2 * step) / (middle - low) * packed
-    if middle - low > _PACKED * (high - middle) or room < _MISSING:
+    if not _sets_in_at_full_density(data.exact) or _lognormal_below(data.exact) < _MISSING_ANYWAY:
         return ""
     return (
         f"the claims begin abruptly at {least:,.6g}, as if smaller ones were not reported, which "
@@ -78,11 +85,23 @@ def begins_abruptly(data: Tallies, fitted: Loss) -> str:
     )
 
 
-def _first_claims(exact: Tally) -> tuple[float, float, float, float]:
-    """Return the amounts that enclose the smallest claims and the next as many, and how many."""
+def _lognormal_below(exact: Tally) -> float:
+    """Return how many claims a lognormal fit expects below the smallest."""
+    logs = np.log(exact.amounts)
+    logs -= np.average(logs, weights=exact.counts)
+    return exact.total * special.ndtr(logs[0] / np.sqrt(np.average(logs**2, weights=exact.counts)))
+
+
+def _sets_in_at_full_density(exact: Tally) -> bool:
     amounts, counts = exact
-    packed = min(exact.total / 4, max(50, math.sqrt(exact.total)))
+    group = min(exact.total / 4, max(50, math.sqrt(exact.total)))
     # Tied claims are spread between the midpoints on either side.
-    edges = np.append(1.5 * amounts[0] - amounts[1] / 2, (amounts[:-1] + amounts[1:]) / 2)
-    low, middle, high = np.interp([0, packed, 2 * packed], np.cumsum(counts) - counts, edges)
-    return low, middle, high, packed
+    step = amounts[1] - amounts[0]
+    edges = np.append(amounts[0] - step / 2, (amounts[:-1] + amounts[1:]) / 2)
+    ranks = [_VERY_FIRST, group, 2 * group]
+    first, smallest, following = np.interp(ranks, np.cumsum(counts) - counts, edges) - edges[0]
+    packed = smallest <= _PACKED * (following - smallest)
+    from_the_first = first / _VERY_FIRST <= _THINNER * smallest / group
+    # Claims as dense as these would have to fill some of the room down to 0.
+    room = (amounts[0] - 2 * step) / smallest * group
+    return bool(packed and from_the_first and room >= _MISSING)

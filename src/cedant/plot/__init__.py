@@ -5,6 +5,7 @@ from cedant.plot.fits import hill, mean_excess, qq, tail_fit
 from cedant.plot.history import history
 from cedant.plot.layers import correlation_surface, exposure_curve, exposure_curves
 from cedant.plot.market import market_line, program_frontier
+from cedant.plot.predictive import tail_band
 from cedant.plot.series import costs, forecast, parameters, shares, totals
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "ruin_curves",
     "shares",
     "surplus_paths",
+    "tail_band",
     "tail_fit",
     "totals",
 ]

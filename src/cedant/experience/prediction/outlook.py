@@ -23,8 +23,9 @@ from cedant.losses.totals.counts import Binomial, Count
 # Multiples of these fall evenly, and without a pattern in common, between 0 and 1. They pair each
 # scenario's tail with a level for the claims below it, for the rate and for the dispersion.
 _IRRATIONALS = np.array([(math.sqrt(5) - 1) / 2, math.sqrt(2), math.sqrt(3)])
-# A warning is due if most of the mean lies beyond the claim that comes once in so many years.
-_REMOTE_YEARS = 1000
+# The share of the mean that lies beyond the claim of once in so many years gets a note from the
+# first of these on, and a warning from the second.
+_REMOTE_YEARS, _NOTED_SHARE, _WARNED_SHARE = 1000, 0.1, 0.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -37,11 +38,7 @@ class Outlook(Value):
     count: Count
     max_claim: float | None
     small_claims: SmallClaims | None
-
-    @cached_property
-    def total(self) -> Compound:
-        """The predictive law of the year."""
-        return year_of(self.count, self.severity.loss, self.max_claim, self.small_claims)
+    notes: tuple[str, ...]
 
     @cached_property
     def scenarios(self) -> list[tuple[Count, Loss]]:
@@ -73,14 +70,13 @@ def outlook_for(
 ) -> Outlook:
     """Fit the predictive model."""
     severity = predictive_severity(record.observed(), threshold, record.floor)
-    if record.max_claim is None:
-        _check_mean(severity.loss, number.mean)
     return Outlook(
         severity=severity,
         number=number,
         count=_widened(number, _doubt_of_the_mean(record.losses, number.mean)),
         max_claim=record.max_claim,
         small_claims=small,
+        notes=_remarks_on_the_mean(severity.loss, number.mean) if record.max_claim is None else (),
     )
 
 
@@ -105,12 +101,18 @@ def _widened(number: Count | Frequency, doubt: float) -> Count:
     return number if mean == 1 else Binomial(n=periods, p=mean / periods)
 
 
-def _check_mean(severity: Loss, per_year: float) -> None:
-    remote = severity.isf(min(1 / (_REMOTE_YEARS * per_year), 0.5))
-    if severity.limited_moment(remote) < severity.mean() / 2:
+def _remarks_on_the_mean(severity: Loss, per_year: float) -> tuple[str, ...]:
+    """Say so if losses that no listing could show make much of the mean."""
+    remote = severity.isf(min(1 / (_REMOTE_YEARS * per_year), severity.sf(0) / 2))
+    share = 1 - severity.limited_moment(remote) / severity.mean()
+    rarity = f"losses rarer than once in {_REMOTE_YEARS:,} years"
+    remedy = f"state the largest possible loss with {option('max_claim')}"
+    if share > _WARNED_SHARE:
         warn(
-            "the tail is so heavy that most of the mean comes from losses rarer than once in "
-            f"{_REMOTE_YEARS:,} years, so the mean and the capital are unreliable; state the "
-            f"largest possible loss with {option('max_claim')}",
+            f"the tail is so heavy that most of the mean comes from {rarity}, so the mean and the "
+            f"capital are unreliable; {remedy}",
             FitWarning,
         )
+    elif share > _NOTED_SHARE:
+        return (f"{share:.0%} of the expected total comes from {rarity}; if you can, {remedy}.",)
+    return ()

@@ -15,7 +15,7 @@ from cedant.losses.combined.spliced import Spliced
 from cedant.losses.families.piecewise import PiecewisePareto
 
 #: How many equally likely laws stand for the posterior.
-SCENARIOS = 120
+SCENARIOS = 80
 # A tail is followed down to the chance exp(-30), and keeps its last slope from there, or this one
 # if that is steeper, so that it has a mean.
 _DEEPEST, _LEAST_INDEX = 30.0, 1.02

@@ -14,9 +14,9 @@ ENOUGH_CLAIMS, FEWEST_CLAIMS = 15, 7
 # The share of the claims that each threshold leaves in the tail. The very smallest claims follow
 # rules of their own, and are never in it.
 _SHARES = np.array([0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02])
-# The shares are of this many claims at most. More would only pin down, ever more firmly, a family
-# that suits the ordinary claims.
-_MOST_CLAIMS = 5000
+# The shares are of this many claims at most. No family suits real claims over a wider range, and
+# the many ordinary ones would outvote the few large ones that the tail is for.
+_MOST_CLAIMS = 1000
 # The uncensored claims that a higher threshold must leave, and that any must.
 _FEWEST_ABOVE_A_HIGHER, _FEWEST_ABOVE = 20, 5
 # Weights that add up to whole claims do so only to rounding.

@@ -37,6 +37,11 @@ class PiecewisePareto(ByHazard):
     def _summary(self) -> dict[str, object]:
         return {"pieces": len(self.amounts), "smallest": self._end(-1), "mean": self.mean()}
 
+    def mean(self) -> float:
+        pieces = self._in_a_piece(self.amounts[:-1], np.diff(self.amounts), 1, +1)
+        beyond = math.exp(-self.hazards[-1]) * (self._last.mean() - self.amounts[-1])
+        return float(self.amounts[0] + pieces.sum() + beyond)
+
     @cached_property
     def _spans(self) -> Floats:
         return np.log1p(np.diff(self.amounts) / self.amounts[:-1])
