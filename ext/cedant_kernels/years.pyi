@@ -1,23 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def settle(
-    starts: NDArray[np.int64],
-    amount: NDArray[np.float64],
-    line: NDArray[np.int16],
-    joined: NDArray[np.uint8],
-    totals: NDArray[np.float64],
-    covers: NDArray[np.float64],
-    applies: NDArray[np.uint8],
-    watched: NDArray[np.uint8],
-    floor: float,
-    work: NDArray[np.float64],
-    reaching: NDArray[np.int64],
-    net: NDArray[np.float64],
-    paid: NDArray[np.float64],
-    watch: NDArray[np.float64],
-    watch_rows: NDArray[np.float64],
-) -> bool: ...
 def add_up(
     starts: NDArray[np.int64],
     amount: NDArray[np.float64],
@@ -45,4 +28,10 @@ def interleave(
     joined: NDArray[np.uint8],
     uniform: NDArray[np.float32],
     order: NDArray[np.int64],
+) -> None: ...
+def read_quantiles(
+    chance: NDArray[np.float64],
+    cells: NDArray[np.float64],
+    amount: NDArray[np.float64],
+    cell: NDArray[np.int32],
 ) -> None: ...

@@ -7,6 +7,7 @@ from scipy import stats
 
 import cedant as ce
 from cedant.losses.combined.conditioned import condition
+from cedant.losses.families.piecewise import PiecewisePareto
 
 SAMPLE = np.random.default_rng(2).lognormal(0.5, 0.8, 400)
 JUMPS = {"up_rate": 0.4, "down_rate": 0.3, "up_shape": 6, "down_shape": 4}
@@ -37,6 +38,14 @@ def year(u):
 
 def layer(u, **terms):
     return ce.ExcessOfLoss(retention=2 * u, limit=3 * u, **terms)
+
+
+def table(u):
+    rng = np.random.default_rng(1)
+    rows = {"line": rng.choice(["a", "b"], 900), "event": rng.integers(6, size=900)}
+    return ce.YearTable(
+        rng.integers(400, size=900), u * rng.gamma(2, size=900), n_years=400, **rows
+    )
 
 
 def reverting(u, **jumps):
@@ -76,6 +85,9 @@ EXACT = {
     "bounded pareto": lambda u: ce.GeneralizedPareto(shape=-0.4, scale=2 * u, loc=u),
     "burr": lambda u: ce.Burr(shape=3, power=1.5, scale=4 * u),
     "loglogistic": lambda u: ce.Loglogistic(shape=4, scale=2 * u),
+    "piecewise pareto": lambda u: PiecewisePareto(
+        u * np.array([1.0, 1.5, 4, 9]), np.array([0, 0.3, 2.5, 5.5]), 4.5
+    ),
     "scipy": lambda u: ce.from_scipy(stats.invgauss(0.7, scale=3 * u)),
     "scipy, bounded": lambda u: ce.from_scipy(stats.beta(2, 3, loc=-u, scale=8 * u)),
     "sample": lambda u: ce.Empirical(u * SAMPLE),
@@ -104,6 +116,17 @@ EXACT = {
             COUNTS["negative binomial"].with_zero(0.3), EXACT["sample with ties"](u)
         ).largest
     ),
+    "table": table,
+    "largest of a table": lambda u: table(u).largest,
+    "retained of a table": lambda u: ce.split(table(u), TREATIES["programme"](u)).retained,
+    "portfolio": lambda u: ce.Portfolio(
+        {"claims": year(u), "table": table(u), "one loss": lomax(u)}, 0.3, n_years=800, workers=1
+    ),
+    "steadied years": lambda u: (
+        ce.split(
+            ce.Compound(COUNTS["poisson"], lomax(u)), TREATIES["aggregate terms"](u), n_paths=1000
+        ).retained._law
+    ),
     "no claims": lambda u: ce.Compound(ce.Poisson(mean=0), gamma(u)),
     "worst shortfall": lambda u: (
         surplus(u).simulate(horizon=2, n_paths=500, rng=1, workers=1).worst_shortfall
@@ -121,6 +144,11 @@ FITTED = {
     "fitted": lambda u: ce.fit(u * SAMPLE, ce.Weibull).loss,
     "fitted above a deductible": lambda u: (
         ce.fit(u * SAMPLE[SAMPLE > 1], ce.Lognormal, truncated_at=u).loss
+    ),
+    "predictive": lambda u: (
+        ce.annual_model(
+            ce.Claims(u * SAMPLE), claims_per_year=3, max_claim=50 * u, predictive=True
+        ).total.severity
     ),
     "fitted tail": lambda u: ce.fit_tail(u * SAMPLE, threshold=3 * u).loss,
 }
@@ -208,6 +236,7 @@ KINDS = [
     "binomial total, normal",
     "ceded of a claim, tower",
     "retained of a year, aggregate terms",
+    "table",
     "jumps",
     "return with jumps",
     "perturbed shortfall",

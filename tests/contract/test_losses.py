@@ -10,17 +10,20 @@ import numpy as np
 import pytest
 
 import cedant as ce
+from cedant.treaties.simulated import SimulatedSide
 from contract.catalogue import FITTED, LOSSES, UNITLESS, accuracy, build
 from contract.references import expectation, integrate, knots_of
 from helpers import close
 
+# The tables are short, to be quick.
+pytestmark = pytest.mark.filterwarnings("ignore:a return period of .* fewer than ten")
 every_loss = pytest.mark.parametrize("name", LOSSES)
 LEVELS = np.array([0.013, 0.1, 0.25, 0.5, 0.7, 0.9, 0.995, 0.9999])
 
 
 def is_simulated(loss):
     """Whether the law is a sample's, while the mean may be the model's."""
-    return hasattr(loss, "exact_mean")
+    return isinstance(loss, SimulatedSide)
 
 
 def test_every_class_of_loss_is_in_the_catalogue():
@@ -66,7 +69,7 @@ def test_moments_agree_with_quadrature(name):
     loss, tolerance = build(name), accuracy(name)
     mean = expectation(loss, lambda x: x, np.ones_like, tolerance)
     variance = expectation(loss, lambda x: (x - mean) ** 2, lambda x: 2 * (x - mean), tolerance)
-    error = 4 * loss.years.stderr if is_simulated(loss) else 0
+    error = 4 * loss._law.stderr if is_simulated(loss) else 0
     assert loss.mean() == pytest.approx(mean, rel=tolerance, abs=error)
     assert loss.moment(1) == close(loss.mean())
     assert loss.expect(lambda x: x) == close(mean, tolerance)

@@ -7,6 +7,7 @@ import pytest
 
 import cedant as ce
 from cedant import premiums
+from cedant.losses.inner import is_total
 from contract.catalogue import KINDS, accuracy, build
 from contract.references import claims_by_year, expectation
 from helpers import close
@@ -24,7 +25,7 @@ REFUSED = {
 
 
 def whole_layer(loss, retention, cap):
-    kind = ce.StopLoss if isinstance(loss, ce.Compound) else ce.ExcessOfLoss
+    kind = ce.StopLoss if is_total(loss) else ce.ExcessOfLoss
     return kind(retention=retention, cap=cap)
 
 

@@ -196,7 +196,8 @@ class AnnualSplit(Split):
     def _simulation(self) -> Simulation:
         n_paths = self._n_paths
         if n_paths is None:
-            n_paths = default_years(rows_per_year(self.loss, floors_of(self.treaty)) / _BATCHES)
+            rows = rows_per_year(self.loss, floors_of(self.treaty))
+            n_paths = default_years([self.loss], rows / _BATCHES)
         known = tuple(self._walk[1])
         return Simulation(self.loss, self.treaty, n_paths, self._seed, known, self._workers)
 

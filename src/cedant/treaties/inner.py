@@ -8,7 +8,8 @@ from collections.abc import Hashable
 from typing import TypeVar
 
 from cedant.losses.combined.sides import Slice
-from cedant.treaties.terms import Cover, Layer, QuotaShare, Single, Treaty
+from cedant.losses.years.settlement import Cover, Step
+from cedant.treaties.terms import Layer, QuotaShare, Single, Treaty
 
 _Single = TypeVar("_Single", bound=Single)
 _Treaty = TypeVar("_Treaty", bound=Treaty)
@@ -22,6 +23,11 @@ def stages_of(treaty: Treaty) -> tuple[tuple[Single, ...], ...]:
 def singles_of(treaty: Treaty) -> list[Single]:
     """Return the single treaties, stage after stage."""
     return treaty._singles()
+
+
+def steps_of(treaty: Treaty) -> list[Step]:
+    """Return the single treaties as the engine for years of losses takes them."""
+    return treaty._steps()
 
 
 def lone_slices(treaty: Treaty) -> tuple[Slice, ...]:

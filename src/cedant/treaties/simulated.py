@@ -149,7 +149,7 @@ class SimulatedSide(Listable):
     def largest(self) -> Loss:
         """The year's largest loss, before any stop loss. Its VaRs are the occurrence curve."""
         run = self.simulation
-        n_years = min(run.n_paths, default_years(self._rows_per_year(math.inf)))
+        n_years = min(run.n_paths, default_years([self], self._rows_per_year(math.inf)))
         years = self._list(
             math.inf, Run(n_years, draw_entropy(run.seed), run.workers, ENOUGH_FOR_LARGEST)
         )

@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,22 +24,10 @@ from cedant._display import Value, format_percent
 from cedant._warn import warn
 from cedant.errors import InputError, InputWarning
 from cedant.losses.combined.sides import Slice, fill_gaps, payment
+from cedant.losses.years.settlement import Basis, Cover, Step, paid_on_each
 
 # A loss ratio or a reinstatement's price of this much is surely meant in percent.
 _A_PERCENTAGE = 20
-
-
-class Cover(NamedTuple):
-    """Any single treaty as one layer on each claim, with terms on that layer's total.
-
-    The reinsurer pays ``share * min(max(total - deductible, 0), aggregate)``.
-    """
-
-    retention: float
-    limit: float
-    deductible: float
-    aggregate: float
-    share: float
 
 
 class Treaty(Value, ABC):
@@ -89,16 +77,13 @@ class Treaty(Value, ABC):
         Earlier claims use up aggregate deductibles and limits. A stop loss pays on a claim what
         that claim adds to its recovery.
         """
-        # The engine takes treaties apart, so its module imports this one.
-        from cedant.treaties.years import recoveries_by_claim
-
         claims = np.atleast_1d(NON_NEGATIVE.array("amounts", amounts))
         if claims.ndim > 1:
             raise InputError(
                 f"amounts must be a flat list of one year's claims, not of shape {claims.shape}; "
                 "for several years, split a YearTable"
             )
-        return recoveries_by_claim(self._on_one_line(), claims)
+        return paid_on_each(self._on_one_line()._steps(), claims)
 
     def _on_one_line(self) -> Self:
         """Return the treaty as it applies to amounts that are all of a line that it covers."""
@@ -120,6 +105,13 @@ class Treaty(Value, ABC):
 
     def _singles(self) -> list["Single"]:
         return [single for stage in self._stages() for single in stage]
+
+    def _steps(self) -> list[Step]:
+        return [
+            Step(single._cover, single._basis, place == 0, single.lines)
+            for stage in self._stages()
+            for place, single in enumerate(stage)
+        ]
 
     def _claim_slices(self) -> tuple[Slice, ...]:
         """Return the slices that apply to each claim, where there is no total."""
@@ -148,6 +140,7 @@ class Single(Treaty):
     """A treaty that is not made of others. ``lines`` are those given to ``on``, or None for all."""
 
     lines: tuple[Hashable, ...] | None = field(default=None, init=False, repr=False)
+    _basis: ClassVar[Basis]
 
     def __repr__(self) -> str:
         scope = "" if self.lines is None else f".on({', '.join(map(repr, self.lines))})"
@@ -260,6 +253,8 @@ class StopLoss(Layer):
     exhausts the layer, or ``limit``, or neither for unlimited cover.
     """
 
+    _basis = Basis.TOTAL
+
     @classmethod
     def from_loss_ratio(
         cls,
@@ -307,6 +302,7 @@ class ExcessOfLoss(Layer):
     aggregate_deductible: float
     aggregate_limit: float | None
     reinstatements: Literal["unlimited"] | tuple[float, ...]
+    _basis = Basis.EACH_LOSS
 
     def __init__(
         self,
@@ -365,6 +361,7 @@ class QuotaShare(Single):
     """The reinsurer pays the fraction ``ceded`` of every loss."""
 
     ceded: float
+    _basis = Basis.PROPORTION
 
     def __post_init__(self) -> None:
         check_fields(self, ceded=FRACTION)

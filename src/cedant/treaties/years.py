@@ -1,50 +1,23 @@
-"""The one engine that applies a treaty to years of losses, loss by loss."""
+"""Applying a treaty to years of losses."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cedant._arrays import Floats
-from cedant._progress import progress
-from cedant._workers import Workers, run_in_order
+from cedant._workers import Workers
 from cedant.errors import InputError
 from cedant.losses.years.rows import Years
-from cedant.losses.years.sampled import lowest
-from cedant.treaties.inner import cover_of, market_name, singles_of, stages_of
+from cedant.losses.years.settlement import Settlement, run_steps
+from cedant.treaties.inner import cover_of, market_name, singles_of, stages_of, steps_of
 from cedant.treaties.programs import require_placed_once
 from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss, Treaty
-from cedant_kernels import years as kernels
 
 #: Single treaties, by their place in a programme. None stands for what they all leave.
 Party: TypeAlias = tuple[int, ...] | None
-# The kernel's kinds of cover.
-_EACH_LOSS, _QUOTA_SHARE, _STOP_LOSS = range(3)
-
-
-class Settlement(NamedTuple):
-    """What a treaty does to each year. A part that was not asked for is empty."""
-
-    #: What the insurer is left with, as [line, year].
-    net: Floats
-    #: What each single treaty pays, as [single, year].
-    paid: Floats
-    #: What the watched treaties pay, as [line, year], and on each row that reaches a layer.
-    watched: Floats
-    watched_rows: Floats
-
-
-class _Programme(NamedTuple):
-    """A treaty as the kernel takes it."""
-
-    covers: Floats
-    applies: NDArray[np.uint8]
-    watched: NDArray[np.uint8]
-    floor: float
 
 
 def floors_of(treaty: Treaty) -> dict[Hashable, float]:
@@ -78,11 +51,15 @@ def settle(
 ) -> Settlement:
     """Apply ``treaty`` to years that have a row for every loss above its ``floors_of``."""
     require_applicable(years, treaty)
-    # A quota share pays on every row, whether or not it reaches a layer.
-    floor = -math.inf if by_row else lowest(floors_of(treaty))
-    programme = _programme(years, stages_of(treaty), watch, floor)
-    settlement, overpaid = _run(years, programme, workers, by_single, by_row)
-    if overpaid:
+    settlement = run_steps(
+        years,
+        steps_of(treaty),
+        workers=workers,
+        by_cover=by_single,
+        watch=watch or (),
+        by_row=by_row,
+    )
+    if settlement.overpaid:
         raise InputError(
             f"{treaty!r} would recover more than was lost, since layers on a line and on several "
             "lines pay for the same loss; put them in a Program, so that one inures to the other"
@@ -94,8 +71,10 @@ def layer_recoveries(years: Years, layers: Sequence[Single], workers: Workers = 
     """Return what each treaty would pay if it were the only one, as [treaty, year]."""
     if not layers:
         return np.empty((0, years.n_years))
-    floor = min(lowest(floors_of(layer)) for layer in layers)
-    return _run(years, _programme(years, [layers], None, floor), workers, True, False)[0].paid
+    # From the lowest up, each layer has fewer losses to look at.
+    order = np.argsort([cover_of(layer).retention for layer in layers], kind="stable")
+    steps = [steps_of(layers[place])[0]._replace(inures=place == order[0]) for place in order]
+    return run_steps(years, steps, workers=workers).paid[order.argsort()]
 
 
 def side_of(years: Years, treaty: Treaty, party: Party, workers: Workers) -> Years:
@@ -125,16 +104,6 @@ def recoveries_in_year(
     return settle(year, treaty).paid[:, 0].tolist()
 
 
-def recoveries_by_claim(treaty: Treaty, claims: Floats) -> Floats:
-    """Return what the treaty pays on each of one year's claims."""
-    # So far in a year, a stop loss has paid what a layer on whole claims would under its terms.
-    year, stages = Years.of([len(claims)], claims), stages_of(treaty)
-    programme = _programme(year, stages, tuple(range(len(singles_of(treaty)))), -math.inf)
-    programme.covers[programme.covers[:, 0] == _STOP_LOSS, 0] = _EACH_LOSS
-    require_applicable(year, treaty)
-    return _run(year, programme, 1, False, True)[0].watched_rows
-
-
 def require_applicable(years: Years, treaty: Treaty) -> None:
     """Refuse unknown lines, a slice that is placed twice, and a layer after a stop loss."""
     totalled = np.zeros(len(years.totals), dtype=bool)
@@ -156,65 +125,3 @@ def refuse_layer_after_stop_loss(layer: Single) -> None:
         "a stop loss leaves a total and no claims, so an excess of loss cannot follow it, as "
         f"{market_name(layer)} does; put the stop loss last"
     )
-
-
-def _programme(
-    years: Years, stages: Sequence[Sequence[Single]], watch: Party, floor: float
-) -> _Programme:
-    covers = [
-        (_kind(single), place == 0, *cover_of(single))
-        for stage in stages
-        for place, single in enumerate(stage)
-    ]
-    applies = [years.mask(single.lines) for stage in stages for single in stage]
-    watched = np.zeros(len(covers), dtype=np.uint8)
-    watched[list(watch or ())] = 1
-    return _Programme(np.array(covers, dtype=float), np.array(applies, np.uint8), watched, floor)
-
-
-def _kind(single: Single) -> int:
-    if isinstance(single, ExcessOfLoss):
-        return _EACH_LOSS
-    return _STOP_LOSS if isinstance(single, StopLoss) else _QUOTA_SHARE
-
-
-def _blank(years: Years, programme: _Programme, by_single: bool, by_row: bool) -> Settlement:
-    n_lines, n_years = years.totals.shape
-    return Settlement(
-        net=np.empty((n_lines, n_years)),
-        paid=np.empty((len(programme.covers) if by_single else 0, n_years)),
-        watched=np.empty((n_lines if programme.watched.any() else 0, n_years)),
-        watched_rows=np.zeros(len(years.amount) if by_row else 0),
-    )
-
-
-def _run(
-    years: Years, programme: _Programme, workers: Workers, by_single: bool, by_row: bool
-) -> tuple[Settlement, bool]:
-    """Settle block by block. Each year is settled by itself, so the workers change no bit."""
-    whole, overpaid = _blank(years, programme, by_single, by_row), []
-    tasks = (
-        partial(_settle_block, block, programme, by_single, by_row, (span, rows))
-        for span, rows, block in years.blocks()
-    )
-    with progress("Applying the treaties", years.n_years) as show:
-
-        def collect(result: tuple[Settlement, bool, tuple[slice, slice]]) -> None:
-            part, too_much, (span, rows) = result
-            whole.net[:, span], whole.paid[:, span], whole.watched[:, span] = part[:3]
-            whole.watched_rows[rows] = part.watched_rows
-            overpaid.append(too_much)
-            show(span.stop)
-
-        run_in_order(tasks, workers, collect)
-    return whole, any(overpaid)
-
-
-def _settle_block(
-    years: Years, programme: _Programme, by_single: bool, by_row: bool, place: tuple[slice, slice]
-) -> tuple[Settlement, bool, tuple[slice, slice]]:
-    (n_covers, n_lines), out = programme.applies.shape, _blank(years, programme, by_single, by_row)
-    work = np.empty((n_covers + 4) * n_lines + n_covers)
-    reaching = np.empty(np.diff(years.starts).max(), dtype=np.int64)
-    rows = (years.starts, years.amount, years.line_codes, years.event_marks, years.totals)
-    return out, kernels.settle(*rows, *programme, work, reaching, *out), place

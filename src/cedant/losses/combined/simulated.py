@@ -123,7 +123,7 @@ class _Draws(Simulated):
         return (self.n_paths - self._draws.searchsorted(x, side="right")) / self.n_paths
 
     def _ppf(self, p: Floats) -> Floats:
-        return self._draws[np.ceil(p * (1 - ROUNDING) * self.n_paths).astype(np.intp) - 1]
+        return self._draws[rank_at(p, self.n_paths)]
 
     def _isf(self, q: Floats) -> Floats:
         above = (q * (1 + ROUNDING) * self.n_paths).astype(np.intp)
@@ -184,6 +184,11 @@ class _Twinned(_Draws):
         at_cut = pairs[-math.isqrt(len(pairs)) :].mean()
         cut = pairs.size * len(rest) / self.n_paths * (at_cut - rest.mean()) ** 2
         return math.sqrt(within + cut) / self.n_paths
+
+
+def rank_at(level: Floats, size: int) -> Indices:
+    """Return the place of each level's quantile among so many sorted draws."""
+    return np.ceil(level * (1 - ROUNDING) * size).astype(np.intp) - 1
 
 
 def law_of(values: Floats, twins: Indices | None = None) -> Simulated:

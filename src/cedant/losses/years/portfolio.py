@@ -199,7 +199,7 @@ def _number_of_years(lines: Mapping[Any, Loss], n_years: int | None) -> int:
     tables = {name: loss.n_years for name, loss in lines.items() if isinstance(loss, YearTable)}
     if n_years is None:
         rows = sum(rows_per_year(loss, math.inf, ENOUGH_FOR_LARGEST) for loss in lines.values())
-        n_years, whole = default_years(rows), math.lcm(*tables.values())
+        n_years, whole = default_years(lines.values(), rows), math.lcm(*tables.values())
         # Whole repeats keep a table's law exactly.
         if whole > n_years:
             whole = max(tables.values())

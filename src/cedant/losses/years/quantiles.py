@@ -4,16 +4,17 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cedant._arrays import Floats
 from cedant.losses.base import Loss
 from cedant.losses.totals.sampling import quantile_cells
+from cedant_kernels import years as kernels
 
-# A float's exponent and first six bits of fraction name its cell, from a chance of 2**-53 to 1/2.
-_CELL_BITS, _HALVINGS = 6, 52
-_CELLS, _PLACE_BITS = 2**_CELL_BITS, 52 - _CELL_BITS
-_RAREST, _COMMONEST = 2.0 ** (-1 - _HALVINGS), np.nextafter(0.5, 0)
-_FIRST_CELL = int(np.float64(_RAREST).view(np.int64)) >> _PLACE_BITS
+# The edges of the kernel's cells: 64 for each halving of a tail's chance, from 2**-53 to 1/2.
+_CHANCES = np.append(np.outer(2.0 ** np.arange(-53, -1), 1 + np.arange(64) / 64), 0.5)
+# Draws are made in runs that stay in the processor's cache.
+_CHUNK = 2**13
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +24,8 @@ class Quantiles:
     The upper tail's cells come first. Amounts that have a chance of their own are kept exactly.
     """
 
-    means: Floats
-    rises: Floats
+    #: Each cell's mean and rise, as [cell, 2].
+    cells: Floats
     #: Whether a cell holds an atom and something else.
     rough: Floats
     #: The atoms from the largest down, and the chances of exceeding and of reaching each.
@@ -34,23 +35,23 @@ class Quantiles:
 
     @classmethod
     @np.errstate(all="ignore")
-    def of(cls, loss: Loss) -> Self:
-        """Tabulate the quantiles of ``loss``."""
-        halvings = _RAREST * 2.0 ** np.arange(_HALVINGS)
-        chances = np.append(np.outer(halvings, 1 + np.arange(_CELLS) / _CELLS), 0.5)
-        means, rises = np.vstack([quantile_cells(loss, chances, sign) for sign in (+1, -1)]).T
+    def of(cls, loss: Loss, *, smooth: bool = False) -> Self:
+        """Tabulate a loss. That is quicker if it is ``smooth``, as a total of many claims is."""
+        if smooth:
+            cells = np.vstack([_smooth_cells(loss, sign) for sign in (+1, -1)])
+        else:
+            cells = np.vstack([quantile_cells(loss, _CHANCES, sign) for sign in (+1, -1)])
         atoms = loss._atoms()[::-1]
         beyond, reached = (loss._chance(x, +1) for x in (atoms, np.nextafter(atoms, -np.inf)))
-        rough = np.zeros(len(means), dtype=bool)
-        rough[_locate(np.append(beyond, reached))[0]] = True
+        rough = np.zeros(len(cells), dtype=bool)
+        rough[_read(cells, np.append(beyond, reached))[1]] = True
         # Rounding may put the edge of an atom in the cell beside the one that it spoils.
         rough = np.convolve(rough, [True, True, True], "same")
-        return cls(means.copy(), rises.copy(), rough, atoms, beyond, reached)
+        return cls(cells, rough, atoms, beyond, reached)
 
     def exceeded(self, chance: Floats) -> Floats:
         """Return the amounts that are exceeded with these chances."""
-        cell, place = _locate(chance)
-        amounts = self.means[cell] + self.rises[cell] * place
+        amounts, cell = _read(self.cells, chance)
         if self.atoms.size:
             doubtful = np.flatnonzero(self.rough[cell])
             amounts[doubtful] = self._mend(amounts[doubtful], chance[doubtful])
@@ -60,7 +61,11 @@ class Quantiles:
         self, size: int, rng: np.random.Generator, rarest: float = 0.0, commonest: float = 1.0
     ) -> Floats:
         """Draw from the amounts that are exceeded with a chance between the two."""
-        return self.exceeded(rng.uniform(rarest, commonest, size))
+        draws = np.empty(size)
+        for start in range(0, size, _CHUNK):
+            chances = rarest + (commonest - rarest) * rng.random(min(_CHUNK, size - start))
+            draws[start : start + _CHUNK] = self.exceeded(chances)
+        return draws
 
     def _mend(self, amounts: Floats, chance: Floats) -> Floats:
         """Return the atom that owns each chance, or else the amount held between two atoms."""
@@ -70,8 +75,16 @@ class Quantiles:
         return np.where(owned, ends[below + 1], np.clip(amounts, ends[below + 1], ends[below]))
 
 
-def _locate(chance: Floats) -> tuple[Floats, Floats]:
-    """Return the cell of each chance of being exceeded, and its place there from -1/2 to 1/2."""
-    bits = np.clip(np.minimum(chance, 1 - chance), _RAREST, _COMMONEST).view(np.int64)
-    cell = (bits >> _PLACE_BITS) - _FIRST_CELL + _CELLS * _HALVINGS * (chance > 0.5)
-    return cell, (bits & (2**_PLACE_BITS - 1)) * 2.0**-_PLACE_BITS - 0.5
+def _read(cells: Floats, chance: Floats) -> tuple[Floats, NDArray[np.int32]]:
+    amounts, cell = np.empty(len(chance)), np.empty(len(chance), dtype=np.int32)
+    kernels.read_quantiles(chance, cells, amounts, cell)
+    return amounts, cell
+
+
+def _smooth_cells(loss: Loss, sign: int) -> Floats:
+    """Return what ``quantile_cells`` does, with the means by Simpson's rule."""
+    edges = loss._quantile(_CHANCES, sign)
+    middles = loss._quantile((_CHANCES[:-1] + _CHANCES[1:]) / 2, sign)
+    means = middles + ((edges[:-1] - middles) + (edges[1:] - middles)) / 6
+    room = np.minimum(np.abs(means - edges[:-1]), np.abs(means - edges[1:]))
+    return np.column_stack([means, -2 * sign * room])

@@ -1,6 +1,8 @@
 """Simulating the years of a ``Compound``: a row for each large claim, and one sum for the rest."""
 
 import math
+import weakref
+from collections import deque
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +17,7 @@ from cedant.losses.base import Loss
 from cedant.losses.combined.conditioned import condition
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.counts import Binomial, Count, NegativeBinomial, Poisson
-from cedant.losses.totals.sampling import quantile_cells
+from cedant.losses.totals.sampling import quantile_cells, sorted_counts
 from cedant.losses.years.quantiles import Quantiles
 from cedant.losses.years.rows import Years, starts_of
 from cedant.losses.years.sampled import Run
@@ -23,13 +25,14 @@ from cedant.losses.years.sampled import Run
 # Small claims are drawn one by one if a year has this few, or if all the years have so few that
 # drawing them is quicker than a lattice.
 _FEW_IN_A_YEAR, _FEW_IN_ALL = 4, 2e6
-# Draws are made in runs that stay in the processor's cache.
-_CHUNK = 2**15
 # On a heavy tail, this part of the years with a claim take their largest from its exact law.
 _STEADIED = 0.1
 # From this pair of years on, the middle of a cell of chances gives its mean to seven digits.
 _CELL_MEANS = 1024
+# The total of this many claims has no gaps between its amounts.
+_MANY = 50
 _NEVER = 1e-12
+_recent: deque[tuple[weakref.ref[Compound], tuple[float, bool], "_YearsJob"]] = deque(maxlen=8)
 
 
 def simulate(total: Compound, floor: float, run: Run) -> Years:
@@ -40,8 +43,8 @@ def simulate(total: Compound, floor: float, run: Run) -> Years:
     rows = math.ceil(run.n_years * count.mean * chance)
     remedy = "simulate fewer years, or raise the lowest retention"
     require_memory(2 * rows + 4 * run.n_years, f"{run.n_years:,} years of claims", remedy)
-    small = _small_totals(count, severity, floor, chance, run.n_years)
-    job = _YearsJob(count, Quantiles.of(severity), chance, small)
+    by_claim = count.mean * (1 - chance) <= max(_FEW_IN_A_YEAR, _FEW_IN_ALL / run.n_years)
+    job = _job(total, floor, by_claim)
     blocks: list[Years] = []
     run_blocks(job, run.n_years, run.entropy, run.workers, lambda _, part: blocks.extend(part))
     years = Years(
@@ -51,6 +54,19 @@ def simulate(total: Compound, floor: float, run: Run) -> Years:
         floor=floor if chance < 1 else -math.inf,
     )
     return _steady(years, total, job.claims) if _is_heavy(total) else years
+
+
+def _job(total: Compound, floor: float, by_claim: bool) -> "_YearsJob":
+    """Return the job, whose tables are kept: a search and its check simulate one model twice."""
+    for model, terms, job in _recent.copy():
+        if model() is total and terms == (floor, by_claim):
+            return job
+    count, severity = total.count, total.severity
+    chance = float(severity.sf(floor))
+    small = None if by_claim else _small_totals(count, severity, floor, chance)
+    job = _YearsJob(count, Quantiles.of(severity), chance, small)
+    _recent.append((weakref.ref(total), (floor, by_claim), job))
+    return job
 
 
 def listing_floor(total: Compound, floor: float, least_listed: float = 0.0) -> float:
@@ -86,19 +102,15 @@ class _SmallTotals:
     spare: tuple[int, float] | None = None
 
 
-def _small_totals(
-    count: Count, severity: Loss, floor: float, chance: float, n_years: int
-) -> _SmallTotals | None:
-    """Return the small claims' law, or None where drawing each is quicker or more accurate."""
-    expected = count.mean * (1 - chance)
+def _small_totals(count: Count, severity: Loss, floor: float, chance: float) -> _SmallTotals | None:
+    """Return the small claims' law, or None where no lattice gives it accurately."""
     count, weight = count._unmodified()
-    if expected <= max(_FEW_IN_A_YEAR, _FEW_IN_ALL / n_years) or weight > 1:
+    if weight > 1:
         return None
 
     def law(number: Count) -> Quantiles:
-        return Quantiles.of(
-            Compound(number, condition(severity, floor, -1) if chance else severity)
-        )
+        claim = condition(severity, floor, -1) if chance else severity
+        return Quantiles.of(Compound(number, claim), smooth=number.mean > _MANY)
 
     with gathering() as doubts:
         try:
@@ -142,7 +154,7 @@ class _YearsJob:
 
     def __call__(self, rng: np.random.Generator, size: int, stop: Stop) -> Any:
         large, small = self._counts_and_small_totals(rng, size)
-        block = Years.of(large, _draw(self.claims, large.sum(), rng, 0, self.chance))
+        block = Years.of(large, self.claims.draw(large.sum(), rng, 0, self.chance))
         block.totals[0] += small
         # The blocks of one task are joined as arrays.
         return np.array([block], dtype=object)
@@ -152,10 +164,10 @@ class _YearsJob:
     ) -> tuple[Indices, Floats]:
         law = self.small
         if law is None:
-            counts = self.count._draw(size, rng)
+            counts = _counts(self.count, size, rng)
             large = counts if self.chance == 1 else rng.binomial(counts, self.chance)
             return large, _sums(self.claims, counts - large, rng, self.chance)
-        large = law.count.thinned(self.chance)._draw(size, rng)
+        large = _counts(law.count.thinned(self.chance), size, rng)
         small = law.base.draw(size, rng)
         if law.extra is not None:
             small += _sums(law.extra, large, rng)
@@ -169,15 +181,14 @@ class _YearsJob:
         return large, small
 
 
-def _draw(law: Quantiles, size: int, rng: np.random.Generator, *chances: float) -> Floats:
-    draws = np.empty(size)
-    for start in range(0, size, _CHUNK):
-        draws[start : start + _CHUNK] = law.draw(min(_CHUNK, size - start), rng, *chances)
-    return draws
+def _counts(count: Count, size: int, rng: np.random.Generator) -> Indices:
+    if type(count) is Poisson:  # quicker to draw in order, and then to shuffle
+        return rng.permutation(sorted_counts(count, size, rng).astype(np.intp))
+    return count._draw(size, rng)
 
 
 def _sums(law: Quantiles, counts: Indices, rng: np.random.Generator, rarest: float = 0.0) -> Floats:
-    return Years.of(counts, _draw(law, counts.sum(), rng, rarest)).total
+    return Years.of(counts, law.draw(counts.sum(), rng, rarest)).total
 
 
 def _is_heavy(total: Compound) -> bool:
@@ -222,8 +233,10 @@ def _steady(years: Years, total: Compound, claims: Quantiles) -> Years:
             amounts[0] = rarest + excess / smooth[0]
 
     rows = years.starts[worst]
-    while (passed := years.amount[rows] != largest[worst]).any():
-        rows += passed
+    searching = np.arange(len(worst))
+    while searching.size:
+        searching = searching[years.amount[rows[searching]] != largest[worst[searching]]]
+        rows[searching] += 1
     years.amount[rows] = np.repeat(amounts, 2)
     years.totals[0, worst] = (years.totals[0, worst] - largest[worst]) + years.amount[rows]
     return replace(years, twins=worst.reshape(-1, 2))

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import reduce
 
 import numpy as np
@@ -23,8 +23,10 @@ from cedant.losses.years.sampled import Floor, Listable, Run, lowest
 from cedant.losses.years.simulation import listing_floor, simulate
 from cedant.losses.years.table import YearTable
 
-# By default a million years are simulated, or fewer if their rows would take over 200 MB.
-_MOST_YEARS, _FEWEST_YEARS, MOST_ROWS = 1_000_000, 20_000, 25_000_000
+#: The rows that are kept at one time by default, which take 200 MB.
+MOST_ROWS = 25_000_000
+# A larger book varies less against its total, so it needs fewer years for the same precision.
+_MOST_YEARS, _FEWEST_YEARS, _CLAIMS_IN_ALL = 1_000_000, 20_000, 500_000_000
 
 
 def has_claims(loss: Loss) -> bool:
@@ -85,14 +87,16 @@ def years_of(
     if isinstance(loss, YearTable):
         return table_reaching(loss, floor)._rows
     if n_years is None:
-        n_years = default_years(rows_per_year(loss, floor, least_listed))
+        n_years = default_years([loss], rows_per_year(loss, floor, least_listed))
     run = Run(require_count("n_years", n_years, 1), draw_entropy(rng), workers, least_listed)
     return list_years(loss, floor, run)
 
 
-def default_years(rows: float) -> int:
-    """Return how many years to simulate, when each has about so many ``rows``."""
-    return int(np.clip(MOST_ROWS / max(rows, 1), _FEWEST_YEARS, _MOST_YEARS))
+def default_years(losses: Iterable[Loss], rows: float) -> int:
+    """Return how many years of these losses to simulate, when each keeps about so many ``rows``."""
+    claims = sum(rows_per_year(loss, -math.inf) for loss in losses)
+    affordable = min(_CLAIMS_IN_ALL / max(claims, 1), MOST_ROWS / max(rows, 1))
+    return int(np.clip(affordable, _FEWEST_YEARS, _MOST_YEARS))
 
 
 def rows_per_year(loss: Loss, floor: Floor, least_listed: float = 0.0) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats
@@ -13,7 +14,7 @@ from cedant._wording import counted, listed
 from cedant.errors import InputError
 from cedant.losses.base import Loss
 from cedant.losses.combined.empirical import Empirical
-from cedant.losses.combined.simulated import Simulated, law_of
+from cedant.losses.combined.simulated import Simulated, law_of, rank_at
 from cedant.losses.years.labels import arrange
 from cedant.losses.years.rows import Years
 from cedant.losses.years.sampled import Floor, Listable, Run, YearlyFigure, lowest
@@ -135,6 +136,23 @@ class YearTable(Listable):
     @cached_property
     def _law(self) -> Simulated:
         return law_of(self._total)
+
+    def mean(self) -> float:
+        return float(self._total.mean())
+
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        return float(self._total.min()), float(self._total.max())
+
+    def _support(self) -> tuple[float, float]:
+        return self._range
+
+    def _ppf(self, p: Floats) -> Floats:
+        if len(p) > 1 or "_law" in vars(self):
+            return super()._ppf(p)
+        # One VaR is often all that a search wants of a side, and needs no sorting.
+        rank = rank_at(p, self.n_years)
+        return np.partition(self._total, rank.item())[rank]
 
     @property
     def _evidence(self) -> float:
