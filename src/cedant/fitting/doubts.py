@@ -13,9 +13,9 @@ from cedant.losses.inner import atoms_of
 _FEWEST_AMOUNTS = 8
 _SMALLEST_PILE = 5
 # A pile is held against the amounts down to this share of it (from 500 to 200, among round
-# numbers), and against this many at least. A few ties there may be other policies' limits, but
-# more are the heaps of rounding.
-_NEARBY, _NEIGHBOURS, _OTHER_LIMITS = 0.4, 6, 2
+# numbers), and against this many at least. A few ties among all claims may be other policies'
+# limits, but more are the heaps of rounding.
+_NEARBY, _NEIGHBOURS, _OTHER_LIMITS = 0.4, 6, 4
 # Costs or other policies may take a few claims past a limit: this share of the pile at most.
 _PASSING = 0.25
 # With the amount before it below this share, the rounding may be to one digit, under which 10
@@ -53,7 +53,7 @@ def piled_at_a_limit(data: Tallies, fitted: Loss | None = None) -> str:
         if fitted is not None and amount in atoms_of(fitted):
             continue
         nearby = counts[min(int(amounts.searchsorted(_NEARBY * amount)), at - _NEIGHBOURS) : at]
-        heap = nearby.max() if np.count_nonzero(nearby > 1) > _OTHER_LIMITS else 1
+        heap = nearby.max() if np.count_nonzero(counts[:at] > 1) > _OTHER_LIMITS else 1
         if amounts[at - 1] < _COARSE * amount:
             heap *= 2
         # A rounder number draws a few times its neighbours' claims, and chance adds some.
