@@ -172,12 +172,13 @@ class _Designer(Search):
     subject = "tower"
     least_saving = WORTH_OF_SIMPLICITY
 
-    def propose(self, goal: Goal, market: Pricing | None) -> Proposal:
+    def propose(self, goal: Goal, market: Pricing | None, *, roughly: bool = False) -> Proposal:
         price, unit = _price_in(market), self.book.mean
         depth, deeper = self._depths
         design = depth.descent(price, goal).best()
         figures = depth.descent(price, goal).figures(design)
-        if not goal.allows(figures, unit) or depth.boundary(design) == _AT_LOWEST:
+        too_high = not goal.allows(figures, unit) or depth.boundary(design) == _AT_LOWEST
+        if too_high and not roughly:
             descent = deeper.descent(price, goal)
             other = descent.best()
             # On other years, a gain has to be more than their noise and more than is given for

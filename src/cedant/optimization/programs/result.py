@@ -139,7 +139,7 @@ class ProgramOptimum(Optimum):
         accounts.setdefault(self._search.nothing().treaty, self._search.nothing())
         with gathering():
             for goal in goals:
-                account = self._search.propose(goal, self.market).account
+                account = self._search.propose(goal, self.market, roughly=True).account
                 accounts.setdefault(account.treaty, account)
         table = pd.DataFrame([self._frontier_row(account) for account in accounts.values()])
         table = table.sort_values(["margin", "capital"], kind="stable")

@@ -98,9 +98,9 @@ class _Selection(Search):
     subject = "choice of these quotes"
     least_saving = 0.0
 
-    def propose(self, goal: Goal, market: Pricing | None) -> Proposal:
+    def propose(self, goal: Goal, market: Pricing | None, *, roughly: bool = False) -> Proposal:
         choices = Choices(self._searched, goal)
-        _search(choices, self.steps)
+        _search(choices, self.steps, 0 if roughly else _RUNS)
         return Proposal(Account(self._measured, choices.best), choices.figures(choices.best))
 
     def nothing(self) -> Account:
@@ -119,7 +119,7 @@ class _Selection(Search):
         return self._measured if book is self.book else Stack(book, self.quotes)
 
 
-def _search(choices: Choices, steps: int | None) -> None:
+def _search(choices: Choices, steps: int | None, runs: int) -> None:
     """Leave the best shares in ``choices.best``."""
     goal, count = choices.goal, len(choices.premiums)
     choices.offer(choices.fitted(np.array([[0.5], [1.0]]).repeat(count, axis=1), steps))
@@ -142,9 +142,9 @@ def _search(choices: Choices, steps: int | None) -> None:
         choices.offer(choices.fitted(np.array(starts), grid))
     if steps or not _count_all(choices, grid):
         _climb(choices, grid, 1 / grid)
-        for run in range(_RUNS):
+        for run in range(runs):
             _evolve(choices, grid, run)
-    if not steps:
+    if runs and not steps:
         _evolve(choices, None, 0)
         move = 1 / grid
         while (move := move / 4) > _FINEST_MOVE:

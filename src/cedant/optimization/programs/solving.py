@@ -42,8 +42,11 @@ class Search(Value, ABC):
     least_saving: float
 
     @abstractmethod
-    def propose(self, goal: Goal, market: Pricing | None) -> Proposal:
-        """Return the best programme; or, if none meets the limits, the nearest."""
+    def propose(self, goal: Goal, market: Pricing | None, *, roughly: bool = False) -> Proposal:
+        """Return the best programme; or, if none meets the limits, the nearest.
+
+        A search that goes ``roughly`` leaves out its dearest steps.
+        """
 
     @abstractmethod
     def nothing(self) -> Account:

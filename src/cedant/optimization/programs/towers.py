@@ -3,18 +3,20 @@
 import itertools
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cedant._arrays import Floats, Indices
+from cedant.losses.years.rows import Years
 from cedant.optimization.programs.goal import Figures, Goal
 from cedant.optimization.programs.rounding import cut
 from cedant.pricing.book import Book
 from cedant.pricing.criterion import risk_in_years, years_beyond
 from cedant.treaties.prices import LinearPrice
 from cedant.treaties.terms import ExcessOfLoss
+from cedant.treaties.years import layer_recoveries
 
 #: A layer has the fewest reinstatements that leave it exhausted with less than this chance.
 EXHAUSTION = 1e-3
@@ -25,7 +27,7 @@ Cover = tuple[float, float] | None
 #: A cover for each line.
 Design = tuple[Cover, ...]
 # A design's risk is sought first among this multiple of the tail's years, then that of those.
-_WIDENING = 5
+_WIDENING = 4
 
 
 def layer_between(
@@ -44,6 +46,8 @@ class Candidate(NamedTuple):
     reinstatements: int
     ranks: Indices
     recovered: Floats
+    #: The part of the recovery that is reinstated.
+    reinstated: Floats
     expected_recovery: float
     #: The expected number of limits that are reinstated.
     expected_reinstated: float
@@ -62,6 +66,7 @@ class Towers:
         order = np.argsort(-years.total, kind="stable")
         self._gross, self._rank = years.total[order], order.argsort()
         self._candidates: dict[tuple[int, float, float], Candidate] = {}
+        self._parts: dict[float, tuple[Years, Indices, Indices]] = {}
         self._figures: dict[tuple[object, ...], Figures] = {}
 
     def layers(self, design: Design) -> list[tuple[int, float, float]]:
@@ -85,21 +90,33 @@ class Towers:
             self._figures[key] = self._measured(design, price, goal)
         return self._figures[key]
 
+    def _reaching(self, retention: float) -> tuple[Years, Indices, Indices]:
+        """Return the few years with a loss near ``retention`` or above, and their order and ranks."""
+        floor = 2.0 ** math.floor(math.log2(retention))
+        if floor not in self._parts:
+            years = self.book.years.above(floor)
+            hit = np.flatnonzero(np.diff(years.starts))
+            starts = np.append(years.starts[hit], years.starts[-1])
+            totals = np.ascontiguousarray(years.totals[:, hit])
+            order = self._rank[hit].argsort()
+            part = replace(years, starts=starts, totals=totals, twins=None)
+            self._parts[floor] = part, order, self._rank[hit[order]]
+        return self._parts[floor]
+
     def _worked_out(self, line: int, retention: float, cap: float) -> Candidate:
-        totals = self.book.recovered(layer_between(self.lines[line], retention, cap, None))
-        n_years, limit, hit = len(totals), cap - retention, np.flatnonzero(totals)
-        hit = hit[self._rank[hit].argsort()]
-        totals = totals[hit]
+        years, order, ranks = self._reaching(retention)
+        totals = layer_recoveries(years, [layer_between(self.lines[line], retention, cap, None)])[0]
+        n_years, limit, totals = len(self._gross), cap - retention, totals[order]
+        totals, ranks = totals[totals > 0], ranks[totals > 0]
         # The cover must outlast all but the few worst years.
         allowed = math.ceil(EXHAUSTION * n_years * NEARLY) - 1
         count = 0
         if len(totals) > allowed:
             count = int(np.partition(totals, -allowed - 1)[-allowed - 1] / (limit * NEARLY))
         recovered = np.minimum(totals, (count + 1) * limit)
-        reinstated = np.minimum(totals / limit, count).sum() / n_years
-        return Candidate(
-            limit, count, self._rank[hit], recovered, recovered.sum() / n_years, reinstated
-        )
+        reinstated = np.minimum(totals, count * limit)
+        means = float(recovered.sum()) / n_years, float(reinstated.sum()) / n_years / limit
+        return Candidate(limit, count, ranks, recovered, reinstated, *means)
 
     def _measured(self, design: Design, price: LinearPrice, goal: Goal) -> Figures:
         layers = [self.candidate(*layer) for layer in self.layers(design)]
@@ -120,9 +137,7 @@ class Towers:
             net = self._gross[:size].copy()
             for layer, charge in zip(layers, charges, strict=True):
                 end = layer.ranks.searchsorted(size)
-                recovered = layer.recovered[:end]
-                reinstated = np.minimum(recovered, layer.reinstatements * layer.limit)
-                net[layer.ranks[:end]] += charge * reinstated - recovered
+                net[layer.ranks[:end]] += charge * layer.reinstated[:end] - layer.recovered[:end]
             if size == n_years or risk_in_years(net, lowest, n_years) >= self._gross[size]:
                 break
         risk = risk_in_years(net, goal.level, n_years, tail=goal.by_tail)
