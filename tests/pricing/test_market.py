@@ -64,6 +64,7 @@ def test_the_least_risk_in_a_market_is_that_of_the_best_layer_on_a_sample(measur
     assert best.objective == close((risk + price).min())
 
 
+@pytest.mark.slow
 def test_the_least_ruin_in_a_market_is_a_layer_with_a_top():
     surplus = ce.Surplus(CLAIM, claim_rate=10, loading=0.2)
     best = ce.minimize_ruin(surplus, capital=20, principle=MARKET, form="layer")

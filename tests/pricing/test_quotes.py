@@ -15,7 +15,7 @@ TERMS = [
     {"commission": 0.2},
     {"commission": {0.4: 0.35, 0.6: 0.3, 0.9: 0.1}, "profit_commission": (0.3, 0.1)},
     {"corridor": (0.5, 0.8), "commission": 0.1, "profit_commission": (0.5, 0.05)},
-    {"corridor": (0.6, 1.1, 0.4), "swing": (1.02, 9), "commission": {0.7: 0.2, 1.5: 0.0}},
+    {"corridor": (0.6, 1.1, 0.4), "swing": (1.02, 14), "commission": {0.7: 0.2, 1.5: 0.0}},
 ]
 
 

@@ -12,7 +12,8 @@ from cedant._arrays import Floats
 from cedant.losses.base import Loss
 from cedant.losses.combined.delegate import Shifted
 from cedant.losses.combined.sides import Slice, Transformed, payment
-from cedant.losses.combined.simulated import law_of
+from cedant.losses.combined.simulated import Simulated, law_of
+from cedant.losses.years.sampled import Sampled
 from cedant.pricing.book import Book
 from cedant.pricing.criterion import Criterion, Standing, risk_in_years
 from cedant.pricing.quotes import Quote, corners, expected_terms, is_flat, settle_terms
@@ -56,9 +57,14 @@ class Outgo:
 
     def stderr(self, level: float, *, tail: bool = False) -> float:
         """Return the standard error of ``risk``."""
-        if isinstance(self.amounts, Loss) or not self.book.is_simulated:
+        if not self.book.is_simulated:
             return 0.0
-        law = law_of(self.amounts.copy(), self.book.years.twins)
+        if not isinstance(self.amounts, Loss):
+            law: object = law_of(self.amounts.copy(), self.book.years.twins)
+        else:
+            law = self.amounts.base if isinstance(self.amounts, Shifted) else self.amounts
+        if not isinstance(law, Simulated | Sampled):
+            return 0.0
         return float(
             law.tail_value_at_risk_stderr(level) if tail else law.value_at_risk_stderr(level)
         )
@@ -139,7 +145,7 @@ class Account:
     def _outgo(self, repriced: tuple[int, float] | None) -> Outgo:
         book, quotes = self.stack.book, self.stack.quotes
         if not (self._is_lone or self._is_plain):
-            outgo, *figures = self.stack.outcome(self.shares[None], repriced)
+            outgo, *figures = self.stack.outcome(self.shares[None], self.stack.all_years, repriced)
             return Outgo(book, outgo[0], *(float(figure[0]) for figure in figures))
         premiums = {k: quotes[k].premium for k in self.taken} | dict([repriced] if repriced else [])
         expected = np.zeros(2)

@@ -26,7 +26,7 @@ from cedant.pricing.criterion import years_beyond
 from cedant.treaties.annual import split
 from cedant.treaties.inner import require_no_lines, singles_of
 from cedant.treaties.splits import Split
-from cedant.treaties.terms import ExcessOfLoss, Single, Treaty
+from cedant.treaties.terms import ExcessOfLoss, Single, Treaty, require_treaty
 from cedant.treaties.years import floors_of, require_applicable, settle
 
 #: For each line, the amount above which its claims are listed. The key None stands for every line.
@@ -171,9 +171,12 @@ class Book(Value):
         return on_each and has_claims(self.loss)
 
 
-def floors_for(treaties: Iterable[Treaty]) -> Floors:
+def floors_for(treaties: Iterable[Treaty | None]) -> Floors:
     """Return the amounts up to which no claim reaches a layer of these treaties."""
-    return lowest_of([floors_of(treaty) for treaty in treaties])
+    given = [treaty for treaty in treaties if treaty is not None]
+    for treaty in given:
+        require_treaty(treaty)
+    return lowest_of([floors_of(treaty) for treaty in given])
 
 
 def lowest_of(several: Sequence[Floors]) -> Floors:

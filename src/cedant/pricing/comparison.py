@@ -1,23 +1,38 @@
-"""Quotes side by side."""
+"""Quotes side by side, and any given programme on the same footing."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from cedant._checks import Seed
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cedant._checks import NON_NEGATIVE, Seed
 from cedant._display import format_amount
 from cedant._warn import warn
 from cedant._workers import Workers
-from cedant.errors import InputWarning
+from cedant.errors import InputError, InputWarning, MomentError
 from cedant.losses.base import Loss
 from cedant.pricing.account import Account
 from cedant.pricing.book import Book, floors_for
 from cedant.pricing.criterion import Criterion, Measure
-from cedant.pricing.quotes import Quote, expected_terms, labels, require_quotes
-from cedant.treaties.terms import QuotaShare
+from cedant.pricing.quotes import (
+    Quote,
+    expected_terms,
+    labels,
+    priced,
+    require_quotes,
+    require_singles,
+)
+from cedant.treaties.inner import singles_of
+from cedant.treaties.prices import Pricing
+from cedant.treaties.terms import QuotaShare, Treaty
 
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A programme as a treaty, or as quotes that are each taken in full.
+Offered = Treaty | Iterable[Quote] | Quote
 # Premiums this many times the expected recovery are beyond any market: a quota share's follows
 # its losses closely, while a remote layer's is mostly a charge for the limit.
 _DEAREST_QUOTA_SHARE, _DEAREST_LAYER, _CHEAPEST = 10, 100, 0.25
@@ -64,6 +79,38 @@ def compare_quotes(
         rows.append(row)
     table = pd.DataFrame(rows, pd.Index(labels(quotes), name="quote"))
     return table if table["capital_stderr"].any() else table.drop(columns="capital_stderr")
+
+
+def account_of(
+    book: Book, program: Offered, premiums: ArrayLike | None, market: Pricing | None
+) -> Account:
+    """Return the account of quotes, or of a treaty at its ``premiums`` or else the market's."""
+    if not isinstance(program, Treaty):
+        if premiums is not None:
+            raise InputError("quotes carry their own premiums; leave premiums out")
+        quotes = require_quotes(program)
+        if len(quotes) > 1:
+            require_singles(quotes)
+        account = Account.of(book.down_to(floors_for(q.treaty for q in quotes)), quotes)
+        book.check([account.treaty], [])
+        return account
+    book.check([program], [])
+    singles = singles_of(program)
+    if premiums is not None:
+        given = np.ravel(NON_NEGATIVE.array("premiums", premiums)).tolist()
+        if len(given) != len(singles):
+            raise InputError(
+                f"premiums must give one for each of the {len(singles)} single treaties, not "
+                f"{len(given)}; list them in inuring order, from the lowest layer up"
+            )
+        quotes = tuple(map(Quote, singles, given))
+    elif market is None:
+        raise InputError("no market prices this treaty; give its premiums")
+    else:
+        quotes = tuple(map(priced, singles, book.split(program).premiums(market)))
+        if any(math.isinf(quote.premium) for quote in quotes):
+            raise MomentError(f"the premium for {program!r} is infinite; give it a limit")
+    return Account.of(book.down_to(floors_for([program])), quotes, program)
 
 
 def warn_of_other_units(book: Book, quotes: Sequence[Quote]) -> None:

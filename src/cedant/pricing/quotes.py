@@ -23,7 +23,7 @@ from cedant.pricing.clauses import (
 from cedant.treaties.inner import cover_of, market_name, reinstatement_rates, singles_of
 from cedant.treaties.prices import distinct, placed_limit
 from cedant.treaties.programs import reinstatements_due
-from cedant.treaties.terms import Treaty, require_treaty
+from cedant.treaties.terms import Single, Treaty, require_treaty
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -225,6 +225,13 @@ def require_quotes(quotes: Iterable[Quote] | Quote) -> tuple[Quote, ...]:
     for quote in every:
         require_kind("each quote", quote, Quote, remedy)
     return every
+
+
+def require_singles(quotes: Sequence[Quote]) -> None:
+    """Refuse a quote for several treaties, which has no one place in an inuring order."""
+    for quote in quotes:
+        if not isinstance(quote.treaty, Single):
+            raise InputError(f"{quote.label} is several treaties; give a quote for each")
 
 
 def labels(quotes: Sequence[Quote]) -> list[str]:

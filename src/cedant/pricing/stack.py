@@ -5,7 +5,7 @@ what is left after that.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cedant._arrays import Floats, Indices
+from cedant._display import format_percent
+from cedant.errors import InputError
 from cedant.losses.base import Loss
 from cedant.pricing.book import Book
 from cedant.pricing.quotes import Quote, expected_terms, settle_terms
@@ -22,6 +24,7 @@ from cedant.treaties.terms import ExcessOfLoss, Layer, QuotaShare, Single, StopL
 from cedant.treaties.years import layer_recoveries, settle
 
 ON_GROSS, QUOTA_SHARES, STOP_LOSSES = range(3)
+_ROUNDING = 1e-12
 
 
 def stage_of(treaty: Treaty) -> int:
@@ -51,13 +54,22 @@ def _side_by_side(treaties: Sequence[QuotaShare]) -> Sequence[Treaty]:
     """Return quota shares that, one after another, cede on each line the sum of these."""
     if len(treaties) < 2:
         return treaties
-    everywhere = min(math.fsum(t.ceded for t in treaties if t.lines is None), 1)
+    everywhere = _together(t.ceded for t in treaties if t.lines is None)
     parts: list[Treaty] = [QuotaShare(ceded=everywhere)] if everywhere else []
     for line in dict.fromkeys(line for t in treaties for line in t.lines or ()):
-        ceded = math.fsum(t.ceded for t in treaties if line in (t.lines or ()))
-        if everywhere < 1:
-            parts.append(QuotaShare(ceded=min(ceded / (1 - everywhere), 1)).on(line))
+        ceded = _together(t.ceded for t in treaties if line in (t.lines or [line]))
+        if ceded > everywhere:
+            parts.append(QuotaShare(ceded=(ceded - everywhere) / (1 - everywhere)).on(line))
     return parts or treaties[:1]
+
+
+def _together(shares: Iterable[float]) -> float:
+    ceded = math.fsum(shares)
+    if ceded > 1 + _ROUNDING:
+        raise InputError(
+            f"the quota shares together cede {format_percent(ceded)} of a line; lower their shares"
+        )
+    return min(ceded, 1.0)
 
 
 class Outcome(NamedTuple):
@@ -67,6 +79,22 @@ class Outcome(NamedTuple):
     outgo: Floats
     expected_recovery: Floats
     expected_premium: Floats
+
+
+class Extract(NamedTuple):
+    """Some years or all, along the last axis, with the part of all years that each stands for."""
+
+    weights: Floats
+    gross: Floats
+    #: What each quote of the first stage adds to the outgo.
+    effects: Floats
+    #: For later stages: the gross totals by line, and what each first quote takes off them. Lines
+    #: that those stages do not tell apart are added up.
+    totals: Floats
+    relief: Floats
+
+    def of(self, years: Indices, weights: Floats) -> "Extract":
+        return Extract(weights, *(array.take(years, axis=-1) for array in self[1:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,45 +130,67 @@ class Stack:
         pairs = zip(self.stages[ON_GROSS], self._laws, strict=True)
         return np.reshape([expected_terms(self.quotes[k], law) for k, law in pairs], (-1, 2))
 
-    def outcome(self, shares: Floats, repriced: tuple[int, float] | None = None) -> Outcome:
+    @cached_property
+    def all_years(self) -> Extract:
+        years, first = self.book.years, self.stages[ON_GROSS]
+        totals, relief = years.total[None], self._recovered[:, None]
+        if self.is_linear:
+            totals, relief = totals[:0], relief[:, :0]
+        elif any(self._single(k).lines for k in range(len(self.quotes)) if k not in first):
+            nets = [settle(years, self.quotes[k].treaty).net for k in first]
+            totals = years.totals
+            relief = totals - np.reshape(nets, (-1, *totals.shape))
+        weights = np.full(years.n_years, 1 / years.n_years)
+        return Extract(weights, years.total, self.effects, totals, relief)
+
+    def outcome(
+        self, shares: Floats, years: Extract, repriced: tuple[int, float] | None = None
+    ) -> Outcome:
         """Apply ``shares`` [choice, quote]. ``repriced`` gives one quote another premium."""
         first = self.stages[ON_GROSS]
         other, other_premium = repriced or (-1, None)
-        outgo = self.book.years.total + shares[:, first] @ self.effects
+        outgo = shares[:, first] @ years.effects
+        outgo += years.gross
         expected = shares[:, first] @ self.expected
         if other in first:
             row, quote, share = first.index(other), self.quotes[other], shares[:, [other]]
-            outgo += share * (
-                _effect(quote, self._recovered[row], other_premium) - self.effects[row]
-            )
-            expected += share * (
-                expected_terms(quote, self._laws[row], other_premium) - self.expected[row]
-            )
-        if self.is_linear:
-            return Outcome(outgo, *expected.T)
-
-        net = self._gross_by_row - np.tensordot(shares[:, first], self._relief, 1)
-        # How far the years' mean net total is from the exact one, which a quota share shares in.
-        shortfall = self._gross_shortfall - shares[:, first] @ self._recovery_shortfalls
-        for stage in self.stages[QUOTA_SHARES:]:
-            ceded = np.zeros(net.shape[:2])
-            for k in stage:
-                rows, cover = self._rows_of(k), cover_of(self._single(k))
-                seen = net[:, rows].sum(axis=1)
-                if isinstance(self.quotes[k].treaty, StopLoss):
-                    seen = np.clip(seen - cover.deductible, 0, cover.aggregate)
-                premium = other_premium if k == other else None
-                terms = settle_terms(self.quotes[k], cover.share * seen.ravel(), premium)
-                received, paid = (amounts.reshape(seen.shape) for amounts in terms)
+            effect = _effect(quote, self._recovered[row], other_premium)
+            terms = expected_terms(quote, self._laws[row], other_premium)
+            outgo += share * (effect - self.effects[row])
+            expected += share * (terms - self.expected[row])
+        if not self.is_linear:
+            for k, received, paid, recovery in self._later(shares, years, repriced):
                 outgo += shares[:, [k]] * (paid - received)
-                recovery = received.mean(axis=1)
-                if isinstance(self.quotes[k].treaty, QuotaShare):
-                    recovery += cover.share * shortfall
-                expected += shares[:, [k]] * np.column_stack([recovery, paid.mean(axis=1)])
-                ceded[:, rows] += shares[:, [k]] * cover.share
-            if stage is self.stages[QUOTA_SHARES]:
-                net *= 1 - ceded[:, :, None]
+                expected += shares[:, [k]] * np.column_stack([recovery, paid @ years.weights])
         return Outcome(outgo, *expected.T)
+
+    def _later(
+        self, shares: Floats, years: Extract, repriced: tuple[int, float] | None
+    ) -> Iterator[tuple[int, Floats, Floats, Floats]]:
+        """Yield each later quote's position, what all of it receives and pays as [choice, year],
+        and its expected recovery."""
+        premiums, before = dict([repriced] if repriced else []), shares[:, self.stages[ON_GROSS]]
+
+        def settled(k: int, seen: Floats) -> list[Floats]:
+            recovery = cover_of(self._single(k)).share * seen.ravel()
+            terms = settle_terms(self.quotes[k], recovery, premiums.get(k))
+            return [amounts.reshape(seen.shape) for amounts in terms]
+
+        net = years.totals - np.tensordot(before, years.relief, 1)
+        # A quota share has its part of what these years lack of the exact mean.
+        gross_means, relief_means = self._means
+        shortfall = gross_means - before @ relief_means - net @ years.weights
+        ceded = np.zeros(net.shape[:2])
+        for k in self.stages[QUOTA_SHARES]:
+            rows, share = self._rows_of(k), cover_of(self._single(k)).share
+            received, paid = settled(k, net[:, rows].sum(axis=1))
+            yield k, received, paid, received @ years.weights + share * shortfall[:, rows].sum(1)
+            ceded[:, rows] += share * shares[:, [k]]
+        net *= 1 - ceded[:, :, None]
+        for k in self.stages[STOP_LOSSES]:
+            cover, total = cover_of(self._single(k)), net[:, self._rows_of(k)].sum(axis=1)
+            received, paid = settled(k, np.clip(total - cover.deductible, 0, cover.aggregate))
+            yield k, received, paid, received @ years.weights
 
     @cached_property
     def _recovered(self) -> Floats:
@@ -163,30 +213,11 @@ class Stack:
         return [self.book.recovery(self.quotes[k].treaty) for k in self.stages[ON_GROSS]]
 
     @cached_property
-    def _by_line(self) -> bool:
-        later = [*self.stages[QUOTA_SHARES], *self.stages[STOP_LOSSES]]
-        return any(self._single(k).lines for k in later)
-
-    @cached_property
-    def _gross_by_row(self) -> Floats:
-        """The gross totals in one row, or by line if later stages tell the lines apart."""
-        return self.book.years.totals if self._by_line else self.book.years.total[None]
-
-    @cached_property
-    def _relief(self) -> Floats:
-        """What the first stage takes off those totals, as [quote, row, year]."""
-        if not self._by_line:
-            return self._recovered[:, None]
-        nets = [settle(self.book.years, self.quotes[k].treaty).net for k in self.stages[ON_GROSS]]
-        return self._gross_by_row - np.reshape(nets, (-1, *self._gross_by_row.shape))
-
-    @cached_property
-    def _gross_shortfall(self) -> float:
-        return float(self.book.mean - self.book.years.total.mean())
-
-    @cached_property
-    def _recovery_shortfalls(self) -> Floats:
-        return np.array([law.mean() for law in self._laws]) - self._recovered.mean(axis=1)
+    def _means(self) -> tuple[Floats, Floats]:
+        """The exact means of an extract's totals and relief."""
+        if self.book.is_table:
+            return self.all_years.totals.mean(axis=-1), self.all_years.relief.mean(axis=-1)
+        return np.array([self.book.mean]), np.reshape([law.mean() for law in self._laws], (-1, 1))
 
     def _single(self, k: int) -> Single:
         return singles_of(self.quotes[k].treaty)[0]

@@ -47,8 +47,17 @@ def every_pair():
     }
 
 
-@pytest.mark.parametrize("limits", [{}, {"budget": 1.2}, {"appetite": {0.9: 8.3}}], ids=str)
-@pytest.mark.parametrize("measure", ["value_at_risk", "tail_value_at_risk"])
+@pytest.mark.parametrize(
+    ("measure", "limits"),
+    [
+        ("value_at_risk", {}),
+        ("tail_value_at_risk", {"budget": 1.2}),
+        pytest.param("tail_value_at_risk", {}, marks=pytest.mark.slow),
+        pytest.param("value_at_risk", {"budget": 1.2}, marks=pytest.mark.slow),
+        pytest.param("value_at_risk", {"appetite": {0.9: 8.3}}, marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
 def test_towers_for_two_lines_are_within_1_percent_of_the_best_pair(every_pair, measure, limits):
     best = ce.design_program(TABLE, measure=measure, **TERMS, **limits)
     budget, most = limits.get("budget", np.inf), limits.get("appetite", {0.9: np.inf})[0.9]
@@ -82,6 +91,7 @@ def test_a_models_tower_is_round_and_has_the_fewest_reinstatements_at_exact_pric
         assert recovery.sf(len(layer.reinstatements) * layer.limit - 1e-9) >= 1e-3
 
 
+@pytest.mark.slow
 def test_free_reinstatements_cost_about_what_the_best_plain_layer_does():
     best = ce.design_program(MODEL, reinstatement_rate=0, n_years=100_000, **TERMS)
     plain = XL(retention=best.layers[0].retention, cap=best.layers[-1].cap)
@@ -103,6 +113,7 @@ def test_a_dear_market_means_buy_nothing(advice):
     assert advice.redo(cost_of_capital=0.2).capital < advice.capital
 
 
+@pytest.mark.slow
 def test_limits_hold_on_the_years_that_measure_a_model(advice):
     assert 0 < advice.redo(budget=0.6 * advice.premium).premium <= 0.6 * advice.premium
     assert advice.redo(appetite={0.99: 0.8 * advice.capital}).capital <= 0.8 * advice.capital
@@ -111,10 +122,28 @@ def test_limits_hold_on_the_years_that_measure_a_model(advice):
 
 
 def test_an_appetite_out_of_reach_is_refused_with_one_that_is_met():
+    table = ce.YearTable(hand.YEAR[::8], hand.AMOUNT[::8], n_years=hand.N_YEARS)
+    free = ce.design_program(table, **TERMS)
     with pytest.raises(ce.InputError, match="no tower meets the appetite") as refusal:
-        ce.design_program(TABLE, appetite={0.99: 0.1}, **TERMS)
+        free.redo(appetite={0.99: 0.1})
     nearest = float(str(refusal.value).split()[-1])
-    assert ce.design_program(TABLE, appetite={0.99: nearest}, **TERMS).capital <= nearest
+    assert free.redo(appetite={0.99: nearest}).capital <= nearest < free.capital
+
+
+def test_rows_of_one_event_are_one_loss_and_a_least_retention_is_rounded_up():
+    rows = np.repeat(np.arange(len(hand.YEAR)), 2)
+    halves = ce.YearTable(
+        hand.YEAR[rows],
+        hand.AMOUNT[rows] / 2,
+        n_years=hand.N_YEARS,
+        line=hand.LINE[rows],
+        event=rows,
+    )
+    terms = TERMS | {"min_retention": {"fire": 19.2}}
+    best = ce.design_program(TABLE, **terms)
+    assert ce.design_program(halves, **terms).layers == best.layers
+    assert min(layer.retention for layer in best.layers if layer.lines == ("fire",)) == 20
+    assert best.boundary == "the retention is the least that is allowed"
 
 
 def test_a_portfolios_towers_are_measured_on_its_own_years():

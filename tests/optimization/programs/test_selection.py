@@ -3,11 +3,12 @@ import re
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import optimize, sparse
 
 import cedant as ce
 import programmes_by_hand as hand
-from cedant.optimization.programs import selection
+from cedant.optimization.programs import choices, selection
 from helpers import close
 from programmes_by_hand import GROSS, TABLE
 
@@ -36,7 +37,7 @@ LIMITS = [
 ]
 
 
-@pytest.mark.parametrize("counted", [True, False], ids=["counted", "searched"])
+@pytest.mark.parametrize("counted", [True, pytest.param(False, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("limits", LIMITS, ids=lambda limits: "-".join(limits) or "free")
 @pytest.mark.parametrize("measure", COSTS)
 def test_the_choice_on_two_lines_is_the_best_of_all(measure, limits, counted, monkeypatch):
@@ -79,7 +80,12 @@ def test_any_fractions_by_var_beat_whole_steps():
     assert best.premium <= 0.9 * (1 + 1e-12)
 
 
-def test_quota_shares_see_what_the_layers_leave_and_a_stop_loss_the_rest():
+@pytest.mark.parametrize("counted", [True, False])
+def test_quota_shares_see_what_the_layers_leave_and_a_stop_loss_the_rest(counted, monkeypatch):
+    if not counted:
+        monkeypatch.setattr(selection, "_COUNTABLE", 0)
+        monkeypatch.setattr(selection, "_GENERATIONS", (10, 10))
+        monkeypatch.setattr(choices, "_SAMPLED_YEARS", 200)
     quotes = [
         QUOTES[1],
         ce.Quote(ce.QuotaShare(ceded=0.4).on("fire"), 4.6, commission={0.5: 0.3, 0.9: 0.2}),
@@ -122,6 +128,8 @@ def test_the_frontier_runs_from_no_cover_through_choices_that_none_beats(advice)
     assert frontier["capital"].iloc[0] == close(hand.excess(GROSS, 0.99))
     assert frontier["annual_cost"][frontier["chosen"]].item() == advice.objective
     assert len(frontier) > 3
+    ax = ce.plot.program_frontier(advice, ax=Figure().subplots())
+    assert ax.lines[1].get_xydata().tolist() == [[advice.margin, advice.capital]]
     assert (np.diff(frontier["capital"]) < 0).all()
     margins, capitals = OUTGO.mean(axis=1) - GROSS.mean(), hand.excess(OUTGO, 0.99)
     for row in frontier.itertuples():
@@ -139,6 +147,17 @@ def test_the_advice_is_redone_and_other_programmes_measured_on_its_years(advice)
     assert periods["net_with_premiums"].tolist() == close(np.sort(in_force)[[-201, -11]])
     with pytest.raises(ce.InputError, match="overlap"):
         advice.position(QUOTES[1:3])
+    with pytest.raises(ce.InputError, match="together cede 120%"):
+        advice.position([ce.Quote(ce.QuotaShare(ceded=0.6), 9)] * 2)
+
+
+def test_a_programme_in_force_keeps_its_own_inuring_order_and_premiums(advice):
+    program = ce.Program(ce.QuotaShare(ceded=0.5), XL(retention=1, limit=9, reinstatements=[1]))
+    recovery, multiple = hand.recovered(XL(retention=2, limit=18, reinstatements=[1]))
+    outgo = (GROSS - recovery) / 2 + 8 + 3 * multiple
+    assert advice.position(program, [8, 3]).annual_cost == close(hand.cost(outgo))
+    with pytest.raises(ce.InputError, match="one for each of the 2"):
+        advice.position(program, 11)
 
 
 def test_limits_that_nothing_meets_are_refused_with_figures_that_do():

@@ -8,7 +8,7 @@ import numpy as np
 from cedant._arrays import Floats, Indices
 from cedant.optimization.programs.goal import Figures, Goal
 from cedant.pricing.criterion import risk_in_years, years_beyond
-from cedant.pricing.stack import Stack, stage_of
+from cedant.pricing.stack import Extract, Outcome, Stack, stage_of
 from cedant.treaties.inner import cover_of, singles_of
 from cedant.treaties.terms import Layer
 
@@ -18,6 +18,8 @@ _BLOCK = 2**16
 _TAIL_MULTIPLE = 1.5
 # A year costs about this many times more when quota shares or stop losses follow the layers.
 _NONLINEAR_WORK = 4
+# A thinned screening takes this many ordinary years, and has its best few choices measured.
+_SAMPLED_YEARS, _MEASURED_OF_ROUGH = 2000, 6
 # A tower allows this much rounding in its shares and its ends.
 _ROUNDING = 5e-15
 _TIE = 1e-13
@@ -29,7 +31,8 @@ class Choices:
 
     Only the bad years decide a risk measure. So where the outgo is linear in the shares, choices
     are screened on the years that were bad for any choice measured so far. That can only flatter
-    them, and the most promising are then measured on all years.
+    them, and the most promising are then measured on all years. Under a quota share or a stop loss
+    the margin depends on the other years too, and all are screened until ``thin`` is called.
     """
 
     stack: Stack
@@ -40,7 +43,8 @@ class Choices:
         self.premiums = np.array([quote.premium for quote in self.stack.quotes])
         self.best, self.least = np.zeros(len(self.premiums)), np.inf
         self._is_bad = np.zeros(self.n_years, bool)
-        self._bad_years: tuple[Floats, Floats] | None = None
+        self._is_thinned = False
+        self._extract: Extract | None = None
         self.offer(self.best[None])
 
     @cached_property
@@ -64,9 +68,13 @@ class Choices:
     @property
     def work(self) -> int:
         """About how many numbers the screening of one choice takes."""
-        if self.stack.is_linear:
-            return int(self._is_bad.sum())
-        return _NONLINEAR_WORK * self.n_years
+        size = len(self._screening.gross)
+        return size if self.stack.is_linear else _NONLINEAR_WORK * size
+
+    def thin(self) -> None:
+        """From now on, let a sample stand for the ordinary years, though its margins are rough."""
+        self._is_thinned = not self.stack.is_linear and self.n_years > 4 * _SAMPLED_YEARS
+        self._extract = None
 
     def fitted(self, shares: Floats, steps: int | None) -> Floats:
         """Return shares in whole ``steps``, cut back to the budget and to place no slice twice."""
@@ -87,14 +95,12 @@ class Choices:
 
     def figures(self, shares: Floats) -> Figures:
         """Return one choice's figures on all years, and note its bad ones."""
-        outgo, recovery, premium = self.stack.outcome(shares[None])
-        if self.stack.is_linear:
-            lowest = min([self.goal.level, *self.goal.appetite_levels])
-            count = int(_TAIL_MULTIPLE * years_beyond(lowest, self.n_years)) + 2
-            first = max(self.n_years - count, 0)
-            self._is_bad[outgo[0].argpartition(first)[first:]] = True
-            self._bad_years = None
-        figures = self._figures(shares[None], outgo, premium - recovery)
+        outcome = self.stack.outcome(shares[None], self.stack.all_years)
+        lowest = min([self.goal.level, *self.goal.appetite_levels])
+        first = max(self.n_years - int(_TAIL_MULTIPLE * years_beyond(lowest, self.n_years)) - 2, 0)
+        self._is_bad[outcome.outgo[0].argpartition(first)[first:]] = True
+        self._extract = None
+        figures = self._figures(shares[None], outcome)
         return Figures(*(figure[..., 0] for figure in figures))
 
     def offer(self, shares: Floats) -> None:
@@ -105,7 +111,7 @@ class Choices:
                 self.best, self.least = choice, score
 
     def screen(self, shares: Floats) -> Floats:
-        """Return the choices' scores, or less than those."""
+        """Return the choices' scores or less; once thinned, estimates of them."""
         size = max(_BLOCK // self.work, 1)
         blocks = [self._screened(shares[k : k + size]) for k in range(0, len(shares), size)]
         figures = Figures(*(np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True)))
@@ -114,6 +120,9 @@ class Choices:
     def consider(self, shares: Floats) -> bool:
         """Keep the best of these choices if it beats the best so far, and say whether it does."""
         before, measured = self.least, 1
+        if self._is_thinned:
+            self.offer(shares[self.screen(shares).argsort(kind="stable")[:_MEASURED_OF_ROUGH]])
+            return self.least < before
         while len(shares):
             scores = self.screen(shares)
             order = scores.argsort(kind="stable")
@@ -123,21 +132,32 @@ class Choices:
             shares, measured = shares[rest[scores[rest] < self.least - _TIE]], 2 * measured
         return self.least < before
 
-    def _screened(self, shares: Floats) -> Figures:
-        stack = self.stack
-        if not stack.is_linear:
-            outgo, recovery, premium = stack.outcome(shares)
-            return self._figures(shares, outgo, premium - recovery)
-        if self._bad_years is None:
-            self._bad_years = stack.book.years.total[self._is_bad], stack.effects[:, self._is_bad]
-        gross, effects = self._bad_years
-        outgo = shares @ effects
-        outgo += gross
-        margins = stack.expected[:, 1] - stack.expected[:, 0]
-        return self._figures(shares, outgo, shares @ margins)
+    @property
+    def _screening(self) -> Extract:
+        if not (self.stack.is_linear or self._is_thinned):
+            return self.stack.all_years
+        if self._extract is None:
+            years = np.flatnonzero(self._is_bad)
+            weights = np.full(len(years), 1 / self.n_years)
+            if self._is_thinned and not self._is_bad.all():
+                ordinary = self._by_gross[~self._is_bad[self._by_gross]]
+                size = min(len(ordinary), _SAMPLED_YEARS)
+                middles = (2 * np.arange(size) + 1) * len(ordinary) // (2 * size)
+                years = np.append(years, ordinary[middles])
+                weights = np.append(weights, np.full(size, len(ordinary) / size / self.n_years))
+            self._extract = self.stack.all_years.of(years, weights)
+        return self._extract
 
-    def _figures(self, shares: Floats, outgo: Floats, margin: Floats) -> Figures:
-        goal, book = self.goal, self.stack.book
+    @cached_property
+    def _by_gross(self) -> Indices:
+        return self.stack.all_years.gross.argsort()
+
+    def _screened(self, shares: Floats) -> Figures:
+        return self._figures(shares, self.stack.outcome(shares, self._screening))
+
+    def _figures(self, shares: Floats, outcome: Outcome) -> Figures:
+        goal, book, outgo = self.goal, self.stack.book, outcome.outgo
+        margin = outcome.expected_premium - outcome.expected_recovery
         risk = risk_in_years(outgo, goal.level, self.n_years, tail=goal.by_tail)
         at_risk = [risk_in_years(outgo, level, self.n_years) for level in goal.appetite_levels]
         mean = book.mean + margin

@@ -22,7 +22,7 @@ from cedant.treaties.prices import LinearPrice
 #: The cost is flat near its least, so a simpler programme is worth this part of it.
 WORTH_OF_SIMPLICITY = 0.01
 # The first scan takes every pair of at most this many amounts.
-_SCANNED = 16
+_SCANNED = 13
 # Then the ends move by these factors, and last to the next round amount.
 _STRIDES = (1.3, 1.12, 1.04, 1.0)
 # Under a budget or an appetite, the best designs at these multiples of the cost of capital are
@@ -45,9 +45,22 @@ class Span:
     @cached_property
     def covers(self) -> list[Cover]:
         """No cover, and that between each pair of a few round amounts."""
+        return [None, *itertools.combinations(self._few, 2)]
+
+    def simpler(self, cover: tuple[float, float]) -> list[Cover]:
+        """Return the scanned covers, and those that round or keep one of these ends or both."""
+        retentions, caps = (sorted({end, *around(end, ONE_DIGIT)}) for end in cover)
+        pairs = [
+            *itertools.product([*retentions, *self._few], caps),
+            *itertools.product(retentions, self._few),
+        ]
+        return [*self.covers, *((low, high) for low, high in pairs if self.low <= low < high)]
+
+    @cached_property
+    def _few(self) -> list[float]:
         ladders = (round_amounts(self.low, self.high, digits) for digits in LADDERS)
         few = next((amounts for amounts in ladders if len(amounts) <= _SCANNED), [])
-        return [None, *itertools.combinations(sorted({self.low, *few, self.high}), 2)]
+        return sorted({self.low, *few, self.high})
 
     def moved(self, cover: Cover, strides: Iterable[float]) -> list[Cover]:
         """Return the covers whose ends are where they were, or a stride away."""
@@ -165,13 +178,9 @@ class Descent:
 
         for line, span in self._lines.items():
             if cover := design[line]:
-                ends = ({end, *around(end, ONE_DIGIT)} for end in cover)
-                near = [(d, m) for d, m in itertools.product(*ends) if span.low <= d < m]
-                options = [_with(design, line, other) for other in [*near, *span.covers]]
-                design = min(
-                    filter(will_do, options),
-                    key=lambda option, line=line: (_intricacy(option[line]), self.score(option)),
-                )
+                options = [_with(design, line, other) for other in span.simpler(cover)]
+                ranks = {o: (_intricacy(o[line]), self.score(o)) for o in options if will_do(o)}
+                design = min(ranks, key=ranks.__getitem__)
         return design
 
 

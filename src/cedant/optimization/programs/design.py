@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,21 +16,20 @@ from cedant.errors import InputError
 from cedant.losses.base import Loss
 from cedant.losses.totals.compound import Compound
 from cedant.losses.years.portfolio import Portfolio
-from cedant.losses.years.rows import Years
 from cedant.losses.years.sources import lines_of, years_of
 from cedant.optimization.programs.descent import WORTH_OF_SIMPLICITY, Descent, Span
 from cedant.optimization.programs.goal import Goal
 from cedant.optimization.programs.result import ProgramOptimum, advise
 from cedant.optimization.programs.rounding import ONE_DIGIT, TWO_DIGITS, around
 from cedant.optimization.programs.solving import Proposal, Search, require_claims
-from cedant.optimization.programs.towers import EXHAUSTION, NEARLY, Design, Towers, layer_between
+from cedant.optimization.programs.towers import EXHAUSTION, NEARLY, Design, Towers, losses_by_line
 from cedant.pricing.account import Account
 from cedant.pricing.book import Book, Floors, floors_for, lowest_of
 from cedant.pricing.criterion import Measure, years_beyond
 from cedant.pricing.quotes import Quote, priced
 from cedant.treaties.prices import LinearPrice, Pricing, linear_price
 from cedant.treaties.programs import expected_reinstatements
-from cedant.treaties.terms import ExcessOfLoss, Treaty, require_treaty
+from cedant.treaties.terms import ExcessOfLoss, Treaty
 
 # Retentions are tried down to where this many claims a year reach them, and to this part of the
 # claim that is as rare as the level. The second pair is tried only if the first proves too high.
@@ -51,6 +51,7 @@ def design_program(
     measure: Measure = "value_at_risk",
     budget: float | None = None,
     appetite: Mapping[float, float] | None = None,
+    min_retention: float | Mapping[Any, float] | None = None,
     in_force: Treaty | None = None,
     n_years: int | None = None,
     rng: Seed = 0,
@@ -63,8 +64,8 @@ def design_program(
     premium, that leave it exhausted less than once in 1,000 years. The advice is to buy nothing
     unless a programme saves over 1%.
 
-    The other arguments are those of ``select_quotes``. Name the programme ``in_force`` to be sure
-    that the result's ``position`` can measure it on the same years.
+    No retention is below ``min_retention``: an amount, or one for each of some lines. The other
+    arguments are those of ``select_quotes``.
     """
     goal = Goal.checked(level, measure, cost_of_capital, budget, appetite)
     _price_in(market)
@@ -74,14 +75,13 @@ def design_program(
             f"reinstatement_rate is a fraction of the premium; for {rate:g}% pass {rate / 100:g}"
         )
     require_claims(loss)
-    floors = _by_line(loss, _floors(loss, _DEPTHS[0][0]))
-    if in_force is not None:
-        require_treaty(in_force)
-        floors = lowest_of([floors, floors_for([in_force])])
+    least = _least_retentions(loss, min_retention)
+    searched = np.maximum(_floors(loss, _DEPTHS[0][0]), least).tolist()
+    floors = lowest_of([_by_line(loss, searched), floors_for([in_force])])
     book = Book.checked(
         loss, floors, max([goal.level, *goal.appetite_levels]), n_years, rng, workers
     )
-    return advise(_Designer(book, rate, goal.level), goal, market)
+    return advise(_Designer(book, rate, goal.level, least), goal, market)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +91,8 @@ class _Depth(Value):
     outer: Book
     rate: float
     level: float
+    #: For each line, the least retention allowed.
+    least: tuple[float, ...]
     claims_a_year: int
     part: float
 
@@ -105,12 +107,12 @@ class _Depth(Value):
     @cached_property
     def spans(self) -> tuple[Span | None, ...]:
         years = self.towers.book.years
-        spans = []
-        for floor, claims in zip(self._floors, _claims_by_line(years), strict=True):
-            if not claims.any():
+        spans: list[Span | None] = []
+        for floor, (_, claims) in zip(self._floors, self.towers.losses, strict=True):
+            claims = claims[claims > 0]
+            if not claims.size:
                 spans.append(None)
                 continue
-            claims = claims[claims > 0]
             rare = _ranked(
                 claims, min(years_beyond(self.level, years.n_years) + 1, len(claims) // 2 + 1)
             )
@@ -121,19 +123,20 @@ class _Depth(Value):
 
     @cached_property
     def _floors(self) -> list[float]:
-        return _floors(self.outer.loss, self.claims_a_year)
+        return list(map(max, _floors(self.outer.loss, self.claims_a_year), self.least))
 
     def descent(self, price: LinearPrice, goal: Goal) -> Descent:
         return Descent(self.towers, self.spans, price, goal)
 
     def boundary(self, design: Design) -> str | None:
-        covers = [
-            (cover, span) for cover, span in zip(design, self.spans, strict=True) if cover and span
-        ]
-        if any(cover[0] <= span.low for cover, span in covers):
-            return _AT_LOWEST
-        if any(cover[1] >= span.high for cover, span in covers):
-            return "the cap is at the greatest claim in the years searched"
+        for cover, span, least in zip(design, self.spans, self.least, strict=True):
+            if cover and span and least < cover[0] <= span.low:
+                return _AT_LOWEST
+        for cover, span, least in zip(design, self.spans, self.least, strict=True):
+            if cover and cover[0] <= least:
+                return "the retention is the least that is allowed"
+            if cover and span and cover[1] >= span.high:
+                return "the cap is at the greatest claim in the years searched"
         return None
 
     def account(self, design: Design, price: LinearPrice) -> Account:
@@ -148,7 +151,8 @@ class _Depth(Value):
         self, line: Hashable, retention: float, cap: float, count: int, price: LinearPrice
     ) -> Quote:
         def layer_with(count: int) -> ExcessOfLoss:
-            return layer_between(line, retention, cap, [self.rate] * count)
+            layer = ExcessOfLoss(retention=retention, cap=cap, reinstatements=[self.rate] * count)
+            return layer if line is None else layer.on(line)
 
         def runs_out(recovery: Loss, limits: int) -> bool:
             return bool(recovery.sf(limits * (cap - retention) * NEARLY) >= EXHAUSTION * NEARLY)
@@ -168,6 +172,7 @@ class _Designer(Search):
     book: Book
     rate: float
     level: float
+    least: tuple[float, ...]
 
     subject = "tower"
     least_saving = WORTH_OF_SIMPLICITY
@@ -201,7 +206,7 @@ class _Designer(Search):
 
     @cached_property
     def _depths(self) -> list[_Depth]:
-        return [_Depth(self.book, self.rate, self.level, *depth) for depth in _DEPTHS]
+        return [_Depth(self.book, self.rate, self.level, self.least, *depth) for depth in _DEPTHS]
 
 
 def _price_in(market: Pricing | None) -> LinearPrice:
@@ -214,6 +219,20 @@ def _price_in(market: Pricing | None) -> LinearPrice:
     return price
 
 
+def _least_retentions(loss: Loss, given: float | Mapping[Any, float] | None) -> tuple[float, ...]:
+    """Return each line's least retention, rounded up."""
+    least = np.zeros(len(lines_of(loss)) or 1)
+    if not isinstance(given, Mapping):
+        least += NON_NEGATIVE.number("min_retention", 0.0 if given is None else given)
+    elif given and not lines_of(loss):
+        raise InputError("this loss has no lines, so give min_retention as one amount")
+    else:
+        for name, amount in given.items():
+            rows = years_of(loss, math.inf).mask([name])
+            least[rows] = np.maximum(least[rows], NON_NEGATIVE.number("min_retention", amount))
+    return tuple(around(amount, TWO_DIGITS)[1] if amount else 0.0 for amount in least.tolist())
+
+
 def _floors(loss: Loss, claims_a_year: int) -> list[float]:
     """Return for each line a round amount that about this many claims a year exceed, or 0."""
     if isinstance(loss, Portfolio):
@@ -224,19 +243,13 @@ def _floors(loss: Loss, claims_a_year: int) -> list[float]:
     else:
         years = years_of(loss, 0, n_years=_PILOT_YEARS)
         amounts = [
-            _ranked(claims, claims_a_year * years.n_years) for claims in _claims_by_line(years)
+            _ranked(claims, claims_a_year * years.n_years) for _, claims in losses_by_line(years)
         ]
     return [around(amount, ONE_DIGIT)[0] if amount > 0 else 0.0 for amount in amounts]
 
 
 def _by_line(loss: Loss, floors: list[float]) -> Floors:
     return dict(zip(lines_of(loss) or [None], floors, strict=True))
-
-
-def _claims_by_line(years: Years) -> list[Floats]:
-    if years.line is None:
-        return [years.amount]
-    return [years.amount[years.line == line] for line in range(len(years.lines))]
 
 
 def _ranked(claims: Floats, rank: int) -> float:

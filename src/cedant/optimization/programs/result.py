@@ -1,7 +1,7 @@
 """A programme as advice: its figures, what each layer adds, and the alternatives."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,19 +12,20 @@ from numpy.typing import ArrayLike
 from cedant._arrays import Floats, read_only
 from cedant._checks import Range
 from cedant._warn import gathering, warn
-from cedant.errors import InputError, InputWarning, MomentError
+from cedant.errors import InputError, InputWarning
 from cedant.optimization.optimum import Optimum
 from cedant.optimization.programs.goal import Goal
 from cedant.optimization.programs.solving import Search, measure, rounded_up, solve
 from cedant.pricing.account import Account
-from cedant.pricing.book import floors_for
+from cedant.pricing.comparison import Offered, account_of
 from cedant.pricing.criterion import Standing
-from cedant.pricing.quotes import Quote, labels, priced, require_quotes
+from cedant.pricing.quotes import Quote, labels
 from cedant.pricing.stack import stage_of
 from cedant.treaties.inner import cover_of, market_name, singles_of
 from cedant.treaties.prices import Pricing, placed_limit
 from cedant.treaties.splits import RETURN_PERIODS
-from cedant.treaties.terms import ExcessOfLoss, Layer, Single, Treaty
+from cedant.treaties.terms import ExcessOfLoss, Layer, Single
+from cedant.treaties.years import settle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +72,7 @@ class ProgramOptimum(Optimum):
     @property
     def layers(self) -> tuple[Single, ...]:
         """The single treaties to buy, at the shares taken: in inuring order, from the lowest up."""
-        return tuple(singles_of(self._account.placed(k))[0] for k in self._order)
+        return _layers(self._account)
 
     @property
     def buy_nothing(self) -> bool:
@@ -170,18 +171,21 @@ class ProgramOptimum(Optimum):
         )
         return advise(self._search, goal, self.market if market is None else market)
 
-    def position(self, program: Treaty | Iterable[Quote] | Quote) -> Standing:
+    def position(self, program: Offered, premiums: ArrayLike | None = None) -> Standing:
         """Return the figures of another programme, such as the one in force, on the same years.
 
-        Give quotes, each taken in full; or, after ``design_program``, a treaty for its market to
-        price. A layer below all that were searched needs years of its own.
+        Give quotes, each taken in full; or a treaty with the up-front ``premiums`` of its single
+        treaties, which after ``design_program`` are by default its market's. A layer below all that
+        were searched needs years of its own, unless the search was told of it as ``in_force``.
         """
-        return self._other(program).standing(self._goal)
+        account = account_of(self._account.stack.book, program, premiums, self.market)
+        return account.standing(self._goal)
 
     def return_periods(
         self,
         periods: ArrayLike = RETURN_PERIODS,
-        program: Treaty | Iterable[Quote] | Quote | None = None,
+        program: Offered | None = None,
+        premiums: ArrayLike | None = None,
     ) -> "pd.DataFrame":
         """Return the year's outgo exceeded once in so many years: gross, and net with all premiums.
 
@@ -191,7 +195,9 @@ class ProgramOptimum(Optimum):
 
         periods = np.ravel(Range("above 1 and finite", 1, math.inf).array("periods", periods))
         levels, table = (1 - 1 / periods).tolist(), {}
-        net = self._account if program is None else self._other(program)
+        net = self._account
+        if program is not None:
+            net = account_of(net.stack.book, program, premiums, self.market)
         net.stack.book.check([], [max(levels, default=0.5)])
         for name, account in (("gross", self._search.nothing()), ("net_with_premiums", net)):
             table[name] = [account.outgo.risk(level) for level in levels]
@@ -227,22 +233,8 @@ class ProgramOptimum(Optimum):
             "feasible": self._goal.allows(measure(account, self._goal), self._search.book.mean),
             "chosen": account is self._account,
             "treaty": account.treaty,
+            "layers": _layers(account),
         }
-
-    def _other(self, program: Treaty | Iterable[Quote] | Quote) -> Account:
-        book = self._account.stack.book
-        if not isinstance(program, Treaty):
-            quotes = require_quotes(program)
-            account = Account.of(book.down_to(floors_for(q.treaty for q in quotes)), quotes)
-            book.check([account.treaty], [])
-            return account
-        if self.market is None:
-            raise InputError("no market prices this treaty; pass Quote(treaty, premium=...)")
-        premiums = book.split(program).premiums(self.market)
-        if math.isinf(sum(premiums)):
-            raise MomentError(f"the premium for {program!r} is infinite; give it a limit")
-        quotes = tuple(map(priced, singles_of(program), premiums))
-        return Account.of(book.down_to(floors_for([program])), quotes, program)
 
 
 def advise(search: Search, goal: Goal, market: Pricing | None) -> ProgramOptimum:
@@ -258,6 +250,9 @@ def advise(search: Search, goal: Goal, market: Pricing | None) -> ProgramOptimum
                 "or check that it is in the unit of the claims",
                 InputWarning,
             )
+    if len({single.lines for single in singles_of(account.treaty)}) > 1:
+        # Only the losses tell whether covers on a line and on several would pay for the same one.
+        settle(account.stack.book.years, account.treaty, by_single=False)
     standing = account.standing(goal)
     return ProgramOptimum(
         treaty=account.treaty,
@@ -287,9 +282,12 @@ def _in_order(account: Account) -> list[int]:
     return sorted(account.taken, key=place)
 
 
+def _layers(account: Account) -> tuple[Single, ...]:
+    return tuple(singles_of(account.placed(k))[0] for k in _in_order(account))
+
+
 def _name(account: Account) -> str:
-    singles = [singles_of(account.placed(k))[0] for k in _in_order(account)]
-    return " + ".join(map(market_name, singles)) or "buy nothing"
+    return " + ".join(map(market_name, _layers(account))) or "buy nothing"
 
 
 def _terms(single: Single) -> tuple[str, float, float, float, float]:

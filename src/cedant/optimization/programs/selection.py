@@ -21,10 +21,10 @@ from cedant.pricing.account import Account
 from cedant.pricing.book import Book, floors_for
 from cedant.pricing.comparison import warn_of_other_units
 from cedant.pricing.criterion import Measure
-from cedant.pricing.quotes import Quote, require_quotes
+from cedant.pricing.quotes import Quote, require_quotes, require_singles
 from cedant.pricing.stack import Stack
 from cedant.treaties.prices import Pricing
-from cedant.treaties.terms import Single
+from cedant.treaties.terms import Treaty
 
 # All choices are counted while that takes at most this many outgoes of a year: a second or two.
 _COUNTABLE = 4e8
@@ -50,6 +50,7 @@ def select_quotes(
     budget: float | None = None,
     appetite: Mapping[float, float] | None = None,
     step: float | None = 0.05,
+    in_force: Treaty | None = None,
     n_years: int | None = None,
     rng: Seed = 0,
     workers: Workers = None,
@@ -62,15 +63,14 @@ def select_quotes(
     VaR at each level may be above its mean.
 
     The result is exact for layers by TVaR, and wherever all choices can be counted. A ``Compound``
-    is searched on simulated years, and the result measured on ``n_years`` others.
+    is searched on simulated years, and the result measured on ``n_years`` others. Name the treaty
+    ``in_force`` to be sure that the result's ``position`` can measure it on those too.
     """
     quotes = require_quotes(quotes)
-    for quote in quotes:
-        if not isinstance(quote.treaty, Single):
-            raise InputError(f"{quote.label} is several treaties; give a quote for each")
+    require_singles(quotes)
     goal, steps = Goal.checked(level, measure, cost_of_capital, budget, appetite), _steps(step)
     require_claims(loss)
-    floors = floors_for(quote.treaty for quote in quotes)
+    floors = floors_for([in_force, *(quote.treaty for quote in quotes)])
     book = Book.checked(
         loss, floors, max([goal.level, *goal.appetite_levels]), n_years, rng, workers
     )
@@ -140,7 +140,9 @@ def _search(choices: Choices, steps: int | None, runs: int) -> None:
     grid = steps or _START_STEPS
     if starts:
         choices.offer(choices.fitted(np.array(starts), grid))
-    if steps or not _count_all(choices, grid):
+    counted = not steps and _count_all(choices, grid)
+    choices.thin()
+    if not counted:
         _climb(choices, grid, 1 / grid)
         for run in range(runs):
             _evolve(choices, grid, run)

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,13 +30,20 @@ Design = tuple[Cover, ...]
 _WIDENING = 4
 
 
-def layer_between(
-    line: Hashable, retention: float, cap: float, reinstatements: list[float] | None
-) -> ExcessOfLoss:
-    """Return a layer on ``line``, or with None on every loss."""
-    terms = "unlimited" if reinstatements is None else reinstatements
-    layer = ExcessOfLoss(retention=retention, cap=cap, reinstatements=terms)
-    return layer if line is None else layer.on(line)
+def losses_by_line(years: Years) -> Iterator[tuple[Indices, Floats]]:
+    """Yield each line's losses, with their first rows. Rows of one event are one loss."""
+    events = None if years.joined is None else np.cumsum(~years.joined)
+    for line in range(len(years.totals)):
+        rows = (
+            np.arange(len(years.amount))
+            if years.line is None
+            else np.flatnonzero(years.line == line)
+        )
+        if events is None or not rows.size:
+            yield rows, years.amount[rows]
+        else:
+            firsts = np.flatnonzero(np.diff(events[rows], prepend=0))
+            yield rows[firsts], np.add.reduceat(years.amount[rows], firsts)
 
 
 class Candidate(NamedTuple):
@@ -64,9 +71,15 @@ class Towers:
         years = self.book.years
         self.lines: tuple[Hashable, ...] = years.lines or (None,)
         order = np.argsort(-years.total, kind="stable")
-        self._gross, self._rank = years.total[order], order.argsort()
+        self._gross = years.total[order]
+        ranks = np.repeat(order.argsort(), np.diff(years.starts))
+        #: For each line, the ranks of its losses' years in rising order, and the losses.
+        self.losses: list[tuple[Indices, Floats]] = []
+        for rows, amounts in losses_by_line(years):
+            by_rank = ranks[rows].argsort(kind="stable")
+            self.losses.append((ranks[rows[by_rank]], amounts[by_rank]))
         self._candidates: dict[tuple[int, float, float], Candidate] = {}
-        self._parts: dict[float, tuple[Years, Indices, Indices]] = {}
+        self._parts: dict[tuple[int, float], tuple[Years, Indices]] = {}
         self._figures: dict[tuple[object, ...], Figures] = {}
 
     def layers(self, design: Design) -> list[tuple[int, float, float]]:
@@ -90,24 +103,23 @@ class Towers:
             self._figures[key] = self._measured(design, price, goal)
         return self._figures[key]
 
-    def _reaching(self, retention: float) -> tuple[Years, Indices, Indices]:
-        """Return the few years with a loss near ``retention`` or above, and their order and ranks."""
+    def _reaching(self, line: int, retention: float) -> tuple[Years, Indices]:
+        """Return the few years with a loss near ``retention`` or above, and their ranks."""
         floor = 2.0 ** math.floor(math.log2(retention))
-        if floor not in self._parts:
-            years = self.book.years.above(floor)
-            hit = np.flatnonzero(np.diff(years.starts))
-            starts = np.append(years.starts[hit], years.starts[-1])
-            totals = np.ascontiguousarray(years.totals[:, hit])
-            order = self._rank[hit].argsort()
-            part = replace(years, starts=starts, totals=totals, twins=None)
-            self._parts[floor] = part, order, self._rank[hit[order]]
-        return self._parts[floor]
+        if (line, floor) not in self._parts:
+            ranks, amounts = self.losses[line]
+            large = amounts > floor
+            hit, counts = np.unique(ranks[large], return_counts=True)
+            self._parts[line, floor] = Years.of(counts, amounts[large]), hit
+        return self._parts[line, floor]
 
     def _worked_out(self, line: int, retention: float, cap: float) -> Candidate:
-        years, order, ranks = self._reaching(retention)
-        totals = layer_recoveries(years, [layer_between(self.lines[line], retention, cap, None)])[0]
-        n_years, limit, totals = len(self._gross), cap - retention, totals[order]
-        totals, ranks = totals[totals > 0], ranks[totals > 0]
+        years, ranks = self._reaching(line, retention)
+        n_years, limit, totals = len(self._gross), cap - retention, np.empty(0)
+        if years.n_years:
+            (totals,) = layer_recoveries(years, [ExcessOfLoss(retention=retention, cap=cap)])
+        reached = totals > 0
+        totals, ranks = totals[reached], ranks[reached]
         # The cover must outlast all but the few worst years.
         allowed = math.ceil(EXHAUSTION * n_years * NEARLY) - 1
         count = 0
