@@ -40,3 +40,9 @@ def test_each_simulated_figures_error_is_its_spread_over_seeds(sides, principle)
 
 def test_exact_figures_have_no_errors():
     assert ce.split(MODEL, LAYER).layer_table().filter(like="_stderr").empty
+
+
+def test_a_period_that_rests_on_few_years_is_warned_of_once():
+    with pytest.warns(ce.AccuracyWarning, match="fewer than ten") as caught:
+        simulated_table(0).return_periods([10, 200])
+    assert len(caught) == 1

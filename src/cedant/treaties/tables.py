@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats, Function
 from cedant._checks import Range
+from cedant._warn import gathering, warn
 from cedant.losses.base import Loss
 from cedant.losses.combined.delegate import Shifted
 from cedant.losses.combined.empirical import Empirical
@@ -56,10 +57,14 @@ def quantile_table(columns: Mapping[str, Loss], periods: ArrayLike) -> pd.DataFr
     """Return each loss's VaR by return period, with its standard error if it is simulated."""
     periods = np.ravel(Range("above 1 and finite", 1, math.inf).array("periods", periods))
     levels, table = 1 - 1 / periods, {}
-    for name, loss in columns.items():
-        table[name] = loss.value_at_risk(levels)
-        if _sample_size(loss):
-            table[f"{name}_stderr"] = _quantile_error(loss, levels)
+    with gathering() as doubts:
+        for name, loss in columns.items():
+            table[name] = loss.value_at_risk(levels)
+            if _sample_size(loss):
+                table[f"{name}_stderr"] = _quantile_error(loss, levels)
+    # All columns of a table rest on the same few years, which is worth saying once.
+    for message, category in {str(doubt): type(doubt) for doubt in doubts}.items():
+        warn(message, category)
     return pd.DataFrame(table, pd.Index(periods, name="return_period"))
 
 

@@ -139,10 +139,10 @@ def test_rows_of_one_event_are_one_loss_and_a_least_retention_is_rounded_up():
         line=hand.LINE[rows],
         event=rows,
     )
-    terms = TERMS | {"min_retention": {"fire": 19.2}}
+    terms = TERMS | {"min_retention": {"fire": 29.2}}
     best = ce.design_program(TABLE, **terms)
     assert ce.design_program(halves, **terms).layers == best.layers
-    assert min(layer.retention for layer in best.layers if layer.lines == ("fire",)) == 20
+    assert min(layer.retention for layer in best.layers if layer.lines == ("fire",)) == 30
     assert best.boundary == "the retention is the least that is allowed"
 
 
