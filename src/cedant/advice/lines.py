@@ -1,0 +1,131 @@
+"""The lines of business that a study is about, as they are given."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from cedant._wording import listed, option, quoted
+from cedant.advice.options import LineOptions, Options
+from cedant.claims.listing import Claims
+from cedant.errors import InputError
+from cedant.losses.totals.events import EventTable
+from cedant.losses.years.table import YearTable
+from cedant.treaties.inner import singles_of
+from cedant.treaties.terms import Treaty
+
+#: The name of a line that stands alone and was given none.
+WHOLE = "all"
+
+
+class Catastrophes(NamedTuple):
+    """A catastrophe model's output, and how it was read."""
+
+    table: YearTable | EventTable
+    source: str = "the table given"
+    path: Path | None = None
+    digest: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A line of business: its claims or its catastrophe table, and what else is known of it."""
+
+    name: str
+    data: Any
+    options: LineOptions = field(default_factory=LineOptions)
+    #: The line to take from a listing of several. Lines of one listing share its years.
+    select: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.data, YearTable | EventTable):
+            vars(self).update(data=Catastrophes(self.data))
+        elif hasattr(self.data, "table"):  # the reader's own record has the same fields
+            vars(self).update(data=Catastrophes(*self.data))
+        elif not isinstance(self.data, Claims):
+            raise InputError(
+                f"the line {quoted(self.name)} must have claims or a catastrophe table, not "
+                f"{type(self.data).__name__}; pass read_claims(path) or read_catastrophes(path)"
+            )
+
+
+#: Claims, a catastrophe table with or without the reader's record, or several lines.
+Subject: TypeAlias = Claims | YearTable | EventTable | Catastrophes | Sequence[Line] | Any
+
+
+def lines_from(subject: Subject, options: Options, treaties: Sequence[Treaty]) -> list[Line]:
+    """Return each line with all its options. A listing is divided if ``treaties`` name lines."""
+    if isinstance(subject, list | tuple) and not hasattr(subject, "table"):
+        given = list(subject)
+    else:
+        given = [Line(WHOLE, subject)]
+    if not given:
+        raise InputError("the study has no line of business; give claims or a catastrophe table")
+    if len(given) == 1:
+        given = _divided(given[0], options, treaties)
+    names = [line.name for line in given]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two lines are called {quoted(repeated[0])}; rename one")
+    has_listing = any(isinstance(line.data, Claims) for line in given)
+    return [_completed(line, options, has_listing) for line in given]
+
+
+def listed_lines(claims: Claims) -> list[str]:
+    """Return the names in a listing's column of lines."""
+    return [] if claims.lines is None else [str(name) for name in np.unique(claims.lines)]
+
+
+def _divided(line: Line, options: Options, treaties: Sequence[Treaty]) -> list[Line]:
+    if line.select is not None or not isinstance(line.data, Claims):
+        return [line]
+    names = listed_lines(line.data)
+    if options.by_line and not names:
+        raise InputError(
+            f"{option('by_line')} needs a column for the line of business, and "
+            f"{line.data.source} has none; name it with {option('line')}"
+        )
+    named = any(single.lines for treaty in treaties for single in singles_of(treaty))
+    if names and (options.by_line or named):
+        return [replace(line, name=name, select=name) for name in names]
+    return [line]
+
+
+def _completed(line: Line, options: Options, has_listing: bool) -> Line:
+    own = line.options.given()
+    if isinstance(line.data, Catastrophes):
+        # The study's options are meant for its listings, if it has any.
+        if unused := own or (not has_listing and options.given()):
+            raise InputError(
+                f"{option(next(iter(unused)))} is about a listing of claims, but "
+                f"{line.data.source} is a catastrophe model's output; leave it out"
+            )
+        return line
+    if line.select is not None and line.select not in (names := listed_lines(line.data)):
+        remedy = f"choose from {listed(map(quoted, names))}" if names else "add a column of lines"
+        raise InputError(f"{line.data.source} has no line {quoted(line.select)}; {remedy}")
+    values = options.given() | own
+    for keyword in values.keys() & {"exposure", "trend"}:
+        values[keyword] = _own_column(values[keyword], keyword, line)
+    return replace(line, options=LineOptions(**values))
+
+
+def _own_column(given: Any, keyword: str, line: Line) -> Any:
+    """Return the line's part of figures by year that are given for several lines."""
+    if not isinstance(given, Mapping | pd.DataFrame):
+        return given
+    if not any(isinstance(given[key], Mapping | pd.Series) for key in given):
+        return given
+    for name in (line.name, line.select):
+        if name in given:
+            return given[name]
+    columns = listed(quoted(str(key)) for key in given)
+    if line.name == WHOLE:
+        remedy = f"add {option('by_line')}, or give one column"
+    else:
+        remedy = f"add one for {quoted(line.name)}"
+    raise InputError(f"{option(keyword)} has a column for each of {columns}; {remedy}")
