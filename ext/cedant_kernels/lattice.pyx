@@ -63,25 +63,24 @@ cdef inline (double, double) _second_difference(double u, double v, double inver
     return (x * (1 + u) + y * v) * inverse, (y * (1 + u) - x * v) * inverse
 
 
-def add_claims(
-    const double[::1] cells,
+def to_exponent(
+    double[::1] cells,
     const double[::1] less_one,
     double mean,
     double contagion,
     double missing,
     double positive,
     double blur,
-    double[::1] exponent,
 ):
-    """Add the logarithm of a random sum's transform to ``exponent``.
+    """Turn the transform of a claim's survival function into the logarithm of a random sum's.
 
-    ``cells`` is the transform of a claim's survival function. A claim is ``missing`` with that
-    chance, and ``positive`` with that. Its second moment is too large by ``blur``, which is taken
-    off the positive claims alike, each around its own amount, so that their skew hardly changes.
+    A claim is ``missing`` with that chance, and ``positive`` with that. Its second moment is too
+    large by ``blur``, which is taken off the positive claims alike, each around its own amount, so
+    that their skew hardly changes.
     """
     cdef Py_ssize_t k, points = cells.shape[0] // 2
-    if not (points and cells.shape[0] == less_one.shape[0] == exponent.shape[0]):
-        raise ValueError("cells, less_one and exponent must be equally long, and not empty")
+    if not (points and cells.shape[0] == less_one.shape[0]):
+        raise ValueError("cells and less_one must be equally long, and not empty")
     cdef double u, v, a, b, x, y, gain, size, sharpness = blur / positive / 2 if blur else 0
     cdef double inverse = 1 / ((1 + less_one[0]) * (1 + less_one[0]))
     with nogil:
@@ -102,8 +101,7 @@ def add_claims(
                 # log1p keeps the digits near 1, and would lose them near 0.
                 size = log1p(gain) if gain > -0.9 else log((1 + x) * (1 + x) + y * y)
                 x, y = -size / 2 / contagion, -atan2(y, 1 + x) / contagion
-            exponent[2 * k] += x
-            exponent[2 * k + 1] += y
+            cells[2 * k], cells[2 * k + 1] = x, y
 
 
 def to_survival(
@@ -221,6 +219,35 @@ def make_falling(double[::1] reached, double[::1] beyond):
             least = beyond[k] = _clip(beyond[k], 0, least)
 
 
+cdef inline double _bulge(double chance, double top) noexcept nogil:
+    return chance * chance * (1 - chance / top) if chance < top else 0
+
+
+def areas(const double[::1] x, const double[::1] reached, const double[::1] beyond):
+    """Return the area under lines that leave each point at ``beyond`` and meet it at ``reached``.
+
+    Also return that of their bulge, as ``add_bulge`` adds it.
+    """
+    if not (x.shape[0] and x.shape[0] == reached.shape[0] == beyond.shape[0]):
+        raise ValueError("x, reached and beyond must be equally long, and not empty")
+    cdef Py_ssize_t k
+    cdef double area = 0, bulge = 0, half, top = beyond[0]
+    with nogil:
+        for k in range(x.shape[0] - 1, 0, -1):  # the small terms first
+            half = (x[k] - x[k - 1]) / 2
+            area += half * (beyond[k - 1] + reached[k])
+            bulge += half * (_bulge(beyond[k - 1], top) + _bulge(reached[k], top))
+    return area, bulge
+
+
+def add_bulge(double[::1] chances, double top, double size):
+    """Add ``size`` times a bulge that vanishes at the chance ``top``, and fast towards 0."""
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(chances.shape[0]):
+            chances[k] += size * _bulge(chances[k], top)
+
+
 # A table of claims has three rows: rising amounts from 0, and the integrals of S(x) and of 2 x S(x)
 # from each to the last. A claim is cut by taking out its part from ``retention`` to
 # ``retention + limit``, and holding the rest to ``cap``.
@@ -259,11 +286,12 @@ def cut_cells(
 ):
     """Write the mean of the cut claim's survival function over each cell.
 
-    Return the second moment, in steps, of the claim on that lattice and on one of twice the step.
+    Return the second moment, in steps, of the claim on that lattice and on one of twice the step, and
+    the greatest chance that two neighbouring points have between them.
     """
     _check_table(table)
     cdef Py_ssize_t k, low = 0, high = 0
-    cdef double edge, below, above, before = 0, square = 0, coarse = 0
+    cdef double edge, below, above, before = 0, square = 0, coarse = 0, peak = 0
     with nogil:
         below = _look_up(table, 1, 0, &low)
         above = _look_up(table, 1, retention + limit, &high)
@@ -280,7 +308,9 @@ def cut_cells(
             out[k], before = out[k] / step, edge
             square += (2 * k + 1) * out[k]
             coarse += (2 * (k // 2) + 1) * out[k] / 2
-    return square, coarse
+            if k > 1:
+                peak = max(peak, out[k - 2] - out[k])
+    return square, coarse, peak
 
 
 cdef inline double _between(

@@ -6,8 +6,6 @@ def best_retentions(
     below: NDArray[np.float64],
     above: NDArray[np.float64],
     allowed: NDArray[np.intp],
-    layers: NDArray[np.float64],
-    scores: NDArray[np.float64],
     best: NDArray[np.intp],
     correlation: NDArray[np.float64],
 ) -> None: ...

@@ -38,9 +38,7 @@ def test_the_sweep_finds_each_caps_best_retention():
         np.empty(size, np.intp),
         np.empty(size),
     )
-    best_retentions(
-        cells, below, above, allowed, np.empty((3, size)), np.empty(size), best, correlation
-    )
+    best_retentions(cells, below, above, allowed, best, correlation)
     assert best[:3].tolist() == [-1, -1, -1]
     for j in range(3, size):
         ceded = [np.clip(VALUES, d, x[j]) for d in x[: allowed[j]]]
@@ -51,10 +49,23 @@ def test_the_sweep_finds_each_caps_best_retention():
 def test_kernels_refuse_shapes_that_would_overrun():
     three, index = np.zeros((3, 4)), np.full(4, 5, np.intp)
     with pytest.raises(ValueError, match="below it"):
-        best_retentions(three, three, three, index, three, three[0], index, three[0])
+        best_retentions(three, three, three, index, index, three[0])
     with pytest.raises(ValueError, match="count retentions"):
         fill_layers(three, index, three, np.zeros((3, 4, 4)))
     with pytest.raises(ValueError, match="between each two knots"):
         build_blocks(np.zeros(3), three, three)
     with pytest.raises(ValueError, match="within the cells"):
         join_runs(np.zeros(4), three, three, index, index, np.zeros((4, 4)))
+
+
+def test_the_sweep_finds_a_best_retention_far_below_the_cap():
+    x, size = np.linspace(0.1, 8, 700), 700
+    cells = bands(np.append(x[0], x[:-1]), x)
+    below, above = bands(np.zeros(size), x), bands(x, np.full(size, 99.0))
+    best, correlation = np.empty(size, np.intp), np.empty(size)
+    best_retentions(cells, below, above, np.arange(size), best, correlation)
+    for j in (255, 256, 257, 513, 699):
+        ceded = np.clip(VALUES, x[:j, None], x[j])
+        plain = [np.corrcoef(paid, VALUES - paid)[0, 1] for paid in ceded]
+        assert correlation[j] == close(max(plain))
+        assert plain[best[j]] == close(max(plain))

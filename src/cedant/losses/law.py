@@ -114,15 +114,15 @@ class Law(Value, ABC):
         self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
     ) -> Floats:
         """Do the work of ``_moments`` for layers that start in the support and are not empty."""
-        end = start + sign * width
-        width = np.where(sign * end < sign * self._end(sign), width, np.inf)
-        excess = partial(self._excess_moments, order=order, sign=sign)
+        excess, last = partial(self._excess_moments, order=order, sign=sign), self._end(sign)
         moments, trusted = layers_from_excess(
-            excess, start, end, width, order, tolerance / self._formula_error()
+            excess, start, width, order, sign, last, tolerance / self._formula_error()
         )
         if not trusted.all():
             rest = ~trusted
-            moments[:, rest] = self._integrals[sign].moments(sign * start[rest], width[rest], order)
+            start, width = start[rest], width[rest]
+            width = np.where(sign * (start + sign * width) < sign * last, width, np.inf)
+            moments[:, rest] = self._integrals[sign].moments(sign * start, width, order)
         return moments
 
     def _expect(self, f: Function, points: Floats) -> float:
@@ -184,9 +184,9 @@ class Law(Value, ABC):
         """Return ``P(X > x)`` looking up, and ``P(X <= x)`` looking down."""
         low, high = self._support()
         formula = self._sf if sign > 0 else self._cdf
-        inside = (x >= low) & (x < high) & (x > -np.inf)
-        if inside.all():
+        if not len(x) or ((least := x.min()) >= low and least > -math.inf and x.max() < high):
             return formula(x)
+        inside = (x >= low) & (x < high) & (x > -np.inf)
         chance = ((x < high) == (sign > 0)).astype(float)
         if inside.any():
             chance[inside] = formula(x[inside])
@@ -209,16 +209,21 @@ class Law(Value, ABC):
         This is the one operation under every mean, variance, layer cost and risk measure.
         ``start`` is finite. The width is given rather than the end, which would round it.
         """
-        gap = sign * (self._end(-sign) - start)
-        if (gap > 0).any():
+        if not len(start):
+            return np.zeros((order, 0))
+        entry, last = self._end(-sign), self._end(sign)
+        if (start.min() < entry) if sign > 0 else (start.max() > entry):
             # Every loss exhausts the part of a layer that lies before the support.
+            gap = sign * (entry - start)
             sure = np.clip(gap, 0, width)
-            inner = np.where(gap > 0, self._end(-sign), start)
+            inner = np.where(gap > 0, entry, start)
             rest = self._moments(inner, width - sure, order, sign, tolerance)
             return flat_moments(1.0, sure, order) + lift(rest, sure)
-        live = (width > 0) & (sign * start < sign * self._end(sign))
+        live = np.flatnonzero((width > 0) & (start < last if sign > 0 else start > last))
+        if len(live) == len(start):
+            return self._layer_moments(start, width, order, sign, tolerance)
         moments = np.zeros((order, len(start)))
-        if live.any():
+        if len(live):
             moments[:, live] = self._layer_moments(start[live], width[live], order, sign, tolerance)
         return moments
 

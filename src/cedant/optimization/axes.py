@@ -7,8 +7,11 @@ import numpy as np
 from cedant._arrays import Floats, Indices
 from cedant.losses.base import Loss
 
-# Log-odds from 1e-12 to 1 - 1e-100: a wide lognormal has its variance that far out.
-_LOG_ODDS = np.sinh(np.linspace(math.asinh(-27.6), math.asinh(230), 129))
+# The log-odds of 1e-12 and of 1 - 1e-100: a wide lognormal has its variance that far out.
+_LOWEST, _HIGHEST = -27.6, 230
+# So many landmarks are about 2% of the losses apart in the body.
+_LANDMARKS = 129
+_LOG_ODDS = np.sinh(np.linspace(math.asinh(_LOWEST), math.asinh(_HIGHEST), _LANDMARKS))
 _CHANCES = 1 / (1 + np.exp(np.abs(_LOG_ODDS)))
 
 

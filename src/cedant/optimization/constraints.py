@@ -11,6 +11,10 @@ from cedant.losses.inner import layer_moments, tail_chance
 
 # Aim this much higher, so that rounding never leaves a layer just short of what was asked.
 _MARGIN = 1e-12
+# Newton's method gains about one mean excess a step while it is far off, as it can be in a tail.
+_MOST_STEPS = 200
+# A step this small beside the retention no longer moves it.
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -46,21 +50,21 @@ class LeastLayer:
         retentions[caps <= 0] = -1
         # The ceded mean is convex in the retention, so after one step Newton's method rises to
         # the root from the allowed side.
-        for _ in range(200):
+        for _ in range(_MOST_STEPS):
             at = retentions[open_]
             with np.errstate(all="ignore"):
                 excess = layer_moments(self.loss, at, caps[open_] - at, 1)[0] - target
                 step = excess / tail_chance(self.loss, at, +1)
             hopeless = (at == 0) & (excess < 0)
             retentions[open_] = np.where(hopeless, -1, np.maximum(at + step, 0))
-            unsettled = (np.abs(excess) > _MARGIN * target) & (np.abs(step) > 1e-15 * at)
+            unsettled = (np.abs(excess) > _MARGIN * target) & (np.abs(step) > _ROUNDING * at)
             open_ = open_[unsettled & ~hopeless]
             if not open_.size:
                 break
         return retentions
 
     def _first_guess(self, caps: Floats) -> Floats:
-        above = np.interp(caps, self.points, self._stop_losses) * np.isfinite(caps)
+        above = np.where(np.isfinite(caps), np.interp(caps, self.points, self._stop_losses), 0)
         return np.interp(-(above + self.mean), -self._stop_losses, self.points)
 
     @cached_property

@@ -9,7 +9,7 @@ from cedant.optimization.correlation_search import CorrelationSearch
 from cedant.optimization.optimum import Optimum
 from cedant.premiums import ExpectedValue
 from cedant.treaties.annual import layer_on, split
-from cedant.treaties.splits import Pricing, require_principle
+from cedant.treaties.prices import Pricing, require_principle
 
 _PURE_PREMIUM = ExpectedValue(0)
 
@@ -50,7 +50,7 @@ def maximize_correlation(
             )
         cap = math.inf
     require_variance(loss, "maximize_correlation")
-    mean = share and share * require_mean(loss, "min_ceded_share")
+    mean = share * require_mean(loss, "min_ceded_share") if share else 0.0
 
     search = CorrelationSearch(loss, limit, mean)
     best = search.free_cap(grid) if cap is None else search.fixed_cap(cap)

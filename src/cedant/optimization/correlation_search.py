@@ -18,14 +18,25 @@ from cedant.losses.inner import atoms_of, median_of
 from cedant.losses.numerics.closed_form import FINE, ROUGH
 from cedant.optimization.axes import landmarks, neighbourhood, peaks, spread
 from cedant.optimization.constraints import LeastLayer
-from cedant.optimization.zoom import CONTENDER, maximize_along, zoom
+from cedant.optimization.zoom import CONTENDER, MOST_PEAKS, maximize_along, zoom
 from cedant.treaties.grid import layer_correlations
 from cedant_kernels.layers import best_retentions
 
 # A sample's objective has a local maximum between most values; this many of them are scanned.
 _MOST_ATOMS = 3000
-_ON_EDGE = 1e-7
-_TIE = 1e-13
+# Each gap between them is cut into parts of this share of the deviation: into at most so many, and
+# into at least so many while the scan stays within the size given.
+_GAP_PART, _MOST_PARTS, _FEWEST_PARTS, _SCAN_SIZE = 0.01, 64, 12, 4 * _MOST_ATOMS
+# Amounts this near each other, in deviations, count as one; and so do correlations this near.
+_ON_EDGE, _TIE = 1e-7, 1e-13
+# An insurer whose payments span fewer deviations than this pays the same for all purposes.
+_CONSTANT = 1e-3
+# The scan ends where the tail holds less than this share of the variance.
+_NO_VARIANCE = 1e-10
+# Moving the ends in turn settles within so many rounds, once a ridge is followed between them.
+_ROUNDS = 4
+# A ridge is followed in steps of this share of the layer, down to this share of such a step.
+_RIDGE_STEP, _RIDGE_PRECISION = 0.01, 1e-5
 
 
 class Candidate(NamedTuple):
@@ -66,7 +77,7 @@ class CorrelationSearch:
         low, high = self.loss.support()
         caps = np.array([best.cap])
         near = _ON_EDGE * min(self._std, best.cap - best.retention)
-        if self._kept(np.array([best.retention]), caps)[0] < 1e-3 and atoms_of(self.loss).size:
+        if self._kept(np.array([best.retention]), caps)[0] < _CONSTANT and atoms_of(self.loss).size:
             return "the correlation rises until the insurer always pays the same"
         if self.mean and best.retention >= self._least.by_mean(caps)[0] - near:
             return "the layer cedes just the least share allowed"
@@ -105,7 +116,9 @@ class CorrelationSearch:
         threshold = CONTENDER * max(to_beat, correlation.max())
         candidates = [self.fixed_cap(top)] if correlation[-1] >= threshold else []
         caps = peaks(correlation, len(points))
-        caps = caps[(correlation[caps] >= threshold) & (best[caps] < allowed[caps] - 1)][:24]
+        caps = caps[(correlation[caps] >= threshold) & (best[caps] < allowed[caps] - 1)][
+            :MOST_PEAKS
+        ]
         if caps.size:
             starts = np.column_stack([best[caps], caps])
             (retention, cap), value = zoom(
@@ -118,7 +131,7 @@ class CorrelationSearch:
         """Move each end in turn, which crosses a sample's kinks, and follow any ridge."""
         if math.isinf(best.cap):
             return best
-        for _ in range(4):
+        for _ in range(_ROUNDS):
             moved = _best([best, self.fixed_cap(best.cap)])
             moved = _best([moved, self._fixed_retention(moved.retention)])
             if moved is best:
@@ -134,12 +147,16 @@ class CorrelationSearch:
         from scipy.optimize import minimize
 
         origin = np.array([start.retention, start.cap])
-        unit = 0.01 * min(start.cap - start.retention, self._std)
+        unit = _RIDGE_STEP * min(start.cap - start.retention, self._std)
         found = minimize(
             lambda step: min(-self._score(*(origin + unit * step)[:, None])[0], 1),
             np.zeros(2),
             method="Nelder-Mead",
-            options={"initial_simplex": [[0, 0], [-1, 0], [0, 1]], "xatol": 1e-5, "fatol": _TIE},
+            options={
+                "initial_simplex": [[0, 0], [-1, 0], [0, 1]],
+                "xatol": _RIDGE_PRECISION,
+                "fatol": _TIE,
+            },
         )
         retention, cap = origin + unit * found.x
         return Candidate(-found.fun, retention, min(cap, self.loss.support()[1]))
@@ -162,7 +179,7 @@ class CorrelationSearch:
         """Landmarks, short of where the rest of the tail adds nothing to the variance."""
         loss, marks = self.loss, landmarks(self.loss)
         weight = loss.sf(marks) * ((marks - median_of(loss)) / self._std) ** 2
-        last = np.flatnonzero(weight > 1e-10).max(initial=0)
+        last = np.flatnonzero(weight > _NO_VARIANCE).max(initial=0)
         return np.union1d(marks[: last + 2], marks[marks == loss.support()[1]])
 
     @cached_property
@@ -172,8 +189,8 @@ class CorrelationSearch:
         if not atoms.size:
             return self._marks
         points = np.union1d(self._marks, atoms[:: math.ceil(len(atoms) / _MOST_ATOMS)])
-        least = min(4 * _MOST_ATOMS // len(points), 12)
-        parts = np.clip(np.ceil(np.diff(points) / (0.01 * self._std)), least, 64)
+        least = min(_SCAN_SIZE // len(points), _FEWEST_PARTS)
+        parts = np.clip(np.ceil(np.diff(points) / (_GAP_PART * self._std)), least, _MOST_PARTS)
         ranks = np.append(0, np.cumsum(parts))
         return np.unique(np.interp(np.arange(ranks[-1] + 1), ranks, points))
 
@@ -223,6 +240,5 @@ def _sweep(loss: Loss, points: Floats, allowed: Indices) -> tuple[Indices, Float
 
     cells = np.array([mean[:-1], slack[:-1], variance[:-1]])
     best, correlation = np.empty(len(points), dtype=np.intp), np.empty(len(points))
-    work = np.empty_like(cells), np.empty(len(points))
-    best_retentions(cells, below, above, allowed, *work, best, correlation)
+    best_retentions(cells, below, above, allowed, best, correlation)
     return best, correlation

@@ -13,7 +13,6 @@ from cedant._display import Value
 from cedant.errors import InputError, MomentError
 from cedant.losses.base import Loss, require_mean
 from cedant.losses.totals.compound import Compound
-from cedant.losses.totals.counts import MOST_CLAIMS
 from cedant.losses.years.sources import has_claims
 from cedant.losses.years.table import YearTable
 from cedant.optimization.estimates.layers import CompoundLayers, Layers
@@ -122,11 +121,6 @@ class CostProblem(Value):
         if not (isinstance(compound, Loss) and has_claims(compound)):
             remedy = "for example Compound(Poisson(100), loss), a YearTable or a Portfolio"
             require_kind("compound", compound, Compound, remedy)
-        if isinstance(compound, Compound) and compound.count.mean > MOST_CLAIMS:
-            raise InputError(
-                f"layers are compared for up to {MOST_CLAIMS:,.0f} claims a year, not "
-                f"{compound.count.mean:g}; check the count, or model only the large claims"
-            )
         require_principle(principle)
         require_mean(compound, "an annual cost")
         level = OPEN_FRACTION.number("level", level)
@@ -177,10 +171,11 @@ class CostProblem(Value):
         tie = self.accuracy / 3 * self.cost_of_capital * abs(layers.value_at_risk(ground, 0))
 
         @cache
-        def cost(retention: float, cap: float) -> float:
+        def cost(retention: float, cap: float, rough: bool = False) -> float:
             retention = max(retention, ground)
             limit = max(cap - retention, 0.0)
-            position = self._estimate(retention, limit, layers.roughly_ceded(retention, limit))
+            ceded = layers.roughly_ceded(retention, limit)
+            position = self._estimate(retention, limit, ceded, rough=rough)
             # Beyond some limit the cost is flat to within its accuracy. This picks the narrowest.
             return position.annual_cost + tie / 3 * math.log1p(limit / retentions[-1])
 
@@ -189,7 +184,7 @@ class CostProblem(Value):
         scan = {(d, min(d + w, top)) for d in tried for w in limits if w < math.inf}
         if near and near[1]:
             scan.add(near)
-        starts = sorted(scan, key=lambda ends: (cost(*ends), ends))[: effort.starts]
+        starts = sorted(scan, key=lambda ends: (cost(*ends, rough=True), ends))[: effort.starts]
         retention, cap = best_layer_near(
             cost,
             starts,
@@ -248,12 +243,14 @@ class CostProblem(Value):
             return "the cap is the greatest claim that the model allows"
         return None
 
-    def _estimate(self, retention: float, limit: float, ceded: float) -> Position:
+    def _estimate(
+        self, retention: float, limit: float, ceded: float, *, rough: bool = False
+    ) -> Position:
         if self._linear_price is None:
             premium = self._layers.price(self.principle, retention, limit, ceded)
         else:
             premium = self._linear_price(ceded, limit)
-        capital = self._layers.value_at_risk(retention, limit) - (self.mean - ceded)
+        capital = self._layers.value_at_risk(retention, limit, rough=rough) - (self.mean - ceded)
         return self._position(premium, premium - ceded, capital, ceded)
 
     def _split(self, treaty: Treaty) -> Split:

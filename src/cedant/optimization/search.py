@@ -12,6 +12,22 @@ from cedant.optimization.axes import peaks
 #: A retention and a cap.
 Ends = tuple[float, float]
 
+# A scan's best few valleys are refined, since the lowest point need not be in the deepest.
+_VALLEYS = 3
+# A slope is measured over this share of the argument, where neither rounding nor the fifth
+# derivative shows. Below the second share, rounding would.
+_SLOPE_STEP, _LEAST_SLOPE_STEP = 2e-3, 1e-6
+# Its five points reach two steps out, and stay half a step clear of any kink.
+_CLEARANCE = 2.5
+# A minimum is moved by at most this share of a step; more would mean that it is no smooth one.
+_LONGEST_MOVE = 0.2
+# The first simplex moves the retention by a tenth of its stride, and the cap by a fifth of a limit.
+_FIRST_SIMPLEX = [[0, 0], [0.1, 0], [0, 0.2]]
+# The cap moves by at most so many e-folds of the limit, which keeps it a float.
+_FURTHEST_CAP = 50
+# How often a simplex may start afresh, and the precision from which that is not worth its time.
+_RESTARTS, _ROUGH_PRECISION = 5, 1e-2
+
 
 def minimize_along(
     cost: Callable[[float], float],
@@ -25,7 +41,7 @@ def minimize_along(
 
     values = np.array([cost(point) for point in points])
     best, least = float(points[values.argmin()]), values.min()
-    for index in peaks(-values, 3):
+    for index in peaks(-values, _VALLEYS):
         low, high = points[max(index - 1, 0)], points[min(index + 1, len(points) - 1)]
         if low == high:
             continue
@@ -50,12 +66,12 @@ def minimize_along(
 
 def polish(cost: Callable[[float], float], x: float, kinks: Floats) -> float:
     """Move a smooth minimum to the root of the cost's slope, which rounding blurs far less."""
-    step = min(2e-3 * x, np.abs(kinks - x).min(initial=np.inf) / 2.5)
-    if step < 1e-6 * x or not x:
+    step = min(_SLOPE_STEP * x, np.abs(kinks - x).min(initial=np.inf) / _CLEARANCE)
+    if step < _LEAST_SLOPE_STEP * x or not x:
         return x
     far_left, left, middle, right, far_right = (cost(x + k * step) for k in range(-2, 3))
     slope, bend = (8 * (right - left) - (far_right - far_left)) / 12, left - 2 * middle + right
-    return x - step * slope / bend if abs(slope) < 0.2 * bend < math.inf else x
+    return x - step * slope / bend if abs(slope) < _LONGEST_MOVE * bend < math.inf else x
 
 
 def best_layer_near(
@@ -81,7 +97,7 @@ def best_layer_near(
 
         def layer(step: Floats) -> Ends:
             # Reflected at the edges, where clipping would leave a plateau to stall on.
-            moved = cap + limit * math.sinh(np.clip(step[1], -50, 50))
+            moved = cap + limit * math.sinh(min(max(step[1], -_FURTHEST_CAP), _FURTHEST_CAP))
             return abs(retention + stride * step[0]), min(moved, 2 * top - moved)
 
         found = minimize(
@@ -89,7 +105,7 @@ def best_layer_near(
             np.zeros(2),
             method="Nelder-Mead",
             options={
-                "initial_simplex": [[0, 0], [0.1, 0], [0, 0.2]],
+                "initial_simplex": _FIRST_SIMPLEX,
                 "xatol": precision,
                 "fatol": tie,
             },
@@ -98,7 +114,7 @@ def best_layer_near(
 
     least, best = min(descend(*start) for start in starts)
     # A simplex can collapse on a kink, so start afresh until that gains nothing.
-    for _ in range(5 if precision < 1e-2 else 0):
+    for _ in range(_RESTARTS if precision < _ROUGH_PRECISION else 0):
         value, ends = descend(*best)
         if value >= least - tie:
             break

@@ -14,11 +14,21 @@ from cedant.optimization.axes import neighbourhood, peaks
 
 #: Grid maxima below this part of the best one are not worth refining.
 CONTENDER = 0.9
+#: A sample's objective has thousands of maxima, of which so many of the highest are refined.
+MOST_PEAKS = 24
+# By the number of axes. A batch of this size costs hardly more than a single layer.
 _POINTS_PER_AXIS = {1: 33, 2: 9}
+# A window shrinks to rounding in a quarter of these, which leaves the rest for following a ridge.
 _MAX_ROUNDS = 100
 # Differences in the objective below this are not pursued.
 _FLAT = 1e-11
-_STENCIL = np.arange(-4.0, 5)
+# The objective's rounding error, and the decimals that are safely above it.
+_NOISE, _DECIMALS = 1e-14, 12
+# A smooth peak is read off the polynomial through so many points on either side of the best.
+_REACH = 4
+_STENCIL = np.arange(-_REACH, _REACH + 1.0)
+# From the nearest point, so many of Newton's steps reach that polynomial's peak.
+_NEWTON_STEPS = 3
 _INTERPOLATE = np.linalg.inv(np.vander(_STENCIL))
 
 
@@ -43,7 +53,7 @@ def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tu
         if top.max() > highest:
             best, highest = centres[top.argmax()], float(top.max())
         # A winner on the rim may be on a ridge that leads on, so that window only moves.
-        moves = (distance[winner] == 1) & (top > values[:, 0] + 1e-14)
+        moves = (distance[winner] == 1) & (top > values[:, 0] + _NOISE)
         radii = np.where(moves[:, None], 2 * radii, radii * 2 / (size - 1))
         relief = top - np.where(np.isfinite(values), values, top[:, None]).min(axis=1)
         open_ = (relief > _FLAT) & (top + relief >= highest)
@@ -63,14 +73,14 @@ def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tu
 def _smooth_peak(points: Floats, values: Floats) -> tuple[float, float] | None:
     """Return the maximum of the interpolating polynomial, if the values show no kink near it."""
     top = int(values.argmax())
-    near = values[max(top - 4, 0) : top + 5] - values[top]
+    near = values[max(top - _REACH, 0) : top + _REACH + 1] - values[top]
     if len(near) < len(_STENCIL) or not np.isfinite(near).all():
         return None
-    if np.abs(np.diff(near, 7)).max() > _FLAT or np.diff(near, 2).max() > -_FLAT:
+    if np.abs(np.diff(near, 2 * _REACH - 1)).max() > _FLAT or np.diff(near, 2).max() > -_FLAT:
         return None
     polynomial = _INTERPOLATE @ near
     slope, bend, at = np.polyder(polynomial), np.polyder(polynomial, 2), 0.0
-    for _ in range(3):
+    for _ in range(_NEWTON_STEPS):
         at -= float(np.polyval(slope, at) / np.polyval(bend, at))
     step = points[top + 1] - points[top]
     return points[top] + at * step, values[top] + np.polyval(polynomial, at)
@@ -83,7 +93,7 @@ def maximize_along(objective: Callable[..., Floats], points: Floats) -> tuple[fl
     """
     values = objective(points, tolerance=ROUGH)
     # Rounded, so that noise on a plateau does not pass for many peaks.
-    starts = peaks(values.round(12), 24)
+    starts = peaks(values.round(_DECIMALS), MOST_PEAKS)
     starts = starts[values[starts] >= CONTENDER * values.max()]
     if not starts.size:
         return float(points[0]), -np.inf

@@ -1,6 +1,6 @@
 """Bands of a layer's yearly total, which are measured without its law."""
 
-import warnings
+import itertools
 
 import numpy as np
 import pytest
@@ -31,7 +31,7 @@ def limited_mean(rate, x):
     edges = np.unique(np.minimum(np.arange(8), x))
     return sum(
         integrate.fixed_quad(np.vectorize(lambda y: 1 - cdf(y)), a, b, n=12)[0]
-        for a, b in zip(edges, edges[1:])
+        for a, b in itertools.pairwise(edges)
     )
 
 
@@ -47,15 +47,16 @@ def test_reinstatements_have_their_exact_price(rate, deductible):
 
 
 @pytest.mark.parametrize(
-    "count", [ce.NegativeBinomial(mean=40, variance=300), ce.Poisson(3).with_zero(0.5)], ids=str
+    "count", [ce.NegativeBinomial(mean=10, variance=30), ce.Poisson(3).with_zero(0.5)], ids=str
 )
-def test_bands_of_a_layer_on_a_spliced_law_agree_with_the_total_s_law(count):
+def test_bands_of_a_layer_on_a_spliced_law_agree_with_a_long_plain_lattice(count):
     body = ce.Empirical(np.random.default_rng(1).pareto(1.5, 300))
     claim = ce.Spliced(body, ce.Pareto(shape=1.5, scale=1), threshold=3)
     total = ce.Compound(count, ce.split(claim, ce.ExcessOfLoss(retention=2.5, limit=5)).ceded)
     means = total.limited_moment([5, 10, 25])
     assert "_law" not in vars(total)
-    with warnings.catch_warnings():  # of the quantiles on the sample's steps, which are not used
-        warnings.simplefilter("ignore", ce.AccuracyWarning)
-        fixed = ce.Compound(count, total.severity, step=0.005, size=2**15)
-        assert means == close(fixed.limited_moment([5, 10, 25]), 1e-5)
+    step = 0.002
+    beyond = np.diff(total.severity.limited_moment(step * np.arange(2502))) / step
+    transform = np.fft.rfft(-np.diff(beyond, prepend=1), 2**15)
+    chances = np.fft.irfft(np.polynomial.polynomial.polyval(transform, count.pmf(np.arange(250))))
+    assert means == close(np.minimum.outer([5, 10, 25], step * np.arange(2**15)) @ chances, 1e-5)

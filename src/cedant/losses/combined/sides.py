@@ -32,7 +32,7 @@ def payment(slices: tuple[Slice, ...], x: Floats) -> Floats:
         if start < 0:
             total += share * np.minimum(x, 0)
         else:
-            total += share * np.where(x >= end, width, np.clip(x - start, 0, width))
+            total += share * np.where(x >= end, width, np.minimum(np.maximum(x - start, 0), width))
     return total
 
 
@@ -123,11 +123,12 @@ class Transformed(Loss):
         return ramps
 
     @cached_property
-    def _range(self) -> Floats:
-        return self._pay(np.array(self.base._support()))
+    def _range(self) -> tuple[float, float]:
+        low, high = self._pay(np.array(self.base._support())).tolist()
+        return low, high
 
     def _support(self) -> tuple[float, float]:
-        return float(self._range[0]), float(self._range[1])
+        return self._range
 
     @cached_property
     def _paid_on_atoms(self) -> Floats:
@@ -212,8 +213,9 @@ class Transformed(Loss):
     ) -> Floats:
         moments = np.zeros((order, len(start)))
         for share, x, span, gap in self._overlaps(start, width, sign):
-            shares = share ** np.arange(1, order + 1)[:, None]
-            moments += lift(shares * self.base._moments(x, span, order, sign, tolerance), gap)
+            if span.any():
+                shares = share ** np.arange(1, order + 1)[:, None]
+                moments += lift(shares * self.base._moments(x, span, order, sign, tolerance), gap)
         return moments
 
     def _distorted_layer(
@@ -232,7 +234,7 @@ class Transformed(Loss):
     ) -> Iterator[tuple[float, Floats, Floats, Floats]]:
         """Yield each ramp's share, the base's layers under it, and how far into ours they start."""
         for ramp in self._ramps:
-            entry = np.clip(start, ramp.low, ramp.high)
+            entry = np.minimum(np.maximum(start, ramp.low), ramp.high)
             gap = np.maximum(sign * (entry - start), 0)
             room = ramp.high - entry if sign > 0 else entry - ramp.low
             span = np.maximum(np.minimum(width - gap, room), 0)

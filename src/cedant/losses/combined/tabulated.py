@@ -19,6 +19,10 @@ _Side = Literal["left", "right"]
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 # The chances carry rounding errors, which must not move a quantile past an atom.
 _NOISE = 1e-12
+# Quadrature between all the points of a longer table would exhaust the memory.
+_MOST_KINKS = 2**17
+# The share of a figure that may rest on a guessed tail without a warning.
+_GUESSED = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,8 +63,7 @@ class Tabulated(Loss):
         return self.x[self.reached > self.beyond]
 
     def _kinks(self) -> Floats:
-        # Quadrature between all the points of a very fine table would exhaust the memory.
-        return self.x if len(self.x) <= 2**17 else np.empty(0)
+        return self.x if len(self.x) <= _MOST_KINKS else np.empty(0)
 
     def _logpdf(self, x: Floats) -> Floats:
         density, far = np.log(self._densities[self._cell(x)]), x >= self.x[-1]
@@ -86,9 +89,9 @@ class Tabulated(Loss):
         far = point == len(self.x)
         point = np.minimum(point, len(self.x) - 1)
         cell = np.maximum(point - 1, 0)
-        back = np.where(
-            q > self.reached[point], (q - self.reached[point]) / self._densities[cell], 0
-        )
+        reached = self.reached[point]
+        density = (self.beyond[cell] - reached) / (self.x[point] - self.x[cell])
+        back = np.where(q > reached, (q - reached) / density, 0)
         x = np.maximum(self.x[point] - back, self.x[cell])
         if far.any():
             x[far] += np.maximum(self.tail._quantile(q[far] / self._weight, +1) - self.threshold, 0)
@@ -162,7 +165,7 @@ class Tabulated(Loss):
 
     def _check_tail(self, body: float, rest: float) -> None:
         # A heavy tail follows its claims closely. A light one is only guessed at.
-        if self.tail._tail_rate() and abs(rest) > 1e-3 * abs(body) > 0:
+        if self.tail._tail_rate() and abs(rest) > _GUESSED * abs(body) > 0:
             warn(
                 f"this figure depends on totals beyond {self.x[-1]:.4g}, where the tail is "
                 "extrapolated; cap the total to get an accurate one",

@@ -19,9 +19,8 @@ _LARGE_SHAPE = 1e5
 def gamma_tail(shape: float | Floats, x: Floats, sign: int) -> Floats:
     """Return ``P(G > x)`` for a positive sign, and ``P(G <= x)`` for a negative one."""
     chance: Floats = (special.gammaincc if sign > 0 else special.gammainc)(shape, x)
-    large = np.greater(shape, _LARGE_SHAPE)
-    if large.any():
-        far = large & (x < shape - 4 * np.sqrt(shape)) & (x > shape / 2)
+    if not isinstance(shape, float) or shape > _LARGE_SHAPE:
+        far = (shape > _LARGE_SHAPE) & (x < shape - 4 * np.sqrt(shape)) & (x > shape / 2)
         shapes = np.broadcast_to(shape, x.shape)[far]
         lower = _far_lower_tail(shapes, (x[far] - shapes) / shapes)
         chance[far] = 1 - lower if sign > 0 else lower

@@ -44,9 +44,11 @@ class LayerTotal:
     def of(cls, count: Count, severity: Loss) -> "LayerTotal | None":
         """Return the total, unless the claims are no layer's or the total's own law is exact."""
         low, high = severity._support()
-        is_layer = isinstance(severity, Transformed) and low >= 0 and 0 < high < math.inf
-        if not is_layer or count._most() <= MOST_LISTED:
+        bounded = low >= 0 and 0 < high < math.inf
+        if not (isinstance(severity, Transformed) and bounded and count._most() > MOST_LISTED):
             return None
+        if not severity.base._atoms().size:  # the usual case, and far quicker to tell
+            return cls(count, severity)
         atoms = severity._atoms()
         inner = atoms[(atoms > 0) & (atoms < high)]
         return None if inner.size and common_step(np.append(inner, high)) else cls(count, severity)
@@ -82,8 +84,8 @@ class LayerTotal:
             step, cells = self.severity._end(+1) / used, np.zeros(used * reach)
             edges, widths = step * np.arange(used), np.full(used, step)
             cells[:used] = self.severity._moments(edges, widths, 1, +1, _AGREEMENT / 100)[0] / step
-            fine, _ = by_fft([Discretized(count, cells)], 0)
-            chances = fine, *by_fft([Discretized(count, halve(cells))], 0)
+            coarse, _ = by_fft([Discretized(count, halve(halve(cells)))], 0)
+            chances = *by_fft([Discretized(count, cells)], 0), coarse
             means = [
                 row.reshape(_PARTS * reach, -1).sum(axis=1) * (weight * step * 2**doublings)
                 for doublings, row in enumerate(chances)

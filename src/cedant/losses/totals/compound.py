@@ -149,9 +149,13 @@ class Compound(Delegate):
 
     @cached_property
     def _range(self) -> tuple[float, float]:
-        counts = np.array([[self.count._least()], [self.count._most()]])
-        ends = product(counts, np.array(self.severity._support()))
-        return float(ends.min()), float(ends.max())
+        # No claims, or claims of 0, add up to 0 even against infinity.
+        ends = [
+            float(count * amount) if count and amount else 0.0
+            for count in (self.count._least(), self.count._most())
+            for amount in self.severity._support()
+        ]
+        return min(ends), max(ends)
 
     def _support(self) -> tuple[float, float]:
         low, high = self._range

@@ -16,7 +16,7 @@ from scipy import fft  # unlike NumPy's, it keeps its plans
 from cedant._arrays import Floats
 from cedant.errors import AccuracyError
 from cedant.losses.totals.counts import Count
-from cedant_kernels.lattice import add_claims, halve_transform, to_survival
+from cedant_kernels.lattice import halve_transform, to_exponent, to_survival
 from cedant_kernels.panjer import recurse
 
 #: What lies a full window further on comes back damped by this many e-folds. Rounding errors grow
@@ -74,6 +74,11 @@ class Circle:
         return math.expm1(self.growth) - 2 * radius * sines * (sines + 1j * sines[::-1])
 
     @cached_property
+    def parts(self) -> Floats:
+        """The real and imaginary parts of ``less_one`` in turn, as the kernels take them."""
+        return self.less_one.view(float)
+
+    @cached_property
     def _powers(self) -> Floats:
         return np.exp(self.growth * np.arange(self.size))
 
@@ -86,28 +91,17 @@ def by_fft(terms: Sequence[Discretized], first: int, noise: float = 0.0) -> tupl
     the step, and so shows the error.
     """
     size = len(terms[0].beyond)
-    circles = _damped(size), _damped(size // 2)
-    points = [circle.less_one.view(float) for circle in circles]
-    exponents = [np.zeros(len(z)) for z in points]
-    log_whole = 0.0
-    for count, beyond, missing, blurs in terms:
-        fine, coarse = circles[0].transform(beyond).view(float), np.empty(size + 2)
-        halve_transform(fine, points[0], coarse)
-        shared, positive = (count.mean, count.contagion, missing), beyond[0]
-        add_claims(fine, points[0], *shared, positive, blurs[0], exponents[0])
-        add_claims(coarse, points[1], *shared, (positive + beyond[1]) / 2, blurs[1], exponents[1])
-        if missing:
-            log_whole += count._log_pgf(-missing)
-
-    def survival(level: int) -> Floats:
-        circle, values = circles[level], exponents[level]
-        if log_whole:
-            values[::2] -= log_whole
-        to_survival(points[level], circle.growth, first // 2**level, noise / 4**level, values)
-        chances = circle.invert(values.view(complex))
-        return math.exp(log_whole) * chances if log_whole else chances
-
-    return survival(0), survival(1)
+    fine, coarse = _kept_circles(size) if size <= _LONGEST_KEPT else _circles(size)
+    at_step, at_double = _exponents(terms[0], fine, coarse)
+    for term in terms[1:]:
+        more = _exponents(term, fine, coarse)
+        at_step += more[0]
+        at_double += more[1]
+    log_whole = sum(term.count._log_pgf(-term.missing) for term in terms if term.missing)
+    return (
+        _survival(fine, at_step, first, noise, log_whole),
+        _survival(coarse, at_double, first // 2, noise / 4, log_whole),
+    )
 
 
 def by_panjer(
@@ -128,15 +122,31 @@ def extrapolate(fine: Any, coarse: Any) -> Any:
     return fine + (fine - coarse) / 3
 
 
-def _damped(size: int) -> Circle:
-    circle = Circle(size, -DAMPING / (2 * size))
-    return _kept(circle) if size <= _LONGEST_KEPT else circle
+def _circles(size: int) -> tuple[Circle, Circle]:
+    return Circle(size, -DAMPING / (2 * size)), Circle(size // 2, -DAMPING / size)
 
 
-@lru_cache(maxsize=16)
-def _kept(circle: Circle) -> Circle:
-    """Return the first circle that equalled this one, whose points are computed already."""
-    return circle
+_kept_circles = lru_cache(maxsize=12)(_circles)
+
+
+def _exponents(term: Discretized, fine: Circle, coarse: Circle) -> tuple[Floats, Floats]:
+    """Return the logarithm of a term's transform on each circle, in the kernels' form."""
+    count, beyond, missing, blur = term
+    at_step, at_double = fine.transform(beyond).view(float), np.empty(fine.size + 2)
+    halve_transform(at_step, fine.parts, at_double)
+    shared, positive = (count.mean, count.contagion, missing), beyond[0]
+    to_exponent(at_step, fine.parts, *shared, positive, blur[0])
+    to_exponent(at_double, coarse.parts, *shared, (positive + beyond[1]) / 2, blur[1])
+    return at_step, at_double
+
+
+def _survival(circle: Circle, values: Floats, first: int, noise: float, log_whole: float) -> Floats:
+    """Turn such a logarithm into the total's chances, which add up to ``exp(log_whole)``."""
+    if log_whole:
+        values[::2] -= log_whole
+    to_survival(circle.parts, circle.growth, first, noise, values)
+    chances = circle.invert(values.view(complex))
+    return math.exp(log_whole) * chances if log_whole else chances
 
 
 def _recurse(count: Count, beyond: Floats, missing: float) -> Floats:

@@ -15,10 +15,9 @@ from cedant.errors import AccuracyError, AccuracyWarning, InputError
 from cedant.losses.base import Loss
 from cedant.losses.combined.tabulated import Tabulated
 from cedant.losses.families.pareto import Exponential
-from cedant.losses.numerics.quadrature import dot
 from cedant.losses.totals.lattice import NEVER
 from cedant.losses.totals.random_sum import PROMISE, Curve, Total
-from cedant_kernels.lattice import make_falling
+from cedant_kernels.lattice import add_bulge, areas, make_falling
 
 # How far a quantile at the doubled step may be from that at the step, relative to its size.
 _AGREEMENT = 4e-5
@@ -60,7 +59,7 @@ def tabulate(total: Total, step: float | None = None, size: int | None = None) -
             curve = total.curve(step, 0, max(size + size % 2, _SPARE_POINTS))
             pieces, doubt = [(curve, -math.inf)], _check_given(total, curve)
         law = _join(total, pieces)
-        law, miss = _match_mean(law, total.claims * total.claim.stop_loss(0))
+        miss = _match_mean(law, total.claims * total.claim.stop_loss(0))
     if doubt := doubt or miss:
         remedy = "leave step and size out" if step else "compare it with simulate()"
         if total.recursive and not step:
@@ -177,7 +176,9 @@ def _join(total: Total, pieces: list[tuple[Curve, float]]) -> Tabulated:
     for curve, low in pieces:
         parts.append(_between(curve, low, high))
         high = low
-    x, reached, beyond = map(np.concatenate, zip(*parts[::-1], strict=True))
+    x, reached, beyond = parts[0]
+    if len(parts) > 1:
+        x, reached, beyond = map(np.concatenate, zip(*parts[::-1], strict=True))
     reached[0] = 1
     make_falling(reached, beyond)  # which rounding and the seams may have spoilt
     largest = math.inf
@@ -220,28 +221,20 @@ def _tail(total: Total, x: Floats, beyond: Floats) -> tuple[Loss, float]:
     return Exponential(scale=scale if 0 < scale < math.inf else abs(x[-1]) or 1.0), 0.0
 
 
-def _match_mean(law: Tabulated, mean: float) -> tuple[Tabulated, str | None]:
-    """Check the law against the exact mean, and spread the little it misses over its body."""
+def _match_mean(law: Tabulated, mean: float) -> str | None:
+    """Check a new law against the exact mean, and spread the little it misses over its body."""
     if math.isinf(mean):
-        return law, None
-    widths = np.diff(law.x)
-
-    def area(reached: Floats, beyond: Floats) -> float:
-        return (dot(widths, beyond[:-1]) + dot(widths, reached[1:])) / 2
-
-    remainder = law._tail_moments(law.x[-1:], np.array([np.inf]), 1).item()
-    found = law.x[0] + area(law.reached, law.beyond) + remainder
+        return None
+    area, bulge = areas(law.x, law.reached, law.beyond)
+    found = law.x[0] + area + law._tail_moments(law.x[-1:], np.array([np.inf]), 1).item()
     if abs(found - mean) > PROMISE * (mean + abs(law.x[0])):
-        return law, f"its mean is {found:.7g} and should be {mean:.7g}"
-    # The bulge leaves the atom at 0 and the far tail as they are.
-    top = law.beyond[0]
-    bulges = [c * c * np.maximum(1 - c / top, 0) for c in (law.reached, law.beyond)]
-    change = (mean - found) / area(*bulges)
-    if not abs(change) * top < PROMISE or np.array_equal(law.beyond[:-1], law.reached[1:]):
-        return law, None
-    return replace(
-        law, reached=law.reached + change * bulges[0], beyond=law.beyond + change * bulges[1]
-    ), None
+        return f"its mean is {found:.7g} and should be {mean:.7g}"
+    # The bulge leaves the atom at 0 and the far tail as they are. A law of steps alone is exact.
+    top, all_steps = law.beyond[0], np.array_equal(law.beyond[:-1], law.reached[1:])
+    if abs(mean - found) * top < PROMISE * bulge and not all_steps:
+        for chances in (law.reached, law.beyond):
+            add_bulge(chances, top, (mean - found) / bulge)
+    return None
 
 
 def require_no_refunds(severity: Loss) -> None:

@@ -72,22 +72,18 @@ class ClaimTable:
     def total(self, cut: Cut, step: float, first: int, size: int) -> tuple[Floats, Floats]:
         """Return the chances that the total exceeds ``first``, ... steps, as ``by_fft`` does."""
         cells = np.empty(size)
-        fine, coarse = cut_cells(self._rows, *cut, step, cells)
+        fine, coarse, peak = cut_cells(self._rows, *cut, step, cells)
         blur = 0.0, 0.0
-        if self._is_smooth(cells):
+        if self._is_smooth(float(cells[0]), peak):
             cap = min(cut.cap, step * size)
             square = cut_moments(self._rows, cut.retention, cut.limit, cap)[1] / step**2
             blur = fine - square, coarse - square / 4
         return by_fft([Discretized(self.count, cells, blur=blur)], first)
 
-    def _is_smooth(self, cells: Floats) -> bool:
-        claims = self.count.mean * cells[0]
-        if claims > _MANY and cells[0] < 1 / 2:
-            return True
+    def _is_smooth(self, positive: float, peak: float) -> bool:
+        many_small = self.count.mean * positive > _MANY and positive < 1 / 2
         # Claims at the retention, or at any one amount, add up to steps and not to a smooth law.
-        return bool(
-            claims > _SMOOTH and claims - self.count.mean * (cells[:-2] - cells[2:]).max() > _SMOOTH
-        )
+        return many_small or self.count.mean * (positive - peak) > _SMOOTH
 
     @cached_property
     def _caps(self) -> Floats:

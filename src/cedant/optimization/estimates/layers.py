@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from cedant._arrays import Floats
-from cedant.errors import AccuracyError
+from cedant.errors import AccuracyError, InputError
 from cedant.losses.base import Loss
 from cedant.losses.inner import layer_moments, unmodified
 from cedant.losses.totals.compound import Compound
+from cedant.losses.totals.counts import MOST_CLAIMS
 from cedant.optimization.estimates.ceded_totals import distorted_loading
 from cedant.optimization.estimates.claim_table import Cut
 from cedant.optimization.estimates.net_totals import NetTotals
@@ -31,8 +32,8 @@ class Layers(ABC):
     least_retention: float = 0.0
 
     @abstractmethod
-    def value_at_risk(self, retention: float, limit: float) -> float:
-        """Return the net total's VaR."""
+    def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
+        """Return the net total's VaR; if ``rough``, only well enough to rank a scan."""
 
     @abstractmethod
     def recovery(self, layer: ExcessOfLoss) -> Loss:
@@ -65,9 +66,14 @@ class CompoundLayers(Layers):
 
     def __post_init__(self) -> None:
         self.claim, self.claims = self.compound.severity, self.compound.count.mean
+        if self.claims > MOST_CLAIMS:
+            raise InputError(
+                f"layers are compared for up to {MOST_CLAIMS:,.0f} claims a year, not "
+                f"{self.claims:g}; check the count, or model only the large claims"
+            )
 
-    def value_at_risk(self, retention: float, limit: float) -> float:
-        return self._net.value_at_risk(retention, limit)
+    def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
+        return self._net.value_at_risk(retention, limit, rough=rough)
 
     def recovery(self, layer: ExcessOfLoss) -> Loss:
         return split(self.compound, layer).ceded

@@ -19,8 +19,12 @@ from cedant.treaties.annual import split
 from cedant.treaties.terms import ExcessOfLoss
 from cedant_kernels.lattice import crossing
 
-# The points of a lattice, and the totals that are quicker to list than to put on one.
-_FEWEST, _MOST, _FEW_TOTALS = 2**9, 2**18, 2**13
+# The accuracy that serves for ranking the layers of a scan.
+_ROUGH = 1e-3
+# The points of a first lattice for that accuracy and for the usual one, and of the longest.
+_FEWEST, _USUAL, _MOST = 2**9, 2**10, 2**18
+# So many totals are quicker to list than to put on a lattice.
+_FEW_TOTALS = 2**13
 # The table's spacing over the accuracy, for few claims and for many. Its error is a share of one
 # claim, which is a smaller share of the total as claims grow to the number given.
 _CLOSEST, _WIDEST, _MANY_CLAIMS = 2, 40, 200
@@ -38,6 +42,8 @@ _LONGEST_STEP = 50
 _MARGIN, _MARGIN_STEPS = 0.05, 4
 # It keeps its number of points if its range shrinks to this share, and otherwise doubles them.
 _SHRUNK = 0.4
+# The bound below a lattice is sought again while that shortens the step to this share.
+_WORTH_A_TURN = 0.7
 # Amounts this small beside the gross total, and chances this near each other, are rounding.
 _ROUNDING = 1e-12
 
@@ -54,8 +60,8 @@ class NetTotals:
     level: float
     accuracy: float = 1e-4
 
-    def value_at_risk(self, retention: float, limit: float) -> float:
-        """Return the net total's VaR under ``limit`` xs ``retention``."""
+    def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
+        """Return the net total's VaR under ``limit`` xs ``retention``; ``rough`` is for a scan."""
         if is_one_claim(self.compound):
             # The net claim never falls as the gross one rises, so it has the same rank.
             return min(self._gross, retention) + max(self._gross - retention - limit, 0.0)
@@ -66,8 +72,9 @@ class NetTotals:
             return 0.0
         if not limit:
             return self._gross
-        cut = Cut(retention, limit)
-        return self._quantile(cut, _GROSS_ERROR * self._gross, _GROSS_SHARE * self._gross)
+        ceiling, least = _GROSS_ERROR * self._gross, _GROSS_SHARE * self._gross
+        accuracy = max(self.accuracy, _ROUGH) if rough else self.accuracy
+        return self._quantile(Cut(retention, limit), ceiling, least, accuracy)
 
     @property
     def needs_table(self) -> bool:
@@ -124,19 +131,30 @@ class NetTotals:
     def _gross(self) -> float:
         if is_one_claim(self.compound):
             return float(self.compound.value_at_risk(self.level))
-        return self._quantile(Cut(0.0, 0.0), self._ceiling, 0.0)
+        return self._quantile(Cut(0.0, 0.0), self._ceiling, 0.0, self.accuracy)
 
-    def _quantile(self, cut: Cut, ceiling: float, least: float) -> float:
+    def _window(self, cut: Cut, high: float, size: int) -> tuple[float, float]:
+        """Return the start and the step of a lattice that holds the totals up to ``high``."""
+        step = high / size
+        while True:
+            # A shorter step narrows the law, which may leave room for a shorter one still.
+            low = self.table.lowest(cut, 2 * step)
+            shorter = (high - low) / size
+            if shorter > _WORTH_A_TURN * step:
+                return low, shorter
+            step = shorter
+
+    def _quantile(self, cut: Cut, ceiling: float, least: float, accuracy: float) -> float:
         """Return a quantile below ``ceiling``. Its error is relative to it, or to ``least``."""
-        table, size = self.table, _FEWEST
+        table, size = self.table, _FEWEST if accuracy >= _ROUGH else _USUAL
         # Holding claims to an amount above the quantile does not move it.
         held = table.moments(Cut(cut.retention, cut.limit, ceiling))
         high = safe = min(self._cantelli(*held, self._tail), ceiling)
         # With few claims the total has steps, and the error falls only as fast as the step.
-        accuracy = self.accuracy if table.count.mean > SURE else self.accuracy / 2
+        if table.count.mean <= SURE:
+            accuracy /= 2
         while high > self.accuracy * least + _ROUNDING * self._ceiling:
-            low = table.lowest(cut, 2 * _HEADROOM * high / size)
-            step = (_HEADROOM * high - low) / size
+            low, step = self._window(cut, _HEADROOM * high, size)
             first = 2 * math.floor(low / step / 2)
             at_step, at_double = table.total(cut, step, first, size)
             fine = step * (first + crossing(at_step, self._tail))

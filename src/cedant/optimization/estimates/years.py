@@ -73,12 +73,10 @@ class TableLayers(Layers):
         self._usual = _Ranked(years_of(self.table, self.least_retention))
         amounts, _ = self._usual.losses
         if not (amounts > 0).any():
-            raise InputError(
-                f"{self.table!r} lists no loss above 0, so it has no layers to compare"
-            )
+            raise InputError(f"{self.table!r} lists no loss above 0, so no layer could pay")
         self.claim, self.claims = Empirical(amounts), len(amounts) / self.table.n_years
 
-    def value_at_risk(self, retention: float, limit: float) -> float:
+    def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
         ranked, n_years = self._reaching(retention), self.table.n_years
         # As in a sample: the least total that so many years do not exceed.
         worse = n_years - math.ceil(self.level * (1 - ROUNDING) * n_years)
