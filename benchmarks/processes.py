@@ -47,5 +47,16 @@ class Series:
     def time_arima_backtest(self, days: int) -> None:
         ce.backtest(self.series, TREATY, model="gbm", forecaster="arima").scores  # noqa: B018
 
+    def time_empirical_backtest(self, days: int) -> None:
+        ce.backtest(self.series, TREATY, shocks="empirical").scores  # noqa: B018
+
+    def time_jump_fit(self, days: int) -> None:
+        ce.JumpDiffusion.fit(self.series)
+
+    def time_likelihood_calibration(self, days: int) -> None:
+        ce.calibrate(self.series, model="jump_diffusion", method="likelihood", window=200)
+
+    peakmem_empirical_backtest = time_empirical_backtest
+    peakmem_jump_fit = time_jump_fit
     peakmem_daily_costs = time_daily_costs
     peakmem_arima_backtest = time_arima_backtest

@@ -18,7 +18,7 @@ PROCESS = ce.JumpDiffusion(
 )
 
 
-def path_costs(n_paths: int, workers: int = 1) -> object:
+def path_costs(n_paths: int, workers: int = 1) -> ce.SimulatedCosts:
     treaty = ce.StopLoss(retention=1, cap=2)
     return PROCESS.simulate_costs(
         treaty, start=1, n_steps=365, n_paths=n_paths, rng=1, workers=workers

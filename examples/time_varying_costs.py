@@ -45,7 +45,10 @@ def main(study: Study) -> None:
     scores: dict[tuple[str, str], pd.Series] = {
         key: test.scores.loc["model"] for key, test in tests.items()
     }
-    scores["naive", ""] = tests["gbm", "last"].scores.loc["naive"]
+    resampled = ce.backtest(series, layer, model="mean_reverting", shocks="empirical").scores
+    scores["mean_reverting", "last, empirical shocks"] = resampled.loc["model"]
+    for baseline in ("naive", "burning_cost"):
+        scores[baseline, ""] = resampled.loc[baseline]
     show("Forecasts one day ahead, out of sample", pd.DataFrame(scores).T, 2)
     model = min(MODELS, key=lambda name: tests[name, "last"].crps)
     outlook = fits[model].forecast(layer, steps=14)

@@ -152,7 +152,7 @@ cdef class Arma:
         _filter(&model, &self.y[0], size, &out[count, 0], state)
         for k in range(count):
             for j in range(count):
-                moved[j] = free[j] + 1e-6 * (j == k)
+                moved[j] = free[j] + 1e-6 if j == k else free[j]
             model = _model(moved, self.p, self.q, self.has_mean)
             _filter(&model, &self.y[0], size, &out[k, 0], state)
             for t in range(size):

@@ -142,7 +142,10 @@ cdef class ErlangMixture(Returns):
         self.centre, self.spread = shift, sqrt(variance)
         cdef double drift = scale * (up_count / up_shape - down_count / down_shape)
         cdef double square = 2 * scale * (up_count / up_shape**2 + down_count / down_shape**2)
-        self.mean, self.std = shift + drift, sqrt(variance + square - single * drift * drift)
+        # A Poisson sum's variance is this square; a lone jump's is that less its squared mean.
+        if single:
+            square -= drift * drift
+        self.mean, self.std = shift + drift, sqrt(variance + square)
 
     def __dealloc__(self):
         free(self.work)

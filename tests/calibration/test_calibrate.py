@@ -84,6 +84,14 @@ def test_the_default_fit_finds_jumps_under_mean_reversion():
     assert {name: getattr(fitted, name) for name in truth} == close(truth, 0.2)
 
 
+def test_the_default_fit_takes_no_jumps_from_normal_returns():
+    returns = stats.norm.ppf((np.random.default_rng(0).permutation(1000) + 0.5) / 1000) / 10
+    path = np.exp(np.r_[0, returns].cumsum())
+    fitted = ce.JumpDiffusion.fit(path)
+    assert ce.JumpDiffusion.fit(path, method="moments").up_rate > 0
+    assert [fitted.up_rate, fitted.down_rate, fitted.volatility] == close([0, 0, returns.std()])
+
+
 @pytest.mark.parametrize("down_rate", [0, 0.3])
 def test_a_side_with_no_flagged_jump_is_fitted_only_if_it_has_some(down_rate):
     returns = jump_returns(2000, 0.01, 0.1, down_rate, 2.5, 25)

@@ -18,7 +18,7 @@ from cedant.errors import FitWarning
 from cedant.losses.base import Loss
 from cedant.processes.base import Process
 from cedant.processes.estimation import Estimator, Method, Model, Shocks, Track
-from cedant.processes.history import read_history
+from cedant.processes.estimation.history import read_history
 from cedant.processes.models import MODELS
 from cedant.treaties.annual import split
 from cedant.treaties.inner import loss_slices

@@ -7,8 +7,13 @@ from numpy.typing import NDArray
 from scipy import special
 
 from cedant._arrays import Floats
-from cedant.processes.history import LEAST_RETURNS
-from cedant.processes.windows import LEAST_VOLATILITY, Estimates, running_cumulants, running_sums
+from cedant.processes.estimation.history import LEAST_RETURNS
+from cedant.processes.estimation.windows import (
+    LEAST_VOLATILITY,
+    Estimates,
+    running_cumulants,
+    running_sums,
+)
 
 
 def match_moments(

@@ -19,11 +19,11 @@ from cedant._checks import (
 from cedant._progress import progress
 from cedant._warn import warn
 from cedant.errors import FitWarning, InputError
-from cedant.processes.history import LEAST_RETURNS, History, read_history
-from cedant.processes.jumps import match_moments
-from cedant.processes.likelihood import maximize_likelihood
-from cedant.processes.reversion import regress
-from cedant.processes.windows import Estimates, running_cumulants
+from cedant.processes.estimation.history import LEAST_RETURNS, History, read_history
+from cedant.processes.estimation.jumps import match_moments
+from cedant.processes.estimation.likelihood import maximize_likelihood
+from cedant.processes.estimation.reversion import regress
+from cedant.processes.estimation.windows import Estimates, running_cumulants
 
 Model: TypeAlias = Literal["gbm", "jump_diffusion", "mean_reverting"]
 Method: TypeAlias = Literal["moments", "likelihood"]

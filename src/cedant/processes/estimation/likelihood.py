@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cedant._arrays import Floats
 from cedant.errors import FitError
-from cedant.processes.windows import LEAST_VOLATILITY, Estimates
+from cedant.processes.estimation.windows import LEAST_VOLATILITY, Estimates
 from cedant_kernels.likelihood import log_likelihood
 
 #: The parameters, in the kernel's order. ``shift`` is the mean of the normal part.
@@ -20,7 +20,7 @@ _RATES, _SHAPES = slice(2, 4), slice(4, 6)
 _VOLATILITY_BOUNDS, _RATE_BOUNDS, _SIZE_BOUNDS = (0.05, 10.0), (1e-6, 2.0), (0.01, 100.0)
 # Further starts, as each side's rate and the jumps' part of the variance: rare, common, and most.
 _STARTS = ((0.02, 0.3), (0.15, 0.6), (0.7, 0.9))
-# A gain in the log-likelihood below this is the same maximum, found again.
+# A gain in the AIC below this is the same maximum, found again.
 _SAME_MAXIMUM = 1e-3
 # Stop at a relative gain of 1e-11 in the cost, or at slopes of 1e-6.
 _STOPPING = {"factr": 1e-11 / np.finfo(float).eps, "pgtol": 1e-6, "maxiter": 1000}
@@ -32,13 +32,17 @@ class _Fit(NamedTuple):
     free: NDArray[np.bool_]
     on_bound: NDArray[np.bool_]
 
+    @property
+    def aic(self) -> float:
+        return 2 * (int(self.free.sum()) - self.log_likelihood)
+
 
 def maximize_likelihood(
     returns: Floats, estimates: Estimates, row: int, min_up_shape: float, *, widely: bool
 ) -> None:
     """Replace one row of ``estimates`` by the likeliest parameters for ``returns``, from there.
 
-    With ``widely`` other starts are tried too, also on a side that has no jumps so far.
+    With ``widely`` other starts are tried too, and the AIC decides which sides have jumps.
     """
     start = np.array([estimates.values[name][row] for name in _NAMES])
     if not (widely or start[_RATES].any()):
@@ -46,34 +50,29 @@ def maximize_likelihood(
     best = _climb(returns, start, min_up_shape)
     if widely:
         best = _search(returns, best, min_up_shape)
-    for i in np.flatnonzero(best.free):
-        name = _NAMES[i]
+    for i, name in enumerate(_NAMES):
         estimates.values[name][row] = best.parameters[i]
-        if name != "shift":
-            if name not in estimates.held:
-                estimates.held[name] = np.zeros(len(estimates.values[name]), dtype=bool)
+        if name != "shift" and best.free[i] and name not in estimates.held:
+            estimates.held[name] = np.zeros(len(estimates.values[name]), dtype=bool)
+        if name in estimates.held:
             estimates.held[name][row] = best.on_bound[i]
 
 
 def _search(returns: Floats, first: _Fit, min_up_shape: float) -> _Fit:
-    """Return the best fit from several starts. A side that ``first`` lacks must lower the BIC."""
-    scale, has_jumps = _scale(returns), first.parameters[_RATES] > 0
-
-    def merit(fit: _Fit) -> float:
-        return fit.log_likelihood - fit.free.sum() * math.log(len(returns)) / 2
-
-    best = first
+    """Return the fit of least AIC, with jumps on neither side, on one, or on both."""
+    scale, best = _scale(returns), first
+    starts = [np.concatenate([[returns.mean(), scale, 0, 0], first.parameters[_SHAPES]])]
     for sides in np.array([[True, False], [False, True], [True, True]]):
-        if (has_jumps & ~sides).any():
-            continue
         for rate, part in _STARTS:
             shape = math.sqrt(2 * rate * sides.sum() / part) / scale
             normal = np.median(returns), scale * math.sqrt(1 - part)
             rates = np.where(sides, rate, 0.0)
             shapes = np.where(sides, shape, first.parameters[_SHAPES])
-            fit = _climb(returns, np.concatenate([normal, rates, shapes]), min_up_shape)
-            if merit(fit) > merit(best) + _SAME_MAXIMUM:
-                best = fit
+            starts.append(np.concatenate([normal, rates, shapes]))
+    for start in starts:
+        fit = _climb(returns, start, min_up_shape)
+        if fit.aic < best.aic - _SAME_MAXIMUM:
+            best = fit
     return best
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cedant._arrays import Floats, Indices
-from cedant.processes.windows import LEAST_VOLATILITY, Estimates, running_sums
+from cedant.processes.estimation.windows import LEAST_VOLATILITY, Estimates, running_sums
 
 
 def regress(logs: Floats, weekdays: Indices, window: int | None) -> tuple[Estimates, Floats]:
