@@ -87,7 +87,7 @@ def assert_same_law(loss, years):
 def test_every_term_agrees_with_a_plain_simulation(treaty):
     net, results = settle(treaty, CLAIMS)
     net, ceded = net.sum(axis=0), sum(paid for paid, _ in results)
-    sides = pickle.loads(pickle.dumps(ce.split(MODEL, treaty, n_paths=200_000)))
+    sides = pickle.loads(pickle.dumps(ce.split(MODEL, treaty, n_paths=YEARS)))
     assert_same_law(sides.ceded, ceded)
     assert_same_law(sides.retained, net)
     assert sides.ceded_share + sides.retained_share == close(1, 0.01)
@@ -136,7 +136,7 @@ def test_chances_of_whole_limits_count_their_atoms():
 
 
 def test_the_net_column_is_no_difference_of_quantiles():
-    sides = ce.split(MODEL, PAID)
+    sides = ce.split(MODEL, PAID, n_paths=2 * YEARS)
     row = sides.return_periods([200], principle=PURE).iloc[0]
     net = settle(PAID, CLAIMS)[0].sum(axis=0)
     assert row.net == close(np.quantile(net, 0.995), 0.02)

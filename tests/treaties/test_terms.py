@@ -51,3 +51,63 @@ def test_a_treaty_is_a_value(treaty):
 def test_bad_terms_are_refused(terms, message):
     with pytest.raises(ce.InputError, match=message):
         ce.StopLoss(**terms)
+
+
+XL = ce.ExcessOfLoss
+LIMITED = XL(retention=10, limit=20, aggregate_deductible=5, reinstatements=[1])
+
+
+def test_earlier_claims_use_up_the_years_terms():
+    assert LIMITED.recoveries([13, 40, 40, 8, 40]).tolist() == [0, 18, 20, 0, 2]
+    programme = ce.Program(ce.QuotaShare(ceded=0.5), ce.StopLoss(retention=10, limit=4))
+    assert programme.on("a").recoveries([12, 12, 12]).tolist() == [6, 8, 8]
+    assert LIMITED.recoveries([]).shape == (0,)
+
+
+def test_recovery_warns_that_it_takes_each_claim_alone():
+    assert LIMITED.recovery(40) == 15
+    with pytest.warns(ce.InputWarning, match="use recoveries"):
+        assert LIMITED.recovery([40, 40]).tolist() == [15, 15]
+
+
+def test_a_treaty_on_lines_is_another_value():
+    for treaty in (LIMITED, ce.QuotaShare(ceded=0.3), ce.Program(ce.Tower(LIMITED))):
+        on_lines = treaty.on("a", 2)
+        assert eval(repr(on_lines), {name: getattr(ce, name) for name in KINDS}) == on_lines
+        assert len({treaty, on_lines, treaty.on("a"), pickle.loads(pickle.dumps(on_lines))}) == 3
+
+
+KINDS = ("ExcessOfLoss", "QuotaShare", "Program", "Tower")
+
+
+def test_layers_may_overlap_while_no_slice_is_placed_twice():
+    tower = ce.Tower(XL(retention=0, limit=10, share=0.35), XL(retention=5, limit=10, share=0.65))
+    assert tower.recovery([4, 8, 99]) == pytest.approx([1.4, 4.75, 10])
+    assert len(ce.Tower(LIMITED.on("a"), LIMITED.on("b")).layers) == 2
+
+
+@pytest.mark.parametrize(("aggregate_limit", "due"), [(2, 0), (3, 0.5), (4, 1), (9, 2)])
+def test_only_cover_that_is_restored_is_paid_for(aggregate_limit, due):
+    layer = XL(retention=1, limit=2, aggregate_limit=aggregate_limit, reinstatements=[1, 1])
+    sides = ce.split(ce.YearTable([1] * 5, [5] * 5, n_years=1), layer)
+    pure = ce.premiums.ExpectedValue(0)
+    assert sides.premium(pure) == pytest.approx(min(aggregate_limit, 6) / (1 + due))
+    assert sides.net_cost(pure).mean() == pytest.approx(25)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: LIMITED.on(), "names of lines"),
+        (lambda: LIMITED.on(["a", "b"]), "one by one"),
+        (lambda: ce.Tower(LIMITED.on("a")).on("b"), "has its lines already"),
+        (lambda: ce.Tower(LIMITED.on("a", "b"), LIMITED.on("b")), "together pay 200%"),
+        (lambda: ce.Tower(LIMITED, LIMITED.on("b")), "overlap"),
+        (lambda: ce.Program(LIMITED.on("a"), LIMITED.on("b")).recovery(1), "treats lines"),
+        (lambda: LIMITED.recoveries([[1, 2]]), "flat list"),
+        (lambda: LIMITED.recoveries([-1]), "at least 0"),
+    ],
+)
+def test_lines_and_claims_that_make_no_sense_are_refused(make, cause):
+    with pytest.raises(ce.InputError, match=cause):
+        make()

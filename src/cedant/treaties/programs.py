@@ -25,7 +25,7 @@ from cedant.treaties.inner import (
     stages_of,
     with_lines,
 )
-from cedant.treaties.terms import Layer, Single, Treaty, require_treaty
+from cedant.treaties.terms import Layer, Single, StopLoss, Treaty, require_treaty
 
 _WHOLE = complement(fill_gaps([]))
 # 0.1 + 0.2 is a hair more than 0.3. Shares may come from a linear programme, with fewer digits.
@@ -126,6 +126,14 @@ class Program(Treaty):
 def parts_of(treaty: Treaty) -> tuple[Treaty, ...]:
     """Return one treaty for each stage."""
     return treaty.treaties if isinstance(treaty, Program) else (treaty,)
+
+
+def on_each_loss(treaty: Treaty) -> Treaty | None:
+    """Return the treaty without its stop losses, or None if nothing else is left."""
+    parts = [part for part in parts_of(treaty) if not isinstance(singles_of(part)[0], StopLoss)]
+    if len(parts) == len(parts_of(treaty)):
+        return treaty
+    return Program(*parts) if parts else None
 
 
 def lone_payments(treaty: Treaty) -> list[tuple[Slice, ...]]:

@@ -59,12 +59,19 @@ def settle(
         watch=watch or (),
         by_row=by_row,
     )
-    if settlement.overpaid:
+    # Refunds among the claims look the same to the kernel, but only this is a fault of the treaty.
+    if settlement.overpaid and any(_has_crossing_lines(years, s) for s in stages_of(treaty)):
         raise InputError(
             f"{treaty!r} would recover more than was lost, since layers on a line and on several "
             "lines pay for the same loss; put them in a Program, so that one inures to the other"
         )
     return settlement
+
+
+def _has_crossing_lines(years: Years, stage: Sequence[Single]) -> bool:
+    """Whether two layers of a tower have some of their lines in common, but not all."""
+    scopes = np.unique([years.mask(single.lines) for single in stage], axis=0)
+    return bool((scopes.sum(axis=0) > 1).any())
 
 
 def layer_recoveries(years: Years, layers: Sequence[Single], workers: Workers = 1) -> Floats:

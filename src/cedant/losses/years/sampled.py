@@ -24,7 +24,8 @@ from cedant.losses.years.rows import Years
 Floor: TypeAlias = float | Mapping[Hashable, float]
 #: With this many losses listed in an average year, hardly any year lacks its largest.
 ENOUGH_FOR_LARGEST = 10
-_FEWEST_YEARS = 10
+#: A return period should rest on this many years of a table.
+FEWEST_YEARS = 10
 
 
 class Run(NamedTuple):
@@ -102,11 +103,11 @@ class Sampled(Delegate):
         chance = 1 - float(np.max(level))
         # Rounded, since 1 - 0.9 is a hair less than 0.1.
         beyond = round(chance * self._evidence, 6)
-        if beyond < _FEWEST_YEARS:
+        if beyond < FEWEST_YEARS:
             warn(
                 f"a return period of {1 / chance:,.6g} years rests on {beyond:.3g} of the "
                 f"table's {self._evidence:,} years, which is fewer than ten; use a period of "
-                f"at most {self._evidence / _FEWEST_YEARS:,.6g}, or a table of more years",
+                f"at most {self._evidence / FEWEST_YEARS:,.6g}, or a table of more years",
                 AccuracyWarning,
             )
 

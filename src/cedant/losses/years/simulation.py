@@ -215,7 +215,7 @@ def _steady(years: Years, total: Compound, claims: Quantiles) -> Years:
     """
     largest = years.largest()
     wanted = _steadied_part(total.count) * years.n_years
-    n_pairs = int(min(wanted, np.count_nonzero(largest > 0))) // 2
+    n_pairs = min(int(wanted), int(np.count_nonzero(largest > 0))) // 2
     if not n_pairs:
         return years
     worst = np.argpartition(-largest, 2 * n_pairs - 1)[: 2 * n_pairs]
