@@ -163,14 +163,14 @@ class Account:
     def _is_lone(self) -> bool:
         """Whether the outgo is a function of the gross total, through one quote."""
         book = self.stack.book
-        return len(self.taken) == 1 and not (book.is_table or book.sees_claims(self.treaty))
+        return len(self.taken) == 1 and book.has_laws and not book.sees_claims(self.treaty)
 
     @cached_property
     def _is_plain(self) -> bool:
         """Whether the outgo is fixed premiums plus a net total whose law is known."""
         singles = [s for k in self.taken for s in singles_of(self.stack.quotes[k].treaty)]
         flat = all(is_flat(self.stack.quotes[k]) for k in self.taken)
-        return flat and not (self.stack.book.is_table or any(map(has_aggregate_terms, singles)))
+        return flat and self.stack.book.has_laws and not any(map(has_aggregate_terms, singles))
 
     def _recovery(self, k: int) -> Loss:
         """Return the law of what all of a quote would recover, behind the earlier stages."""

@@ -48,6 +48,8 @@ class Book(Value):
     n_years: int
     seed: int
     workers: Workers = field(repr=False)
+    #: Whether to take even the means from the years, which is quicker than from exact laws.
+    is_rough: bool = False
     _splits: dict[Treaty, Split] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -102,6 +104,18 @@ class Book(Value):
         """Whether the loss is its years, so that every figure on them is exact."""
         return is_given(self.loss)
 
+    @property
+    def has_laws(self) -> bool:
+        """Whether figures come from exact laws where those are known, and not from the years."""
+        return not (self.is_table or self.is_rough)
+
+    @cached_property
+    def without_laws(self) -> "Book":
+        """The same years, to be asked for everything."""
+        rough = replace(self, is_rough=True)
+        vars(rough).update(years=self.years)
+        return rough
+
     @cached_property
     def is_simulated(self) -> bool:
         """Whether figures on the years have a sampling error; a portfolio's do."""
@@ -153,12 +167,19 @@ class Book(Value):
 
     def recovery(self, treaty: Treaty) -> Loss:
         """Return the law of what ``treaty`` pays on the gross loss."""
-        if not self.is_table:
+        if self.has_laws:
             return self.split(treaty).ceded
-        paid = self.recovered(treaty)
-        # Most years have no recovery, and need no sorting.
-        some = paid[paid != 0]
-        return Empirical(np.append(some, 0), np.append(np.ones(len(some)), len(paid) - len(some)))
+        if treaty not in self._recoveries:
+            paid = self.recovered(treaty)
+            # Most years have no recovery, and need no sorting.
+            some = paid[paid != 0]
+            weights = np.append(np.ones(len(some)), len(paid) - len(some))
+            self._recoveries[treaty] = Empirical(np.append(some, 0), weights)
+        return self._recoveries[treaty]
+
+    @cached_property
+    def _recoveries(self) -> dict[Treaty, Loss]:
+        return {}
 
     def recovered(self, treaty: Treaty) -> Floats:
         """Return what ``treaty`` pays on the gross loss in each year."""

@@ -166,7 +166,7 @@ def expected_terms(quote: Quote, recovery: Loss | Floats, premium: float | None 
         return np.array([mean, settle_terms(quote, np.zeros(1), premium)[1].item()])
     # Both are piecewise linear: the last slope times the mean, corrected layer by layer.
     points = corners(quote, premium)
-    reach = points[-1] + abs(mean) + premium or 1.0
+    reach = max(points[-1], abs(mean), premium, np.finfo(float).tiny)
     points = np.concatenate([[-reach], points, [points[-1] + reach]])
     amounts = np.array(settle_terms(quote, points, premium))
     slopes = np.diff(amounts) / np.diff(points)

@@ -206,7 +206,7 @@ class Stack:
     @cached_property
     def _laws(self) -> Sequence[Loss | Floats]:
         """The law of each of those recoveries; on a table, its years."""
-        if self.book.is_table:
+        if not self.book.has_laws:
             return list(self._recovered)
         if self.program:
             return self.book.split(self.program).recoveries
@@ -215,7 +215,7 @@ class Stack:
     @cached_property
     def _means(self) -> tuple[Floats, Floats]:
         """The exact means of an extract's totals and relief."""
-        if self.book.is_table:
+        if not self.book.has_laws:
             return self.all_years.totals.mean(axis=-1), self.all_years.relief.mean(axis=-1)
         return np.array([self.book.mean]), np.reshape([law.mean() for law in self._laws], (-1, 1))
 

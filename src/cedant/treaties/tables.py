@@ -78,11 +78,10 @@ def _edges(single: Single) -> dict[str, float]:
     """Return, for each chance in the table, the amount that the recovery has to exceed."""
     cover = cover_of(single)
     whole = cover.share * cover.aggregate if cover.share else 0.0
-    return {
-        "attachment": 0.0,
-        "full_limit": _limit(single) * _NEARLY or math.inf,
-        "exhaustion": whole * _NEARLY or math.inf,
-    }
+    limits = {"full_limit": _limit(single), "exhaustion": whole}
+    # Cover of nothing is never used up.
+    edges = {name: limit * _NEARLY if limit else math.inf for name, limit in limits.items()}
+    return {"attachment": 0.0, **edges}
 
 
 def _errors(
@@ -103,7 +102,7 @@ def _errors(
     limit = _limit(single)
     errors["rate_on_line"] = errors["premium"] / limit if 0 < limit < math.inf else 0.0
     for name, edge in _edges(single).items():
-        errors[name] = _mean_error(recovery, lambda x, edge=edge: (x > edge).astype(float))  # type: ignore[misc]
+        errors[name] = _chance_error(recovery, edge)
     return errors
 
 
@@ -152,6 +151,10 @@ def _mean_error(loss: Loss, f: Function) -> float:
     return (
         math.sqrt(loss.expect(lambda x: (f(x) - mean) ** 2) / (size - 1)) if size > 1 else math.inf
     )
+
+
+def _chance_error(loss: Loss, edge: float) -> float:
+    return _mean_error(loss, lambda x: (x > edge).astype(float))
 
 
 def _quantile_error(loss: Loss, levels: Floats) -> Floats:

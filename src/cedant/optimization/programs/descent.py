@@ -28,7 +28,7 @@ _STRIDES = (1.3, 1.12, 1.04, 1.0)
 # Under a budget or an appetite, the best designs at these multiples of the cost of capital are
 # starts too, since one line cannot give way to another in a single move.
 _OTHER_RATES = (0.5, 1, 2, 4, 8)
-_REFINED = 3
+_REFINED = 2
 
 
 @dataclass(frozen=True)
@@ -88,20 +88,22 @@ class Descent:
     goal: Goal
     _scores: dict[Design, float] = field(default_factory=dict, init=False)
 
-    def best(self) -> Design:
-        """Return the simplest design whose cost is near the least."""
+    def best(self, *, roughly: bool = False) -> Design:
+        """Return the simplest design whose cost is near the least, or ``roughly`` near it."""
         starts = self._starts()
         if len(self._lines) == 1:
             (line,) = self._lines
             scanned = [_with(starts[0], line, cover) for cover in self._lines[line].covers]
         else:
-            if self.goal.is_limited:
+            if self.goal.is_limited and not roughly:
                 for multiple in _OTHER_RATES:
                     rate = min(multiple * self.goal.cost_of_capital, 1)
                     free = Goal(self.goal.level, self.goal.measure, rate)
                     starts.append(replace(self, goal=free).scanned(starts[1]))
             scanned = [self.scanned(start) for start in starts]
         promising = sorted(dict.fromkeys(scanned), key=self.score)[:_REFINED]
+        if roughly:
+            return self._simplified(self._refined(promising[0], _STRIDES[:2]))
         return self._simplified(min(map(self._refined, promising), key=self.score))
 
     def cheapest_that_pays(self) -> Design:
@@ -145,8 +147,8 @@ class Descent:
             if design == before:
                 return design
 
-    def _refined(self, design: Design) -> Design:
-        for strides in itertools.pairwise(_STRIDES):
+    def _refined(self, design: Design, lengths: tuple[float, ...] = _STRIDES) -> Design:
+        for strides in itertools.pairwise(lengths):
             while (
                 better := min([design, *self._moves(design, strides)], key=self.score)
             ) != design:

@@ -139,17 +139,21 @@ class _Depth(Value):
                 return "the cap is at the greatest claim in the years searched"
         return None
 
-    def account(self, design: Design, price: LinearPrice) -> Account:
+    def account(self, design: Design, price: LinearPrice, *, roughly: bool = False) -> Account:
         """Return a design with its reinstatements and premiums from the measuring book."""
-        quotes = []
+        book, quotes = self.book.without_laws if roughly else self.book, []
         for line, retention, cap in self.towers.layers(design):
             guess = self.towers.candidate(line, retention, cap).reinstatements
-            quotes.append(self._quote(self.towers.lines[line], retention, cap, guess, price))
-        return Account.of(self.book, quotes)
+            quotes.append(
+                self._quote(book, self.towers.lines[line], (retention, cap), guess, price)
+            )
+        return Account.of(book, quotes)
 
     def _quote(
-        self, line: Hashable, retention: float, cap: float, count: int, price: LinearPrice
+        self, book: Book, line: Hashable, ends: tuple[float, float], count: int, price: LinearPrice
     ) -> Quote:
+        retention, cap = ends
+
         def layer_with(count: int) -> ExcessOfLoss:
             layer = ExcessOfLoss(retention=retention, cap=cap, reinstatements=[self.rate] * count)
             return layer if line is None else layer.on(line)
@@ -157,12 +161,12 @@ class _Depth(Value):
         def runs_out(recovery: Loss, limits: int) -> bool:
             return bool(recovery.sf(limits * (cap - retention) * NEARLY) >= EXHAUSTION * NEARLY)
 
-        while runs_out(recovery := self.book.recovery(layer_with(count)), count + 1):
+        while runs_out(recovery := book.recovery(layer_with(count)), count + 1):
             count += 1
         while count and not runs_out(recovery, count):
             count -= 1
         layer = layer_with(count)
-        recovery = self.book.recovery(layer)
+        recovery = book.recovery(layer)
         total = price(recovery.mean(), layer.limit)
         return priced(layer, total / (1 + expected_reinstatements(layer, recovery)))
 
@@ -180,7 +184,7 @@ class _Designer(Search):
     def propose(self, goal: Goal, market: Pricing | None, *, roughly: bool = False) -> Proposal:
         price, unit = _price_in(market), self.book.mean
         depth, deeper = self._depths
-        design = depth.descent(price, goal).best()
+        design = depth.descent(price, goal).best(roughly=roughly)
         figures = depth.descent(price, goal).figures(design)
         too_high = not goal.allows(figures, unit) or depth.boundary(design) == _AT_LOWEST
         if too_high and not roughly:
@@ -194,7 +198,9 @@ class _Designer(Search):
             ) and lower < cost - WORTH_OF_SIMPLICITY * abs(cost)
             if gains or not goal.allows(figures, unit):
                 depth, design, figures = deeper, other, descent.figures(other)
-        return Proposal(depth.account(design, price), figures, depth.boundary(design))
+        return Proposal(
+            depth.account(design, price, roughly=roughly), figures, depth.boundary(design)
+        )
 
     def nothing(self) -> Account:
         return Account.of(self.book, [])

@@ -127,7 +127,7 @@ class ProgramOptimum(Optimum):
         """Programmes from no cover upwards, each leaving less capital for more margin.
 
         The ``chosen`` one is always among them. The others are searched without the budget and the
-        appetite, and ``feasible`` says whether they meet both.
+        appetite, and more roughly; ``feasible`` says whether they meet both.
         """
         import pandas as pd
 
@@ -136,12 +136,11 @@ class ProgramOptimum(Optimum):
         if not self.buy_nothing:
             dear = replace(free, cost_of_capital=_FRONTIER_RATES[-1])
             goals += [replace(dear, budget=part * self.premium) for part in _FRONTIER_BUDGETS]
-        accounts = {self.treaty: self._account}
-        accounts.setdefault(self._search.nothing().treaty, self._search.nothing())
+        accounts = {_key(account): account for account in (self._search.nothing(), self._account)}
         with gathering():
             for goal in goals:
                 account = self._search.propose(goal, self.market, roughly=True).account
-                accounts.setdefault(account.treaty, account)
+                accounts.setdefault(_key(account), account)
         table = pd.DataFrame([self._frontier_row(account) for account in accounts.values()])
         table = table.sort_values(["margin", "capital"], kind="stable")
         efficient = table["capital"] < table["capital"].cummin().shift(fill_value=math.inf)
@@ -284,6 +283,11 @@ def _in_order(account: Account) -> list[int]:
 
 def _layers(account: Account) -> tuple[Single, ...]:
     return tuple(singles_of(account.placed(k))[0] for k in _in_order(account))
+
+
+def _key(account: Account) -> tuple[str, tuple[int, ...]]:
+    """Tell programmes apart, even two reinsurers' quotes for one layer."""
+    return _name(account), tuple(account.taken)
 
 
 def _name(account: Account) -> str:

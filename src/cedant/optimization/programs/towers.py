@@ -79,7 +79,7 @@ class Towers:
             by_rank = ranks[rows].argsort(kind="stable")
             self.losses.append((ranks[rows[by_rank]], amounts[by_rank]))
         self._candidates: dict[tuple[int, float, float], Candidate] = {}
-        self._parts: dict[tuple[int, float], tuple[Years, Indices]] = {}
+        self._excesses: dict[tuple[int, float], tuple[Indices, Floats]] = {}
         self._figures: dict[tuple[object, ...], Figures] = {}
 
     def layers(self, design: Design) -> list[tuple[int, float, float]]:
@@ -103,23 +103,25 @@ class Towers:
             self._figures[key] = self._measured(design, price, goal)
         return self._figures[key]
 
-    def _reaching(self, line: int, retention: float) -> tuple[Years, Indices]:
-        """Return the few years with a loss near ``retention`` or above, and their ranks."""
-        floor = 2.0 ** math.floor(math.log2(retention))
-        if (line, floor) not in self._parts:
-            ranks, amounts = self.losses[line]
-            large = amounts > floor
-            hit, counts = np.unique(ranks[large], return_counts=True)
-            self._parts[line, floor] = Years.of(counts, amounts[large]), hit
-        return self._parts[line, floor]
+    def _above(self, line: int, amount: float) -> tuple[Indices, Floats]:
+        """Return the ranks of the years with a loss above ``amount``, and their totals above it."""
+        if (line, amount) not in self._excesses:
+            ranks, losses = self.losses[line]
+            large = np.flatnonzero(losses > amount)
+            ranks = ranks[large]
+            firsts = np.flatnonzero(np.diff(ranks, prepend=-1))
+            totals = np.empty(0)
+            if large.size:
+                years = Years.of(np.diff(firsts, append=len(ranks)), losses[large])
+                (totals,) = layer_recoveries(years, [ExcessOfLoss(retention=amount)])
+            self._excesses[line, amount] = ranks[firsts], totals
+        return self._excesses[line, amount]
 
     def _worked_out(self, line: int, retention: float, cap: float) -> Candidate:
-        years, ranks = self._reaching(line, retention)
-        n_years, limit, totals = len(self._gross), cap - retention, np.empty(0)
-        if years.n_years:
-            (totals,) = layer_recoveries(years, [ExcessOfLoss(retention=retention, cap=cap)])
-        reached = totals > 0
-        totals, ranks = totals[reached], ranks[reached]
+        # Many layers share an end, and each is the difference of two unlimited ones.
+        (ranks, totals), (higher, beyond) = self._above(line, retention), self._above(line, cap)
+        n_years, limit, totals = len(self._gross), cap - retention, totals.copy()
+        totals[ranks.searchsorted(higher)] -= beyond
         # The cover must outlast all but the few worst years.
         allowed = math.ceil(EXHAUSTION * n_years * NEARLY) - 1
         count = 0
