@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 
 from cedant._arrays import Floats
+from cedant._display import Value
 from cedant.losses.base import Loss
 from cedant.losses.combined.delegate import Shifted
 from cedant.losses.combined.sides import Slice, Transformed, payment
@@ -79,7 +80,7 @@ class Outgo:
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class Account(Value):
     """A share of each of a stack's quotes."""
 
     stack: Stack

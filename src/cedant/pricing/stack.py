@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cedant._arrays import Floats, Indices
-from cedant._display import format_percent
+from cedant._display import Value, format_percent
 from cedant.errors import InputError
 from cedant.losses.base import Loss
 from cedant.pricing.book import Book
@@ -98,7 +98,7 @@ class Extract(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
+class Stack(Value):
     """``quotes`` on a book's years. If they are the parts of one ``program``, it sets the order."""
 
     book: Book
