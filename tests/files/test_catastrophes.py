@@ -82,7 +82,12 @@ def test_an_event_strikes_all_its_lines_at_once():
 
 
 def test_a_plain_table_has_a_column_for_each_line_and_none_for_an_id():
-    lines = ["Trial,LossID,Property,Marine,Total", "1,901,10,5,15", "4,902,20,,20"]
+    lines = [
+        "Trial,LossID,Property,Marine,Total",
+        "1,901,10,5,15",
+        "4,902,20,,20",
+        "Total,,30,5,35",
+    ]
     with pytest.warns(ce.InputWarning, match="taken as 4"):
         found = catastrophe_file(table(*lines))
     assert found.table.totals().sum().to_dict() == {"Property": 30, "Marine": 5}

@@ -93,12 +93,13 @@ def _role(heading: str) -> str | None:
 def _band(records: Records, columns: dict[str, Column], row: int) -> dict[str, float] | None:
     def number(role: str) -> float | None:
         found = records.number(columns[role], row) if role in columns else None
-        if found and found.value < 0:
-            raise records.error(row, f"{columns[role]} is negative; correct it")
+        if found and not 0 <= found.value < math.inf:
+            raise records.error(row, f"{columns[role]} is negative or infinite; correct it")
         return found.value if found else None
 
     if not (premium := number("premium")):
-        records.remarks.note(f"Row {records.lines[row]} has no premium, and was left out.")
+        say = records.remarks.warn if premium is None else records.remarks.note
+        say(f"Row {records.lines[row]} has no premium, and was left out.")
         return None
     low, high = _bounds(records, columns, row)
     is_range = "sum" in columns and _range(records, columns["sum"], row)

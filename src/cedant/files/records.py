@@ -62,19 +62,24 @@ class Records:
     def rows(self) -> list[int]:
         """Return the rows of a short table, without totals, remarks and repeated headers."""
         self.require_aligned()
-        kept = []
-        for row, texts in enumerate(self.table.texts(slice(self.header.start, None))):
-            filled = [text for text in texts if text]
-            label = words.words(filled[0]) if filled else ()
-            is_total = len(label) <= 3 and any(map(words.TOTAL.knows, label))
-            is_remark = len(filled) == 1 and cell_kind(filled[0]) == "words" and len(label) > 2
-            if is_total or is_remark or not any(map(words.has_digit, filled)):
-                self.remarks.note(f"Row {self.lines[row]} is no record, and was left out.")
-            else:
-                kept.append(row)
+        texts = self.table.texts(slice(self.header.start, None))
+        kept = [row for row in range(len(texts)) if self._is_record(row, texts[row])]
         if not kept:
             raise ClaimsFileError("there is a header but no numbers under it; add the rows")
         return kept
+
+    def body(self) -> slice:
+        """Return the rows of a long table, without units above them or totals below."""
+        self.require_aligned()
+
+        def is_record(row: int) -> bool:
+            place = self.header.start + row
+            return self._is_record(row, self.table.texts(slice(place, place + 1))[0])
+
+        rows = range(len(self.lines))
+        first = next(filter(is_record, rows[:_DEPTH]), 0)
+        last = next(filter(is_record, rows[::-1][:_DEPTH]), rows[-1])
+        return slice(first, last + 1)
 
     def text(self, column: Column | None, row: int) -> str:
         """Return a cell, with a stored number written under the table's decimal mark."""
@@ -120,6 +125,16 @@ class Records:
                 f"several columns could give the {what} ({listed(map(str, found))}); keep one"
             )
         return found[0] if found else None
+
+    def _is_record(self, row: int, texts: tuple[str, ...]) -> bool:
+        filled = [text for text in texts if text]
+        label = words.words(filled[0]) if filled else ()
+        is_total = len(label) <= 3 and any(map(words.TOTAL.knows, label))
+        is_remark = len(filled) == 1 and cell_kind(filled[0]) == "words" and len(label) > 2
+        if is_total or is_remark or not any(map(words.has_digit, filled)):
+            self.remarks.note(f"Row {self.lines[row]} is no record, and was left out.")
+            return False
+        return True
 
 
 def choose_records(opened: Opened, form: Form, is_heading: HeadingTest) -> Records:

@@ -53,7 +53,9 @@ def test_the_whole_loss_is_taken(read, content, column):
     [
         "Building,Loss of Profit",
         "Bâtiment,Perte d'exploitation",
+        "Contents,Clean-up costs",
         "Loss,CPI adjusted",
+        "Paid,Reported",
         "Paid,Initial reserve",
         "Gross paid,Net reserve",
         "Total Damage,Insured Damage",

@@ -38,6 +38,22 @@ def test_payments_and_refunds_are_added_up_by_claim(read, header):
     assert claims.skipped.row.tolist() == [3, 6]
 
 
+def test_ages_of_development_date_the_valuations(read):
+    for ages in ((2, 1), (1, 0), (24, 12)):
+        claims = read(
+            "Claim No,AY,Dev,Incurred\nA,2020,{},9\nA,2020,{},5\nB,2021,{},7\n".format(
+                *ages, ages[1]
+            )
+        )
+        assert claims.amounts.tolist() == [9, 7]
+        assert claims.history["valued"].dt.year.tolist() == [2020, 2021, 2021]
+
+
+def test_paid_amounts_that_fall_are_not_taken_for_valuations(read):
+    with pytest.raises(ce.ClaimsFileError, match="--rows"):
+        read("Claim No,As at,Paid\nA,2020-12-31,9\nA,2021-12-31,2\nB,2021-12-31,7\n")
+
+
 def test_amounts_with_a_date_of_payment_are_payments(read):
     rows = "A,2020,2020-05-01,10\nA,2020,2021-05-01,5\nB,2021,2021-06-01,7\n"
     assert read(f"Claim ID,AY,Payment date,Amount\n{rows}").amounts.tolist() == [15, 7]

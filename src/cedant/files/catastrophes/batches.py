@@ -87,9 +87,8 @@ class Output:
         else:
             self._path, self.opened = None, open_tables(source, form, is_heading=role_of)
         self._records = choose_records(self.opened, form, role_of)
-        self._records.require_aligned()
         if self._path is None:
-            self.size = len(self._records.lines)
+            self.size, self._body = len(self._records.lines), self._records.body()
         self.columns, self.remarks = self._records.columns, self._records.remarks
         self._roles = by_role(self.columns)
         numeric = [column.spread for column in self.columns if column.holds("number")]
@@ -104,8 +103,8 @@ class Output:
 
     def batches(self, columns: list[Column]) -> Iterator[Batch]:
         if self._path is None:
-            cells = {column: column.cells() for column in columns}
-            yield Batch(dict(cells), self._records.lines, self._decimal)
+            cells = {column: column.cells().take(self._body) for column in columns}
+            yield Batch(dict(cells), self._records.lines[self._body], self._decimal)
             return
         # Without buffering ahead, only one batch is in memory at a time.
         with (

@@ -39,9 +39,8 @@ def read_events(
     _require_maxima(events, loss, maximum)
     if "event" in events and events["event"][events["event"] != ""].duplicated().any():
         events = _added_over_lines(events, output)
-    output.remarks.note(
-        f"Read {counted(len(events), 'event')}: rates from {rate}, and losses from {loss}."
-    )
+    how_many = counted(len(events), "event")
+    output.remarks.note(f"Read {how_many}, with rates from {rate} and losses from {loss}.")
     return EventTable(**{name: events[name] for name in ("rate", "mean", "std", "maximum")})
 
 

@@ -23,6 +23,11 @@ _ROUNDING, _SLIPS = 2e-3, 0.05
 _SAME_THING, _ENOUGH_ROWS = 0.95, 8
 #: A heading with no more letters than this is an abbreviation.
 _ABBREVIATION = 4
+#: Words that make money of a measure, as in "Death benefit".
+_WORTH = words.Vocabulary("benefit* value compensation claim claims")
+#: Words that leave a heading of money one of the whole loss.
+_WHOLE = words.Vocabulary("claim claims gross net brutto netto of the in de du del di size value")
+_INCURRED = words.Vocabulary("reported rptd inc incd incur ult")
 
 
 def find_amounts(free: list[Column], every: list[Column]) -> list[Column]:
@@ -147,13 +152,32 @@ def _agree(total: Floats, added: Floats) -> bool:
 
 def _rivals(found: list[Column], others: list[Column]) -> list[Column]:
     """Return the ``others`` that could as well be the money: other parts, or the same restated."""
-    if any(column.says(headings.PART) for column in found):
+    has_parts = any(other.says(headings.PART) for other in others)
+    if any(column.says(headings.PART) or (has_parts and _is_qualified(column)) for column in found):
         return [column for column in others if column.name]
     return [
         other
         for other in others
-        if other.says(headings.RESTATED) or (len(found) == 1 and _moves_with(other, found[0]))
+        if other.says(headings.RESTATED) or (len(found) == 1 and _shadows(other, found[0]))
     ]
+
+
+def _is_qualified(column: Column) -> bool:
+    """Whether a heading narrows down its money, as "Clean-up costs" does."""
+    plain = (words.AMOUNT, words.COST, words.TOTAL, words.CLAIM, _WHOLE)
+    return not all(
+        currencies(word) or any(known.knows(word) for known in plain)
+        for word in words.words(column.subject)
+    )
+
+
+def _shadows(other: Column, column: Column) -> bool:
+    """Whether the ``other`` column seems to hold the same losses, restated or with reserves."""
+    if is_paid(column) and other.name:
+        paid, rest = _sampled(column), _sampled(other)
+        if other.says(_INCURRED) or ((rest >= paid).all() and (rest == paid)[paid > 0].any()):
+            return True
+    return _moves_with(other, column)
 
 
 def _moves_with(one: Column, other: Column) -> bool:
@@ -199,7 +223,7 @@ def _is_barred(column: Column) -> bool:
         return True
     if column.says(words.AMOUNT):
         return column.holds("date") or words.words(column.name)[-1] in ("id", "code", "currency")
-    if column.says(headings.MEASURE) and not column.says(words.COST, headings.DAMAGE):
+    if column.says(headings.MEASURE) and not column.says(words.COST, headings.DAMAGE, _WORTH):
         return True
     name = re.sub(r"(?i)\b(?:per|pro|par|por|by)[ _].*", "", column.subject)
     if words.LABEL.found_in(name) or column.holds("date"):

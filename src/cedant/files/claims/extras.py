@@ -40,6 +40,17 @@ def find(role: str, free: list[Column]) -> list[Column]:
     return found if len(found) == 1 else []
 
 
+def find_ages(columns: list[Column]) -> Column | None:
+    """Return the one column that counts periods of development, as 1, 2, 3 or 12, 24, 36."""
+    found = [
+        column
+        for column in columns
+        if column.says(headings.DEVELOPMENT) and column.holds("number") and column.is_whole
+        if not column.says(headings.OF_REPORT, headings.OF_CLOSING) and not column.date_units
+    ]
+    return found[0] if len(found) == 1 else None
+
+
 def names_a_count(column: Column) -> bool:
     """Whether a heading is "count" or "number of claims", but not "claim number" or "num"."""
     parts = [word for word in words.words(column.name) if not _COUNT_FILLERS.knows(word)]

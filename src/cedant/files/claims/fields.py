@@ -18,12 +18,16 @@ from cedant.files.claims.roles import Roles
 from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger
 from cedant.files.remarks import Remarks
+from cedant.files.spelling.vocabulary import PERIOD, YEAR
+from cedant.files.values.amounts import plain_numbers
 from cedant.files.values.dates import DateColumn
 
 #: An array for each argument of ``Claims``, with an entry for each row.
 Fields = dict[str, NDArray[Any]]
 #: Limits that more than this share of the amounts pass are not the limits of these amounts.
 _MOST_ABOVE_LIMIT = 0.1
+#: Ages of development that name no unit are years only up to this.
+_OLDEST = 20
 
 
 class FieldReader:
@@ -110,6 +114,25 @@ class FieldReader:
                 raise ClaimsFileError(f"{problem}; correct it")
             self._remarks.note(f"{problem}, and were kept as they are.")
         return limits
+
+    def add_ages(self, fields: Fields, columns: list[Column]) -> Floats | None:
+        """Return the rows' ages of development, and date the valuations if those are years."""
+        column = extras.find_ages(columns)
+        if column is None or "valued" in fields or "valuation_date" in self._roles.named:
+            return None
+        ages = plain_numbers(column.cells().where(self._ledger.kept))
+        if np.isnan(ages).any():
+            return None
+        in_months = bool(ages.any() and not (ages % 12).any())
+        in_years = column.says(YEAR) or (not column.says(PERIOD) and ages.max() <= _OLDEST)
+        if "dates" in fields and (in_months or in_years):
+            years = ages // 12 if in_months else ages
+            later = (years - min(years.min(), 1)).astype(np.int64).astype("timedelta64[Y]")
+            fields["valued"] = last_days(fields["dates"].astype("datetime64[Y]") + later, "year")
+            self._remarks.note(
+                f"Each amount is taken as valued at the year end that {column} gives."
+            )
+        return ages
 
     def censor(self, fields: Fields) -> None:
         """Mark the claims that stand at their policy limit, unless a column marks them."""

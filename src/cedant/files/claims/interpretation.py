@@ -132,7 +132,8 @@ class Interpretation:
             )
         # A negative row may be a payment back, which counts against its own claim.
         fields, history = reader.read(values, numbers), None
-        repeats = Repeats(fields, book.lines[book.kept], roles, self.columns, self._remarks)
+        ages = reader.add_ages(fields, self.columns)
+        repeats = Repeats(fields, ages, book.lines[book.kept], roles, self.columns, self._remarks)
         options.rows = options.rows or repeats.meaning()
         claims = np.arange(len(values))
         if options.rows != "claims":

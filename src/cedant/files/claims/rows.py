@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cedant._arrays import Floats
 from cedant._wording import counted, option, quoted
 from cedant.errors import ClaimsFileError
+from cedant.files.claims.amount_columns import is_paid
 from cedant.files.claims.date_columns import event_of
 from cedant.files.claims.fields import Fields
 from cedant.files.claims.options import RowMeaning
@@ -21,6 +23,8 @@ from cedant.files.spelling import vocabulary as words
 
 #: Repeats in no more than this share of the rows are slips, and not what the rows mean.
 _SLIPS = 0.01
+#: Recoveries make a total paid fall between no more than this share of valuations.
+_MOST_FALLS = 0.2
 _NAME_ROWS = (
     f"give {option('rows')} as payments to add them up, valuations to take the latest, or claims "
     "to keep them apart"
@@ -37,6 +41,8 @@ class Repeats:
     """A listing in which some claim numbers stand in several rows."""
 
     fields: Fields
+    #: Each row's age of development, which orders the rows where no date does.
+    ages: Floats | None
     lines: NDArray[Any]
     #: The columns that were taken for each role, and all of the table's.
     chosen: Mapping[str, list[Column]]
@@ -58,7 +64,7 @@ class Repeats:
             return "claims"
         if self._are_payments():
             return "payments"
-        if self._valued_once(self.claims) and not self._names_one_payment():
+        if self._valued_once(self.claims) and not self._may_be_increments():
             return "valuations"
         if extra <= _SLIPS * size or self._restart_each_year():
             self.remarks.warn(f"{self._example()}, and each row counts as a claim; {_NAME_ROWS}.")
@@ -71,7 +77,9 @@ class Repeats:
     def merged(self, meaning: RowMeaning) -> tuple[Fields, pd.DataFrame | None]:
         """Return one entry for each claim, in the order of their first rows, and the valuations."""
         frame = pd.DataFrame({"claim": self.claims})
-        when = self.fields.get("valued", None if self._has_loss_dates else self.fields.get("dates"))
+        when = self.fields.get("valued", self.ages)
+        if when is None and not self._has_loss_dates:
+            when = self.fields.get("dates")
         if when is not None:
             frame["when"] = when
             frame = frame.sort_values("when", kind="stable", na_position="first")
@@ -82,9 +90,15 @@ class Repeats:
             days = pd.Series(self.fields[name][frame.index]).groupby(frame["claim"].to_numpy())
             known = days.last() if name == "dates" and self._has_loss_dates else days.min()
             merged[name] = known.to_numpy().astype("datetime64[D]")
+        if "lines" in merged:
+            lines = pd.Series(self.fields["lines"], dtype=object)
+            named = lines.where(lines != "").groupby(self.claims).last()
+            merged["lines"] = np.where(named.isna(), "", named.to_numpy(object))
         rows, claims = counted(len(frame), "row"), counted(len(last), "claim")
         if meaning == "payments":
             merged["amounts"] = _net(self.claims, self.fields["amounts"])
+            if "censored" in merged:
+                merged["censored"] = np.bincount(self.claims, self.fields["censored"]) > 0
             self.remarks.note(f"The payments in {rows} were added up into {claims}.")
             return merged, None
         which = "last row" if when is None else "latest"
@@ -128,6 +142,16 @@ class Repeats:
         if (valued := self.fields.get("valued")) is None:
             return False
         return bool(_paired(claims, pd.factorize(valued)[0] + 1).max() + 1 == len(claims))
+
+    def _may_be_increments(self) -> bool:
+        """Whether valued amounts may each be one period's payments. Totals paid seldom fall."""
+        if self._names_one_payment():
+            return True
+        if not all(map(is_paid, self.chosen["amount"])):
+            return False
+        order = np.lexsort((self.fields["valued"], self.claims))
+        steps = np.diff(self.fields["amounts"][order])[np.diff(self.claims[order]) == 0]
+        return bool(np.mean(steps < 0) > _MOST_FALLS)
 
     def _names_one_payment(self) -> bool:
         amounts = self.chosen["amount"]

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ def typed(text: str, decimal: str) -> Typed | None:
     """Read one number under the ``decimal`` mark, or return None if the text is none."""
     if UNLIMITED.knows(fold(text).rstrip(".")) or text == "∞":
         return Typed(math.inf)
+    text = unicodedata.normalize("NFKC", text)
     is_percent, size = "%" in text, _SIZE.search(text)
     bare = _SIZE.sub("", text, count=1).replace("%", "", 1).strip()
     form = numeral(shape_of(bare))
