@@ -1,4 +1,4 @@
-"""Reading a clean CSV file of dates and amounts."""
+"""Reading a clean CSV file of dates and amounts, a wide one, and a model's output."""
 
 from pathlib import Path
 
@@ -48,3 +48,48 @@ class AgainstPandas:
     def track_time_over_read_csv(self, paths: dict[bool, Path], cents: bool) -> float:
         path = paths[cents]
         return 1 / speedup(lambda: pd.read_csv(path), lambda: ce.read_claims(path), repeat=15)
+
+
+class Width:
+    params = (1_024, 4_096)
+    param_names = ("columns",)
+
+    def setup_cache(self) -> dict[int, Path]:
+        paths = {columns: Path(f"wide-{columns}.csv").resolve() for columns in self.params}
+        for columns, path in paths.items():
+            cells = np.random.default_rng(0).lognormal(5, 1, (20, columns)).round(2)
+            table = pd.DataFrame(cells).add_prefix("x").rename(columns={"x0": "amount"})
+            table.to_csv(path, index=False)
+        return paths
+
+    def time_read(self, paths: dict[int, Path], columns: int) -> None:
+        ce.read_claims(paths[columns])
+
+
+class PeriodTable:
+    """Oasis's samples in Parquet: five events in each period, two lines and ten samples."""
+
+    params = SIZES
+    param_names = ("rows",)
+    timeout = 300
+
+    def setup_cache(self) -> dict[int, Path]:
+        paths = {rows: Path(f"periods-{rows}.parquet").resolve() for rows in SIZES}
+        for rows, path in paths.items():
+            row = np.arange(rows, dtype=np.int32)
+            columns = {
+                "Period": row // 100 + 1,
+                "PeriodWeight": 100 / rows,
+                "EventId": row // 20,
+                "SummaryId": row // 10 % 2 + 1,
+                "SampleId": row % 10 + 1,
+                "Loss": np.random.default_rng(0).lognormal(10, 1, rows),
+            }
+            pd.DataFrame(columns).to_parquet(path)
+        return paths
+
+    def time_read(self, paths: dict[int, Path], rows: int) -> None:
+        ce.read_catastrophes(paths[rows])
+
+    def peakmem_read(self, paths: dict[int, Path], rows: int) -> None:
+        ce.read_catastrophes(paths[rows])

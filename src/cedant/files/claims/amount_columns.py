@@ -1,7 +1,7 @@
 """Telling which column holds the amounts, or which ones add up to them."""
 
 import re
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from cedant.files.values.amounts import plain_numbers
 
 #: Sums are looked for among at most so many columns, since every subset is tried.
 _MOST_PARTS = 10
+#: No listing has more columns of money than this, so no more are compared with its amounts.
+_MOST_EXAMINED = 200
 #: A sum may be off by this share through rounding, and wrong in this share of the rows.
 _ROUNDING, _SLIPS = 2e-3, 0.05
 #: Columns whose logarithms are this closely correlated, in so many rows, measure the same thing.
@@ -39,7 +41,8 @@ def find_amounts(free: list[Column], every: list[Column]) -> list[Column]:
             f"{option('amount')}"
         )
     listed = set(found)
-    others = [c for c in free if c not in listed and _is_unheaded_money(c)] if headed else []
+    rest = [column for column in free if headed and column not in listed]
+    others = list(islice(filter(_is_unheaded_money, rest), _MOST_EXAMINED))
     if len(found) + len(others) <= _MOST_PARTS and (total := _their_sum(found, others)):
         return [total]
     found = sorted(found + _rivals(found, others), key=lambda column: column.place)
@@ -71,7 +74,7 @@ def remark_on_choice(
     chosen: list[Column], unused: list[Column], named: bool, remarks: Remarks
 ) -> None:
     """Say which other money was passed over, and warn where the choice may be just a part."""
-    if others := [column for column in unused if _is_money(column)]:
+    if others := list(islice(filter(_is_money, unused), _MOST_EXAMINED)):
         remarks.note(f"Other columns that may hold money were passed over: {offered(others)}.")
     if named or len(chosen) > 1:
         return
@@ -200,7 +203,7 @@ def _fills_the_zeros(other: Column, column: Column) -> bool:
 
 
 def _sampled(column: Column) -> Floats:
-    return np.nan_to_num(plain_numbers(column.spread))
+    return np.where(np.isnan(column.aligned), 0, column.aligned)
 
 
 def _is_money(column: Column) -> bool:

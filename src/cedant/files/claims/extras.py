@@ -152,7 +152,10 @@ def _is_just(column: Column, known: words.Vocabulary, fillers: words.Vocabulary)
 
 
 def _is_status(column: Column) -> bool:
-    if not column.says(headings.STATUS, headings.CLOSED, headings.OPEN) or column.date_units:
+    # "C" and "O" say closed and open in a cell, but not in a heading.
+    spelled = " ".join(word for word in words.words(column.name) if len(word) > 3)
+    is_headed = any(v.found_in(spelled) for v in (headings.STATUS, headings.CLOSED, headings.OPEN))
+    if not is_headed or column.date_units:
         return False
     if _is_just(column, headings.CLOSED, _FLAG_FILLERS) or _is_just(
         column, headings.OPEN, _FLAG_FILLERS
@@ -161,7 +164,7 @@ def _is_status(column: Column) -> bool:
     else:
         known = (headings.CLOSED, headings.OPEN)
     telling = sum(any(v.found_in(text) or v.knows(text) for v in known) for text in column.sample)
-    return 2 * telling > len(column.sample) and len(headings.squashed(column.name)) > 2
+    return 2 * telling > len(column.sample)
 
 
 def _is_closing_date(column: Column) -> bool:

@@ -16,7 +16,6 @@ from cedant.files.layout.model_output import kind_of_output
 from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
-from cedant.files.values.amounts import plain_numbers
 
 _IF_CLAIMS = f"if each row is one claim, give {option('rows')} as claims"
 _ORIGIN = words.Vocabulary("origin* cohort")
@@ -121,7 +120,7 @@ def _is_wide_triangle(columns: list[Column]) -> bool:
     numeric = [c for c in columns[:_TALLEST_TRIANGLE] if c.holds("number")]
     steps, before = 0, None
     for column in numeric:
-        filled = _filled(plain_numbers(column.spread))
+        filled = _filled(column.aligned)
         is_step = before is not None and 0 < len(filled) == len(before) - 1 and filled < before
         steps, before = (steps + 1 if is_step else 0), filled
         is_aged = words.has_digit(column.name) or not column.name

@@ -25,6 +25,7 @@ _SAMPLE = 300
 #: A message offers at most so many columns.
 _MOST_OFFERED = 30
 _SO_FAR = re.compile(r"(?i)to[\W_]?date|\bytd\b|(?:net|gross|excess) of.*|after .*|(?:ex|in)cl.*")
+_SMALL = re.compile(r"\d{1,3}(?:[.,]\d\d?)?")
 #: The spreadsheet's days of 1970 to 2050.
 _FIRST_SERIAL, _LAST_SERIAL = 25_569, 55_153
 
@@ -89,14 +90,24 @@ class Column:
 
     @cached_property
     def numbers(self) -> Floats:
-        numbers = plain_numbers(self._sample)
+        """The sampled numbers."""
+        numbers = self.aligned if self._sample is self.spread else plain_numbers(self._sample)
         return numbers[~np.isnan(numbers)]
+
+    @cached_property
+    def aligned(self) -> Floats:
+        """The number in each cell of the spread, or NaN, for comparing columns row by row."""
+        return plain_numbers(self.spread)
 
     def holds(self, kind: CellKind) -> bool:
         return 2 * self.kinds[kind] >= max(len(self.sample), 1)
 
     def says(self, *vocabularies: words.Vocabulary) -> bool:
-        return any(vocabulary.found_in(self.subject) for vocabulary in vocabularies)
+        return any(known.knows(word) for word in self._words for known in vocabularies)
+
+    @cached_property
+    def _words(self) -> tuple[str, ...]:
+        return words.words(self.subject)
 
     @cached_property
     def date_units(self) -> set[str]:
@@ -120,12 +131,16 @@ class Column:
 
     def holds_compact_dates(self) -> bool:
         """Whether the numbers are dates such as 20240131."""
+        if self._has_small_number():
+            return False
         numbers = self.numbers
         in_range = len(numbers) and numbers.min() >= 19_000_000 and numbers.max() <= 21_010_000
         return bool(in_range and self.date_units)
 
     def holds_serial_days(self) -> bool:
         """Whether a column that is not headed as money is a spreadsheet's days."""
+        if self._has_small_number():
+            return False
         numbers = self.numbers
         if len(numbers) < 20 or self.says(words.COST, words.PERHAPS_AMOUNT, words.CLAIM):
             return False
@@ -148,6 +163,10 @@ class Column:
         dense = high - low < 2 * len(self.table)
         rising, same_length = (np.diff(numbers) > 0).all(), len(f"{low:.0f}") == len(f"{high:.0f}")
         return bool(even and (dense or rising or same_length))
+
+    def _has_small_number(self) -> bool:
+        """Whether a cell is plainly below 1,000, which is quicker to see than to read them all."""
+        return any(map(_SMALL.fullmatch, self.sample))
 
 
 def columns_of(table: Table, header: Header) -> list[Column]:

@@ -6,7 +6,7 @@ Every word here is in the form that ``words`` gives: lower case, without accents
 import re
 import unicodedata
 from collections import defaultdict
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 _UNDECOMPOSED = str.maketrans({"\u0131": "i", "ø": "o", "ł": "l", "æ": "ae", "đ": "d"})
 
@@ -29,15 +29,19 @@ class Vocabulary:
     """Words of one meaning. A ``*`` stands for the rest of a compound or an inflected word."""
 
     def __init__(self, entries: str) -> None:
-        self._pattern = "|".join(fold(entries).split()).replace("*", ".*")
+        self._entries = entries
         self.knows = lru_cache(maxsize=1024)(self._knows)
-
-    def _knows(self, word: str) -> bool:
-        return bool(re.fullmatch(self._pattern, word))
 
     def found_in(self, text: str) -> bool:
         """Whether any word of ``text`` has this meaning."""
         return any(map(self.knows, words(text)))
+
+    def _knows(self, word: str) -> bool:
+        return bool(self._pattern.fullmatch(word))
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        return re.compile("|".join(fold(self._entries).split()).replace("*", ".*"))
 
 
 #: Words that say "sum of money" outright.
