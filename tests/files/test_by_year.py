@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import cedant as ce
@@ -26,6 +27,10 @@ from files.conftest import table
 )
 def test_a_volume_by_year_is_read_as_it_was_saved(lines):
     assert read_exposure(table(*lines)).to_dict() == {2022: 1.5e6, 2023: 2e6}
+
+
+def test_the_years_may_be_the_index_of_a_series():
+    assert read_exposure(pd.Series({2022: 5.0, 2023: 6.0})).to_dict() == {2022: 5, 2023: 6}
 
 
 def test_a_column_and_a_line_can_be_chosen():

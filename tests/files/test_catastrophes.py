@@ -38,7 +38,8 @@ def test_each_pair_of_period_and_sample_is_a_year_in_any_kind_of_file(tmp_path, 
         assert sorted(years.totals().sum(axis=1)) == [0] * 5 + [20, 27, 40]
         assert years.largest.mean() == (15 + 20 + 40) / 8
         assert is_catastrophe_output(path)
-    assert read_catastrophes(frame, line=2).mean() == 45 / 8
+    alone = read_catastrophes(frame, line=2)
+    assert (alone.mean(), alone.lines) == (45 / 8, ())
 
 
 def test_a_year_s_losses_are_in_order_of_their_dates():

@@ -67,10 +67,9 @@ def period_ends(name: str, dates: ArrayLike | None, size: int) -> Days | None:
 
 def last_days(days: Days, unit: DateUnit) -> Days:
     """Return the last day of the month or year in which each day lies."""
-    periods = days.astype(NUMPY_TYPES[unit])
-    following = periods + np.timedelta64(1, np.datetime_data(periods.dtype)[0])
+    following = (days.astype(NUMPY_TYPES[unit]).view(np.int64) + 1).view(NUMPY_TYPES[unit])
     ends: Days = following.astype("datetime64[D]") - np.timedelta64(1, "D")
-    return ends
+    return np.where(np.isnat(days), days, ends)
 
 
 def whole(name: str, values: ArrayLike | None, size: int, kind: type) -> NDArray[Any] | None:
@@ -129,7 +128,7 @@ def history(table: pd.DataFrame | None, size: int) -> pd.DataFrame | None:
 
 
 def _holds_text(values: NDArray[Any]) -> bool:
-    return values.dtype.kind == "O" and any(isinstance(v, str | bytes) for v in values.flat)
+    return values.dtype.kind in "OUS" and any(isinstance(v, str | bytes) for v in values.flat)
 
 
 def _first_period(dates: NDArray[Any]) -> pd.Period | None:

@@ -82,6 +82,8 @@ def read_index(
 
 def _open(path: Source, form: Form) -> tuple[Records, Column]:
     """Return the table with its years down a column, and that column."""
+    if isinstance(path, pd.Series | pd.DataFrame) and _has_years_as_index(path):
+        path = path.rename_axis("Year")
     opened = open_tables(path, form, is_heading=_is_heading)
     opened.tables = {name: _upright(table) for name, table in opened.tables.items()}
     records = choose_records(opened, form, _is_heading)
@@ -95,6 +97,12 @@ def _open(path: Source, form: Form) -> tuple[Records, Column]:
             "in each row"
         )
     return records, found[0]
+
+
+def _has_years_as_index(frame: pd.Series | pd.DataFrame) -> bool:
+    """Whether an index without a name, which would pass for row numbers, holds the years."""
+    labels = frame.index
+    return labels.name is None and all(_YEAR_WITH_REMARK.fullmatch(str(each)) for each in labels)
 
 
 def _is_heading(cell: str) -> bool:
@@ -173,7 +181,8 @@ def _rows(records: Records, year: Column, values: Column, line: str | None) -> p
     records.used = [values]
     labels = [c for c in records.columns if c is not values and c.says(*_TIME, headings.LINE)]
     lines = next((c for c in labels if c.says(headings.LINE) and c is not year), None)
-    found, seen = [], {}
+    found = []
+    seen: dict[tuple[str, ...], int] = {}
     for row in records.rows():
         if line is not None and words.fold(records.text(lines, row)) != words.fold(line):
             continue

@@ -49,6 +49,11 @@ def test_ages_of_development_date_the_valuations(read):
         assert claims.history["valued"].dt.year.tolist() == [2020, 2021, 2021]
 
 
+def test_a_case_reserve_is_no_claim_number(read):
+    rows = "2020-12-31,c1,10,90,100\n2021-12-31,c1,110,10,120\n2021-12-31,c2,0,70,70\n"
+    assert read(f"eval_date,claim_num,paid,case,reported\n{rows}").amounts.tolist() == [120, 70]
+
+
 def test_paid_amounts_that_fall_are_not_taken_for_valuations(read):
     with pytest.raises(ce.ClaimsFileError, match="--rows"):
         read("Claim No,As at,Paid\nA,2020-12-31,9\nA,2021-12-31,2\nB,2021-12-31,7\n")

@@ -47,8 +47,8 @@ def read_events(
 def _require_maxima(events: pd.DataFrame, loss: Column, maximum: Column | None) -> None:
     if (lacking := (events["std"] > 0) & events["maximum"].isna()).any():
         raise ClaimsFileError(
-            f"the event in row {events['row'][lacking].iloc[0]} has a deviation but no maximum; add "
-            "a column ExpValue or MaxLoss, or remove the deviations"
+            f"the event in row {events['row'][lacking].iloc[0]} has a deviation but no maximum; "
+            "add a column ExpValue or MaxLoss, or remove the deviations"
         )
     if (above := events["mean"] > events["maximum"]).any():
         raise ClaimsFileError(

@@ -152,7 +152,9 @@ class PeriodTable:
         return np.array(numbers, np.int64)[codes]
 
     def _line_names(self) -> list[str]:
-        return list(self._codes[self._line]) if self._line else []
+        names = list(self._codes[self._line]) if self._line else []
+        # Oasis numbers its summary even where it is the whole account.
+        return [] if len(names) == 1 and names[0].isdecimal() else names
 
     def _n_periods(self, first: int, last: int, given: int | None) -> int:
         if len(self._weights) > 1:

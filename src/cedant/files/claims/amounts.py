@@ -43,7 +43,8 @@ def read_sum(columns: list[Column], lines: NDArray[Any], decimal: str | None) ->
     sums = np.where(has_number & ~is_broken, np.nansum(parts, axis=0), np.nan)
     telling = np.where(is_broken, unreadable.argmax(axis=0), known.argmax(axis=0))
     cells = cells.take(telling * size + np.arange(size))
-    return Amounts(columns, cells, sums, has_number & is_broken, decimal, notes)
+    partial = np.asarray(has_number & is_broken)
+    return Amounts(columns, cells, sums, partial, decimal, notes)
 
 
 def mixed_currencies(amount: Column, others: list[Column], kept: Flags) -> str | None:

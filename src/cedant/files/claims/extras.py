@@ -35,8 +35,7 @@ def find(role: str, free: list[Column]) -> list[Column]:
     else:
         found = next(filter(None, (list(filter(fits, free)) for fits in _SIGNS[role])), [])
     if role == "claim_number" and found:
-        # Of a claim's number and a file's, the one that is repeated least merges least.
-        return [max(found, key=lambda column: len(set(column.sample)))]
+        return [max(found, key=_surety)]
     return found if len(found) == 1 else []
 
 
@@ -184,12 +183,21 @@ def is_limit(column: Column) -> bool:
 
 
 def _is_claim_number(column: Column) -> bool:
-    """Whether the heading says so. Under a bare "Claim" may also stand a description."""
+    """Whether the heading says so. Under a bare "Claim" or "Case" may be prose or money."""
     if not headings.names_claim_number(column.name):
+        return False
+    is_money = column.holds("number") and not (column.is_whole and column.numbers.all())
+    if is_money and not column.says(words.LABEL):
         return False
     return 2 * sum(map(words.has_digit, column.sample)) > len(column.sample) or (
         column.says(words.LABEL) and bool(column.sample)
     )
+
+
+def _surety(column: Column) -> tuple[bool, bool, int]:
+    """Rank "Claim No" above "File No", and that above "Case". Then the fewest repeats win."""
+    is_number = len(headings.squashed(column.name)) > 4 or column.says(words.LABEL)
+    return is_number, column.says(words.CLAIM), len(set(column.sample))
 
 
 #: For each role, the signs of its column, the surest first.
