@@ -43,6 +43,37 @@ class Choices:
     def time_least_cost(self) -> None:
         ce.minimize_cost(year(), principle=PRINCIPLE)
 
+    def time_least_cost_under_wang(self) -> None:
+        ce.minimize_cost(year(), principle=ce.premiums.Wang(0.3))
+
+
+class Reinstatements:
+    unit = "times faster than the layer's whole law"
+
+    def track_price(self) -> float:
+        layer = ce.ExcessOfLoss(retention=20, limit=40, reinstatements=[1, 1])
+        return speedup(
+            lambda: ce.split(year(), layer).ceded.value_at_risk(0.995),
+            lambda: ce.split(year(), layer).premium(PRINCIPLE),
+        )
+
+
+class Events:
+    params = (100_000, 1_000_000)
+    param_names = ("events",)
+
+    def setup(self, events: int) -> None:
+        rng = np.random.default_rng(0)
+        mean = rng.lognormal(12, 2, events)
+        maximum = mean * (5 + rng.lognormal(3, 1, events))
+        std = mean * rng.uniform(0.3, 2, events)
+        self.columns = {"rate": 5 / events, "mean": mean, "std": std, "maximum": maximum}
+
+    def time_law(self, events: int) -> None:
+        ce.EventTable(**self.columns).value_at_risk(0.995)
+
+    peakmem_law = time_law
+
 
 class Frontier:
     unit = "single annual distributions"

@@ -192,6 +192,7 @@ class CostProblem(Value):
             top=math.inf,
             tie=tie / 5,  # so that stopping early decides none of the ties below
             precision=effort.precision,
+            smooth=effort is _USUAL,
         )
         # Cover above the greatest claim is free in the model, but not in the market.
         retention, cap = max(retention, ground), min(cap, top)

@@ -1,5 +1,6 @@
 """Minimising a cost that is dear to evaluate, along one term or over a layer's two ends."""
 
+import itertools
 import math
 import sys
 from collections.abc import Callable, Iterable
@@ -27,6 +28,8 @@ _FIRST_SIMPLEX = [[0, 0], [0.1, 0], [0, 0.2]]
 _FURTHEST_CAP = 50
 # How often a simplex may start afresh, and the precision from which that is not worth its time.
 _RESTARTS, _ROUGH_PRECISION = 5, 1e-2
+# The points at which the cost is measured between two layers, to see if a ridge parts them.
+_ON_THE_WAY = 5
 
 
 def minimize_along(
@@ -82,10 +85,12 @@ def best_layer_near(
     top: float,
     tie: float,
     precision: float = 1e-6,
+    smooth: bool = False,
 ) -> Ends:
     """Return the layer of least cost that Nelder and Mead's method reaches from ``starts``.
 
-    Retentions move in fractions of ``unit`` or of the limit, and no cap goes beyond ``top``.
+    Retentions move in fractions of ``unit`` or of the limit, and no cap goes beyond ``top``. If
+    the cost is ``smooth``, a start that slopes down to the best layer so far is passed over.
     """
     from scipy.optimize import minimize
 
@@ -112,7 +117,11 @@ def best_layer_near(
         )
         return found.fun, layer(found.x)
 
-    least, best = min(descend(*start) for start in starts)
+    first, *others = starts
+    least, best = descend(*first)
+    for start in others:
+        if not (smooth and _slopes_down(cost, start, best, tie)):
+            least, best = min((least, best), descend(*start))
     # A simplex can collapse on a kink, so start afresh until that gains nothing.
     for _ in range(_RESTARTS if precision < _ROUGH_PRECISION else 0):
         value, ends = descend(*best)
@@ -120,3 +129,9 @@ def best_layer_near(
             break
         least, best = value, ends
     return best
+
+
+def _slopes_down(cost: Callable[[float, float], float], start: Ends, end: Ends, tie: float) -> bool:
+    """Whether the cost never rises on the straight way, so that both lie in one valley."""
+    costs = [cost(*ends) for ends in np.linspace(start, end, _ON_THE_WAY).tolist()]
+    return all(later <= earlier + tie for earlier, later in itertools.pairwise(costs))

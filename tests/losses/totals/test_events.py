@@ -5,13 +5,12 @@ import pytest
 from scipy import special, stats
 
 import cedant as ce
-from cedant.losses.totals.events import EventTable
 from helpers import close
 
 
 def table_of(rate, alpha, beta, maximum):
     law = stats.beta(alpha, beta, scale=maximum)
-    return EventTable(rate=rate, mean=law.mean(), std=law.std(), maximum=maximum)
+    return ce.EventTable(rate=rate, mean=law.mean(), std=law.std(), maximum=maximum)
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +56,7 @@ def test_uniform_events_add_up_to_irwin_and_hall_s_laws():
 
 
 def test_events_without_a_deviation_cost_their_means():
-    table = EventTable(rate=[0.1, 0.2, 0], mean=[30, 10, 99], std=0, maximum=[np.nan, 10, 99])
+    table = ce.EventTable(rate=[0.1, 0.2, 0], mean=[30, 10, 99], std=0, maximum=[np.nan, 10, 99])
     assert (table.mean(), table.var()) == close((5, 110))
     assert table.pdf([0, 10, 30]) == close(np.exp(-0.3) * np.array([1, 0.2, 0.1 + 0.2**3 / 6]))
     assert table.largest.ppf([0.5, 0.8, 0.95]).tolist() == [0, 10, 30]
@@ -66,7 +65,7 @@ def test_events_without_a_deviation_cost_their_means():
 
 def test_a_deviation_that_no_beta_law_has_keeps_the_mean():
     with pytest.warns(UserWarning, match="1 of the events, first at position 1"):
-        table = EventTable(rate=[0.1, 0.1], mean=[50, 100], std=[0, 800], maximum=4000)
+        table = ce.EventTable(rate=[0.1, 0.1], mean=[50, 100], std=[0, 800], maximum=4000)
     assert table.severity.pdf([0, 50, 4000]) == close([0.4875, 0.5, 0.0125])
 
 
@@ -84,7 +83,7 @@ def test_a_deviation_that_no_beta_law_has_keeps_the_mean():
 )
 def test_a_bad_table_is_refused_by_name(columns, cause):
     with pytest.raises(ce.InputError, match=cause):
-        EventTable(**{"rate": [0.1, 0.2], "mean": [1, 2]} | columns)
+        ce.EventTable(**{"rate": [0.1, 0.2], "mean": [1, 2]} | columns)
 
 
 @pytest.mark.parametrize(

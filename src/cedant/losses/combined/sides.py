@@ -152,6 +152,8 @@ class Transformed(Loss):
         for ramp in reversed(self._ramps):
             below_end = np.nextafter(ramp.end, -np.inf)
             x = np.where(y < ramp.high, np.minimum(ramp.loss_at(y), below_end), x)
+        if not self._paid_on_atoms.size:
+            return x
         # Rounding must not carry x across an atom of the base.
         atoms = np.concatenate([[-np.inf], self.base._atoms(), [np.inf]])
         paid = self._paid_on_atoms.searchsorted(y, side="right")

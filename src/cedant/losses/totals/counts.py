@@ -18,9 +18,9 @@ from cedant.losses.numerics.incomplete_gamma import gamma_tail
 from cedant.losses.numerics.inversion import first_true
 from cedant.losses.numerics.saddle_point import log_binomial, log_poisson
 
-#: The most claims a year for which layers are compared. Beyond it, no lattice that fits in memory
-#: both spans the total and resolves a claim.
-MOST_CLAIMS = 1e8
+#: The most claims a year for which layers are compared. Beyond it, each law takes many seconds,
+#: and the error allowed in a VaR nears the capital itself.
+MOST_CLAIMS = 1e7
 # A level that equals a cumulative chance but for rounding must not move on to the next count.
 _ROUNDING = 8 * np.finfo(float).eps
 

@@ -73,7 +73,7 @@ class TableLayers(Layers):
         self._usual = _Ranked(years_of(self.table, self.least_retention))
         amounts, _ = self._usual.losses
         if not (amounts > 0).any():
-            raise InputError(f"{self.table!r} lists no loss above 0, so no layer could pay")
+            raise InputError(f"{self.table!r} lists no loss above 0 for a layer to pay")
         self.claim, self.claims = Empirical(amounts), len(amounts) / self.table.n_years
 
     def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
