@@ -168,3 +168,10 @@ def test_a_portfolio_s_frontier_has_the_figures_of_its_own_years():
 def test_a_year_that_cannot_be_searched_is_refused(year, cause):
     with pytest.raises(ce.InputError, match=cause):
         ce.minimize_cost(year, principle=PRICE)
+
+
+def test_a_distortion_with_a_leap_is_priced_from_the_full_law():
+    at_risk = ce.premiums.Distortion(lambda chance: 1.0 * (chance > 0.1))
+    layer = ce.ExcessOfLoss(retention=3e4, limit=1e6)
+    row = ce.efficient_frontier(MODEL, principle=at_risk, retentions=3e4, limits=1e6).figures[0, 0]
+    assert row[0] == close(at_risk(ce.split(MODEL, layer).ceded))

@@ -21,8 +21,19 @@ _CANCELLED = 30
 _UNSEEN = 0.1
 # In its first pairs of cells a lattice can err alike at both steps, so they are measured again.
 _UNCHECKED = 16
-# The end of a coarser lattice is a whole number of cells, to within this.
+# Numbers of cells, and ratios of chances, are equal if they are this near.
 _ROUNDING = 1e-6
+# A distortion is looked at for leaps between chances that are this close: 0.5% apart.
+_PROBES = np.geomspace(FLOOR, 1, 4600)
+
+
+def has_no_leaps(distort: Function) -> bool:
+    """Whether a distortion never grows faster than the chance, as no concave one does.
+
+    At a leap, two lattices could agree on a price that is a whole step off.
+    """
+    ratios = distort(_PROBES) / _PROBES
+    return bool((ratios[1:] <= ratios[:-1] * (1 + _ROUNDING)).all())
 
 
 def distorted_loading(

@@ -13,7 +13,7 @@ from cedant.losses.base import Loss
 from cedant.losses.inner import layer_moments, unmodified
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.counts import MOST_CLAIMS
-from cedant.optimization.estimates.ceded_totals import distorted_loading
+from cedant.optimization.estimates.ceded_totals import distorted_loading, has_no_leaps
 from cedant.optimization.estimates.claim_table import Cut
 from cedant.optimization.estimates.net_totals import NetTotals
 from cedant.premiums import Distorting
@@ -63,6 +63,9 @@ class CompoundLayers(Layers):
     compound: Compound
     level: float
     accuracy: float
+    #: The distortion last asked about, and whether short lattices can price it.
+    _last_principle: Distorting | None = None
+    _quick: bool = False
 
     def __post_init__(self) -> None:
         self.claim, self.claims = self.compound.severity, self.compound.count.mean
@@ -84,7 +87,7 @@ class CompoundLayers(Layers):
         return super().roughly_ceded(retention, limit)
 
     def price(self, principle: Pricing, retention: float, limit: float, ceded: float) -> float:
-        if isinstance(principle, Distorting) and limit and self._net.needs_table:
+        if isinstance(principle, Distorting) and limit and self._is_quick(principle):
             _, weight = unmodified(self.compound.count)
 
             def distort(chances: Floats) -> Floats:
@@ -95,6 +98,12 @@ class CompoundLayers(Layers):
             if ratio is not None:
                 return ratio * ceded / weight
         return super().price(principle, retention, limit, ceded)
+
+    def _is_quick(self, principle: Distorting) -> bool:
+        if principle is not self._last_principle:
+            self._last_principle = principle
+            self._quick = self._net.needs_table and has_no_leaps(principle.distort)
+        return self._quick
 
     @cached_property
     def _net(self) -> NetTotals:

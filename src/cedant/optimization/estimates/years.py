@@ -64,7 +64,7 @@ class TableLayers(Layers):
 
     table: YearTable
     level: float
-    #: The last retention tried below the usual rows' floor, with years that list the losses above it.
+    #: The last retention tried below the usual floor, with years that list the losses above it.
     _deeper: dict[float, _Ranked] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
