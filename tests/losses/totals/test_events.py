@@ -93,6 +93,8 @@ def test_a_bad_table_is_refused_by_name(columns, cause):
         ce.NegativeBinomial(mean=3, variance=7),
         ce.Binomial(n=4, p=1),
         ce.Poisson(3).with_zero(0.3),
+        ce.NegativeBinomial(mean=3, variance=7).with_zero(0),
+        ce.Binomial(n=4, p=0.5).with_zero(0),
     ],
     ids=str,
 )
@@ -101,6 +103,7 @@ def test_the_largest_claim_is_a_mixture_of_maxima(count):
     levels = np.array([0.4, 0.9, 0.9999])
     below = -np.expm1(-largest.ppf(levels))[:, None]
     assert below**n @ count.pmf(n) == close(levels)
+    assert largest.cdf([1e-12, 2]) == close((-np.expm1([[-1e-12], [-2]])) ** n @ count.pmf(n))
     density = (n * below ** (n - 1) * (1 - below)) @ count.pmf(n)
     assert largest.pdf(largest.ppf(levels)) == close(density)
     # The largest of n standard exponential claims has the n-th harmonic number for its mean.

@@ -186,20 +186,27 @@ class Compound(Delegate):
     def _limited(self, x: Floats, order: float) -> Floats:
         if not self._is_sum:
             return self._law._limited(x, order)
-        if order < 1 or order % 1 or not np.isposinf(x).all():
+        limited = x < math.inf
+        if order < 1 or order % 1 or limited.all():
             return super()._limited(x, order)
+        moments = np.full(len(x), self._whole_moment(int(order)))
+        if limited.any():
+            moments[limited] = super()._limited(x[limited], order)
+        return moments
+
+    def _whole_moment(self, order: int) -> float:
         # Panjer's recursion holds for the moments too.
         count, weight = self.count._unmodified()
         claim, moments, c = self.severity.moment(np.arange(order + 1)), [1.0], count.contagion
         if np.isinf(claim[-1]):
-            return np.full(len(x), claim[-1])
-        for n in range(1, int(order) + 1):
+            return float(claim[-1])
+        for n in range(1, order + 1):
             terms = (
                 math.comb(n, k) * (c + (1 - c) * k / n) * claim[k] * moments[n - k]
                 for k in range(1, n + 1)
             )
             moments.append(float(product(count.mean, sum(terms))))
-        return np.full(len(x), weight * moments[-1])
+        return weight * moments[-1]
 
     def _tail_rate(self) -> float:
         if self.method == "normal" or not self.count.mean:

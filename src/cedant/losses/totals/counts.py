@@ -112,6 +112,10 @@ class Count(Value, ABC):
         base, weight = self._unmodified()
         return -weight * np.expm1(base._log_pgf(-chance))
 
+    def _all_of(self, chance: Floats, rest: Floats) -> Floats:
+        """Return ``E[chance**N]``, with its digits where it is small. ``rest`` is ``1 - chance``."""
+        return np.exp(self._log_pgf(-rest))
+
     def _each_for(self, log_none: Any) -> Any:
         """Return the chance for each claim at which ``_log_pgf(-chance)`` is ``log_none``."""
         if not self.contagion:
@@ -246,6 +250,10 @@ class Binomial(Count):
     def _log_pgf(self, w: Any) -> Any:
         return self.n * np.log1p(self.p * w)
 
+    def _all_of(self, chance: Floats, rest: Floats) -> Floats:
+        low = (1 - self.p + self.p * chance) ** self.n
+        return np.where(chance < 1 / 2, low, super()._all_of(chance, rest))
+
 
 def _beta_tail(a: Any, b: Any, p: float, q: float, sign: int) -> Floats:
     """Return ``P(Beta(a, b) <= p)``, or for a negative sign the rest; ``q`` is ``1 - p``."""
@@ -326,6 +334,13 @@ class ZeroModified(Count):
             some = whole + np.log(-self.weight * np.expm1(np.fmin(none - whole, 0)))
             far = np.logaddexp(np.log(self.zero), some)
             return np.where(np.abs(gain) < 1 / 2, np.log1p(gain), far)[()]
+
+    def _all_of(self, chance: Floats, rest: Floats) -> Floats:
+        base = self.base
+        # The log of how much less likely no claim is than all being such, without a subtraction.
+        gap = base._log_pgf(chance / max(1 + base.contagion * base.mean, 0))
+        some = np.where(chance > 0, -np.expm1(-gap), 0)
+        return np.minimum(self.zero + self.weight * base._all_of(chance, rest) * some, 1)
 
     def _each_for(self, log_none: Any) -> Any:
         some = -np.expm1(log_none) / self.weight

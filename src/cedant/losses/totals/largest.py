@@ -56,7 +56,7 @@ class Largest(Loss):
         return density + slope
 
     def _cdf(self, x: Floats) -> Floats:
-        return np.exp(self.count._log_pgf(-self.severity._chance(x, +1)))
+        return self.count._all_of(self.severity._chance(x, -1), self.severity._chance(x, +1))
 
     def _sf(self, x: Floats) -> Floats:
         return np.minimum(self.count._any_of(self.severity._chance(x, +1)), 1)
