@@ -141,6 +141,12 @@ def test_a_mean_that_leans_on_remote_losses_is_noted(model):
     assert model.notes == predictive(claims, max_claim=1e6).notes == ()
 
 
+def test_a_loss_that_no_tail_explains_is_warned_of():
+    amounts = np.r_[ce.Gamma(shape=3, scale=1).rvs(400, rng=0), 1e7]
+    with pytest.warns(ce.FitWarning, match="the largest loss, 10,000,000, lies far beyond"):
+        predictive(dated(amounts))
+
+
 def test_a_given_threshold_is_the_only_one(amounts):
     model = predictive(dated(amounts), threshold=40)
     assert model.thresholds.to_dict() == {40: close(1)}

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from cedant._arrays import Floats
-from cedant._display import Value
+from cedant._display import Value, format_amount
 from cedant._warn import warn
 from cedant._wording import option
 from cedant.errors import FitWarning
@@ -26,6 +26,8 @@ _IRRATIONALS = np.array([(math.sqrt(5) - 1) / 2, math.sqrt(2), math.sqrt(3)])
 # The share of the mean that lies beyond the claim of once in so many years gets a note from the
 # first of these on, and a warning from the second.
 _REMOTE_YEARS, _NOTED_SHARE, _WARNED_SHARE = 1000, 0.1, 0.5
+# The largest loss is warned of if the model would put one so large in under this share of listings.
+_OUTLYING = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -70,6 +72,7 @@ def outlook_for(
 ) -> Outlook:
     """Fit the predictive model."""
     severity = predictive_severity(record.observed(), threshold, record.floor)
+    _check_largest(severity.loss, record.losses)
     return Outlook(
         severity=severity,
         number=number,
@@ -101,9 +104,20 @@ def _widened(number: Count | Frequency, doubt: float) -> Count:
     return number if mean == 1 else Binomial(n=periods, p=mean / periods)
 
 
+def _check_largest(severity: Loss, losses: Floats) -> None:
+    """Warn of a loss that the others outvote, so that the model all but leaves it out."""
+    if len(losses) * severity.sf(losses.max()) < _OUTLYING:
+        warn(
+            f"the largest loss, {format_amount(losses.max())}, lies far beyond any tail that suits "
+            "the others, and the model all but rules out another; check its amount, or model "
+            "losses of its kind by themselves",
+            FitWarning,
+        )
+
+
 def _remarks_on_the_mean(severity: Loss, per_year: float) -> tuple[str, ...]:
     """Say so if losses that no listing could show make much of the mean."""
-    remote = severity.isf(min(1 / (_REMOTE_YEARS * per_year), severity.sf(0) / 2))
+    remote = severity.isf(min(1 / (_REMOTE_YEARS * max(per_year, 1)), severity.sf(0) / 2))
     share = 1 - severity.limited_moment(remote) / severity.mean()
     rarity = f"losses rarer than once in {_REMOTE_YEARS:,} years"
     remedy = f"state the largest possible loss with {option('max_claim')}"
