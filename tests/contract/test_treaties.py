@@ -14,7 +14,7 @@ from contract.references import assert_drawn_from, claims_by_year, recoveries
 from helpers import close
 
 N = 20_000
-TOTALS_WITHOUT_CLAIMS = {"simulated"}
+TOTALS_WITHOUT_CLAIMS = {"simulated", "perturbed shortfall"}
 
 
 @cache

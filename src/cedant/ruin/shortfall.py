@@ -42,6 +42,9 @@ class Perturbed(Delegate):
     def _support(self) -> tuple[float, float]:
         return -math.inf, math.inf
 
+    def _is_total(self) -> bool:
+        return True
+
     def _tail_rate(self) -> float:
         return tail_rate(self.claims)
 
