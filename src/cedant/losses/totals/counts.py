@@ -113,7 +113,7 @@ class Count(Value, ABC):
         return -weight * np.expm1(base._log_pgf(-chance))
 
     def _all_of(self, chance: Floats, rest: Floats) -> Floats:
-        """Return ``E[chance**N]``, with its digits where it is small. ``rest`` is ``1 - chance``."""
+        """Return ``E[chance**N]``, with its digits where small. ``rest`` is ``1 - chance``."""
         return np.exp(self._log_pgf(-rest))
 
     def _each_for(self, log_none: Any) -> Any:

@@ -37,9 +37,9 @@ Complex: TypeAlias = NDArray[Any]
 
 
 class Discretized(NamedTuple):
-    """A ``count`` of Panjer's class, of claims that lie on a lattice."""
+    """Claims that lie on a lattice, in ``counts`` of Panjer's class."""
 
-    count: Count
+    counts: Count
     #: The chance that a claim exceeds 0, 1, ... steps. Transforming this, and not the chance of
     #: each amount, lets a million rare claims keep their digits; and a tail is not one minus a sum.
     beyond: Floats
@@ -97,7 +97,7 @@ def by_fft(terms: Sequence[Discretized], first: int, noise: float = 0.0) -> tupl
         more = _exponents(term, fine, coarse)
         at_step += more[0]
         at_double += more[1]
-    log_whole = sum(term.count._log_pgf(-term.missing) for term in terms if term.missing)
+    log_whole = sum(term.counts._log_pgf(-term.missing) for term in terms if term.missing)
     return (
         _survival(fine, at_step, first, noise, log_whole),
         _survival(coarse, at_double, first // 2, noise / 4, log_whole),
