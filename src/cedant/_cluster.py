@@ -43,7 +43,8 @@ class Cluster:
         """Send a task, as bytes that only a worker with the same cedant will unpack."""
         from distributed.protocol.pickle import dumps
 
-        guarded = _guard(dumps(task), cedant.__version__, source_digest())
+        payload = dumps(task)  # type: ignore[no-untyped-call]
+        guarded = _guard(payload, cedant.__version__, source_digest())
         with self._explaining():
             return self._executor.submit(guarded)
 
@@ -93,7 +94,7 @@ class Cluster:
     def _explaining(self) -> Iterator[None]:
         """Put Dask's own failures in one line. A task's error passes as it is."""
         from distributed import KilledWorker
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         if self._client.status != "running":
             raise self._lose_scheduler()

@@ -34,23 +34,23 @@ class _OptionalCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
         except Exception:  # unpickling a damaged file may raise anything
             with contextlib.suppress(OSError):
-                self.flush()
+                self.flush()  # type: ignore[no-untyped-call]
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         # Saving reads the index too, which stays damaged where it cannot be replaced.
         with contextlib.suppress(Exception):
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
 class _Kernel(CPUDispatcher):
     def enable_caching(self) -> None:
         # Numba raises RuntimeError where it finds no folder to write to.
         with contextlib.suppress(RuntimeError, OSError):
-            self._cache = _OptionalCache(self.py_func)
+            self._cache = _OptionalCache(self.py_func)  # type: ignore[no-untyped-call]
 
 
 def compiler_is_off() -> bool:

@@ -105,7 +105,8 @@ class Calibration(Value):
                 FitWarning,
             )
         arguments = self._track.arguments(values, last, last + 1 + np.arange(steps))
-        return MODELS[self.model](**arguments, shocks=self._track.latest_shocks())
+        arguments["shocks"] = self._track.latest_shocks()
+        return MODELS[self.model](**arguments)
 
     def forecast(
         self,
