@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
@@ -78,11 +79,13 @@ def open_tables(
     if (frame := sources.as_frame(source)) is not None:
         return Opened({"": FrameTable(pd.DataFrame(frame))}, name)
     data, is_text = sources.read_bytes(source)
-    digest = sources.digest_of(source, None if is_text else data)
     if is_text:
         form.encoding = "utf-8"
-    opened = _open_bytes(sources.unpacked(data), form, headings, is_heading)
-    opened.source, opened.path, opened.digest = PurePath(name).name, sources.path_of(source), digest
+    with ThreadPoolExecutor(1) as pool:
+        digest = pool.submit(sources.digest_of, source, None if is_text else data)
+        opened = _open_bytes(sources.unpacked(data), form, headings, is_heading)
+    opened.source, opened.path = PurePath(name).name, sources.path_of(source)
+    opened.digest = digest.result()
     return opened
 
 

@@ -39,16 +39,18 @@ class TextTable(Table):
         require_within("rows", n_lines)
         blocks = _split(data, separator)
         chunks = [chunk for _, columns in blocks for column in columns for chunk in column.chunks]
-        self._cells = pc.ascii_trim(pa.concat_arrays([*chunks, pa.array([""], TEXT)]), " \t")
+        self._cells = pa.concat_arrays([*chunks, pa.array([""], TEXT)])
         self._shapes = [(rows, len(columns)) for rows, columns in blocks]
         del blocks, chunks
+        if b" " in data or b"\t" in data:
+            self._cells = pc.ascii_trim(self._cells, " \t")
 
         firsts, strides, widths = self._places()
         filled = self._by_row(not_empty(self._cells))
-        breaks = np.zeros(len(filled), np.int64)
+        breaks, lines = np.zeros(len(filled), np.int64), np.arange(1, len(filled) + 1)
         if len(filled) < n_lines:
             breaks = self._by_row(pc.count_substring(self._cells, "\n").to_numpy())
-        lines = np.cumsum(breaks + 1) - breaks
+            lines += np.cumsum(breaks) - breaks
         kept: Rows = slice(most_rows) if filled.all() else np.flatnonzero(filled)[:most_rows]
         self._firsts, self._strides = firsts[kept], strides[kept]
         self.lines, self.widths, self.filled = lines[kept], widths[kept], filled[kept]
@@ -59,6 +61,10 @@ class TextTable(Table):
         self.broken_rows = np.flatnonzero(breaks[kept])
 
     def column(self, column: int, rows: Rows) -> Cells:
+        size = len(self)
+        is_rectangle = len(self._shapes) == 1 and len(self._shapes[0][0]) == size
+        if is_rectangle and isinstance(rows, slice) and column < self.width:  # nothing to copy
+            return Cells(self._cells[column * size : (column + 1) * size][rows])
         return self._at(np.asarray(column), rows)
 
     def texts(self, rows: Rows) -> list[tuple[str, ...]]:
@@ -76,18 +82,24 @@ class TextTable(Table):
         places[columns >= self.widths[rows]] = len(self._cells) - 1
         return Cells(self._cells.take(places.ravel()))
 
-    def _places(self) -> NDArray[np.int64]:
+    def _places(self) -> tuple[NDArray[Any], ...]:
         """Return each row's first cell, the step from one of its cells to the next, and length."""
+        if len(self._shapes) == 1:
+            ((rows, width),) = self._shapes
+            return rows, np.broadcast_to(len(rows), len(rows)), np.broadcast_to(width, len(rows))
         places = np.empty((3, sum(len(rows) for rows, _ in self._shapes)), np.int64)
         start = 0
         for rows, width in self._shapes:
             places[0, rows] = np.arange(start, start + len(rows))
             places[1, rows], places[2, rows] = len(rows), width
             start += len(rows) * width
-        return places
+        return tuple(places)
 
     def _by_row(self, values: NDArray[Any]) -> NDArray[np.int64]:
         """Add up a value of each cell along the rows."""
+        if len(self._shapes) == 1:
+            totals: NDArray[np.int64] = values[:-1].reshape(self._shapes[0][1], -1).sum(axis=0)
+            return totals
         sums = np.empty(sum(len(rows) for rows, _ in self._shapes), np.int64)
         start = 0
         for rows, width in self._shapes:

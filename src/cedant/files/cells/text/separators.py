@@ -203,6 +203,10 @@ def _is_figures(cell: str) -> bool:
 def _single_column(lines: list[str], decimal: str | None) -> str | None:
     """Return the separator of lines that are each one number, which may look like two columns."""
     numbered = [line.rstrip(",;") for line in lines if has_digit(line) and line[0].isascii()]
+    # A tenth that are no numbers settle it, without judging all the rest.
+    others = (line for line in numbered if cell_kind(line) not in ("words", "number"))
+    if next(islice(others, len(numbered) // 10 + 1, None), None):
+        return None
     numbered = [line for line in numbered if cell_kind(line) != "words"]
     numbers = [line for line in numbered if cell_kind(line) == "number"]
     first = next((row for row, line in enumerate(lines) if cell_kind(line) == "number"), 0)
