@@ -40,8 +40,8 @@ def tail_band(model: AnnualModel, *, confidence: float = 0.9, ax: Axes | None = 
 
     ax = style.prepare(ax, "Amount", "How often a loss is larger")
     ax.set(xscale="log", yscale="log", ylim=(per_year * rare / 2, 1.5 * upper[0]))
-    look = {"color": style.REINSURER, "alpha": 0.15, "linewidth": 0}
-    ax.fill_between(x, lower, upper, label=f"{100 * confidence:g}% band", **look)
+    label = f"{100 * confidence:g}% band"
+    ax.fill_between(x, lower, upper, color=style.REINSURER, alpha=0.15, linewidth=0, label=label)
     shown = amounts >= low
     ax.plot(amounts[shown], per_year * chances[shown], ".", color=style.GROSS, label="Losses")
     ax.plot(x, per_year * severity.sf(x), color=style.REINSURER, label="Model")

@@ -81,7 +81,7 @@ class Observed(NamedTuple):
     def above(self, amount: float) -> Self:
         """Return the larger claims."""
         first = self.amounts.searchsorted(amount, side="right")
-        return type(self)(*(column[first:] for column in self))  # type: ignore[arg-type]
+        return type(self)(*(column[first:] for column in self))
 
     def steps(self) -> "Steps":
         """Return Kaplan and Meier's estimate, for claims none of which is below a truncation."""
