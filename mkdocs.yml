@@ -8,10 +8,11 @@ validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - Start: [index.md, report.md, files.md, examples.md, migrating.md]
+  - Start: [index.md, report.md, study.md, files.md, examples.md, migrating.md]
+  - Next year: [history.md, predictive.md, trust.md, catastrophes.md]
   - Models: [losses.md, fitting.md, annual.md, processes.md, forecasts.md]
   - Treaties: [treaties.md, programmes.md, exposure.md]
-  - Decisions: [cost.md, optima.md, ruin.md]
+  - Decisions: [market.md, cost.md, optima.md, ruin.md]
   - Running: [simulation.md, performance.md, stability.md]
   - Background: [differences.md, architecture.md, reference.md]
 plugins:
