@@ -13,7 +13,7 @@ DOUBT = "Half of the rows look like <i>policies</i>."
 
 def coarse_grid():
     """Much of a study's time goes on its grid of layers, whose fineness no test depends on."""
-    return mock.patch("cedant.advice.annual.STEPS", 8)
+    return mock.patch("cedant.advice.evidence.annual.STEPS", 8)
 
 
 @cache

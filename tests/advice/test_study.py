@@ -5,10 +5,10 @@ from scipy import stats
 
 import cedant as ce
 from cedant.advice import findings
-from cedant.advice.annual import _interval_stderr
+from cedant.advice.evidence.annual import _interval_stderr
 from cedant.advice.options import Options
-from cedant.advice.ruin import _paths
-from cedant.advice.series import study_series
+from cedant.advice.evidence.ruin import _paths
+from cedant.advice.evidence.series import study_series
 from cedant.advice.study import run_study
 from helpers import close, daily_totals
 from reports import CURRENT, DOUBT, full_analysis, monthly_analysis, small_analysis

@@ -9,11 +9,34 @@ from cedant._warn import gathering
 from cedant.errors import CedantError, InputWarning
 
 #: The parts of a study that not all claims can support.
-OptionalPart = Literal["year", "ruin", "fits", "series"]
+OptionalPart = Literal["year", "ruin", "fits", "series", "burning", "sensitivities"]
 
 
 class Finding:
     """The base of all findings. Each kind has its sentence in ``report/sections/warnings.py``."""
+
+    @property
+    def bears_on_decision(self) -> bool:
+        """Whether it could change what to buy, and is not merely about a study on the side."""
+        return True
+
+
+class _Aside(Finding):
+    @property
+    def bears_on_decision(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class InLine(Finding):
+    """A finding about one of several lines."""
+
+    line: str
+    finding: Finding
+
+    @property
+    def bears_on_decision(self) -> bool:
+        return self.finding.bears_on_decision
 
 
 @dataclass(frozen=True)
@@ -29,6 +52,71 @@ class Reservation(Finding):
 
     category: type[Warning]
     message: str
+    #: The part of the study in which it did, if that is one which the advice does not rest on.
+    part: OptionalPart | None = None
+
+    @property
+    def bears_on_decision(self) -> bool:
+        return self.part is None
+
+
+@dataclass(frozen=True)
+class HistoryCaveat(Finding):
+    """What restating a listing had to assume, or found to be missing: a whole sentence."""
+
+    message: str
+
+
+@dataclass(frozen=True)
+class TooFewClaims(Finding):
+    """There is no predictive model, so the best fit or the sample serves, and understates the risk.
+
+    If that holds for every line, nothing is advised.
+    """
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class PooledLines(Finding):
+    """These ``lines`` have too few claims to stand alone, and are modelled as the one ``name``."""
+
+    name: str
+    lines: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class IndependentLines(Finding):
+    """No correlation was given, so the lines are taken to be independent, which needs least capital."""
+
+
+@dataclass(frozen=True)
+class QuoteSetAside(Finding):
+    """The quote would pay on claims that the listing leaves out, so it cannot be judged."""
+
+    label: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class MarketNotFitted(Finding):
+    """The assumed market serves. With no ``reason``, the expiring price is below the expected cost."""
+
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class UnlimitedLayer(Finding):
+    """The layer has no limit to charge for, so it is priced by the loading alone."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class AssumedCurve(Finding):
+    """No exposure curve was given for a risk profile, so Swiss Re's with this parameter serves."""
+
+    curve: float
 
 
 @dataclass(frozen=True)
@@ -74,6 +162,10 @@ class AtExtreme(Finding):
     criterion: Literal["annual_cost", "value_at_risk"]
     boundary: str
 
+    @property
+    def bears_on_decision(self) -> bool:
+        return self.criterion == "annual_cost"
+
 
 @dataclass(frozen=True)
 class NegativeCapital(Finding):
@@ -90,21 +182,21 @@ class RemoteCover(Finding):
 
 
 @dataclass(frozen=True)
-class CertainRuin(Finding):
+class CertainRuin(_Aside):
     """The surplus under this cover makes no profit."""
 
     cover: Literal["none", "advice"]
 
 
 @dataclass(frozen=True)
-class NoCorrelationLayer(Finding):
+class NoCorrelationLayer(_Aside):
     """No layer that cedes this share leaves both parties a varying loss."""
 
     min_ceded_share: float
 
 
 @dataclass(frozen=True)
-class ThinTail(Finding):
+class ThinTail(_Aside):
     """Only ``beyond`` of the sample's ``size`` losses exceed its VaR."""
 
     beyond: int
@@ -112,7 +204,7 @@ class ThinTail(Finding):
 
 
 @dataclass(frozen=True)
-class WeakForecast(Finding):
+class WeakForecast(_Aside):
     """No model of the totals by ``period`` beats the naive forecast."""
 
     period: str
@@ -134,13 +226,13 @@ class Log:
     omissions: list[Omission] = field(default_factory=list)
 
     @contextlib.contextmanager
-    def required(self) -> Iterator[None]:
+    def required(self, part: OptionalPart | None = None) -> Iterator[None]:
         """Keep the warnings of the work inside. A thread needs a ``with`` of its own."""
         with gathering() as gathered:
             try:
                 yield
             finally:
-                self.findings += map(_as_finding, gathered)
+                self.findings += (_as_finding(warning, part) for warning in gathered)
 
     @contextlib.contextmanager
     def optional(
@@ -148,7 +240,7 @@ class Log:
     ) -> Iterator[None]:
         """Do as ``required``, but record a refusal, unless the user has asked for this part."""
         try:
-            with self.required():
+            with self.required(None if part == "year" else part):
                 yield
         except refusals as error:
             if asked_for:
@@ -156,7 +248,7 @@ class Log:
             self.omissions.append(Omission(part, str(error)))
 
 
-def _as_finding(warning: Warning) -> Finding:
+def _as_finding(warning: Warning, part: OptionalPart | None) -> Finding:
     if isinstance(warning, InputWarning):
         return DoubtfulInput(str(warning))
-    return Reservation(type(warning), str(warning))
+    return Reservation(type(warning), str(warning), part)

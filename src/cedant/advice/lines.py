@@ -12,6 +12,7 @@ from cedant._wording import listed, option, quoted
 from cedant.advice.options import LineOptions, Options
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
+from cedant.fitting.predictive.thresholds import ENOUGH_CLAIMS
 from cedant.losses.totals.events import EventTable
 from cedant.losses.years.table import YearTable
 from cedant.treaties.inner import singles_of
@@ -19,6 +20,8 @@ from cedant.treaties.terms import Treaty
 
 #: The name of a line that stands alone and was given none.
 WHOLE = "all"
+# A pool of more lines than this is not called by all their names.
+_MOST_NAMED = 3
 
 
 class Catastrophes(NamedTuple):
@@ -41,6 +44,8 @@ class Line:
     options: LineOptions = field(default_factory=LineOptions)
     #: The line to take from a listing of several. Lines of one listing share its years.
     select: str | None = None
+    #: The listing's lines that were too thin to stand alone, and make up this one.
+    pooled: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.data, YearTable | EventTable):
@@ -91,8 +96,28 @@ def _divided(line: Line, options: Options, treaties: Sequence[Treaty]) -> list[L
         )
     named = any(single.lines for treaty in treaties for single in singles_of(treaty))
     if names and (options.by_line or named):
-        return [replace(line, name=name, select=name) for name in names]
+        return _apart(line)
     return [line]
+
+
+def _apart(whole: Line) -> list[Line]:
+    """Return the listing's lines. Those with too few claims for a tail are pooled in one."""
+    claims = whole.data
+    names, sizes = np.unique(claims.lines[claims.amounts > 0], return_counts=True)
+    order = np.argsort(sizes, kind="stable")
+    thin = int(np.sum(sizes < ENOUGH_CLAIMS))
+    if thin:
+        # The next smallest lines join the pool until it is large enough itself.
+        thin = max(thin, int(np.cumsum(sizes[order]).searchsorted(ENOUGH_CLAIMS)) + 1)
+    pooled = tuple(sorted(map(str, names[order[:thin]])))
+    pool = " + ".join(pooled) if len(pooled) <= _MOST_NAMED else "other lines"
+    if pooled:
+        claims = claims.replace(lines=np.where(np.isin(claims.lines, pooled), pool, claims.lines))
+    kept = sorted({*map(str, names[order[thin:]]), *([pool] if pooled else [])})
+    return [
+        replace(whole, name=name, data=claims, select=name, pooled=pooled if name == pool else ())
+        for name in kept
+    ]
 
 
 def _completed(line: Line, options: Options, has_listing: bool) -> Line:

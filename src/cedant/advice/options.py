@@ -99,6 +99,11 @@ class LineOptions(Value):
                 f"rate as {option('trend')}"
             )
 
+    @property
+    def basis(self) -> Basis | None:
+        """What one loss is, if the options tell."""
+        return self.per or ("claim" if self.claims_per_year else None)
+
     def given(self) -> dict[str, Any]:
         """Return the options about a line that have a value."""
         values = {each.name: getattr(self, each.name) for each in dataclasses.fields(LineOptions)}

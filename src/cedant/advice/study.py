@@ -1,90 +1,226 @@
-"""The main job: from claims to the layer to buy, and the evidence for it."""
+"""The main job: from claims or catastrophe tables to the programme to buy, and the evidence."""
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal, TypeAlias, TypeVar
 
-from cedant._workers import Workers
-from cedant.advice.annual import AnnualStudy, study_year
-from cedant.advice.findings import Finding, Log, Omission, OneLossOnly
-from cedant.advice.fits import FitStudy, study_fits
-from cedant.advice.grids import Alternatives
-from cedant.advice.model import fit_model, input_findings, model_findings, prepare_claims
-from cedant.advice.options import Options
-from cedant.advice.ruin import RuinStudy, study_ruin
-from cedant.advice.series import SeriesStudy, study_series
-from cedant.advice.single import SingleStudy, single_alternatives, study_single
+from cedant._checks import require_count
+from cedant._machine import usable_cores
+from cedant._workers import Workers, is_executor
+from cedant.advice import findings as found
+from cedant.advice.decision.choice import Choice
+from cedant.advice.decision.prices import study_prices, unlimited_layers
+from cedant.advice.decision.programme import choose_programme
+from cedant.advice.decision.result import Decision
+from cedant.advice.decision.sensitivity import Sensitivity, study_sensitivities
+from cedant.advice.decision.single_layer import choose_layer
+from cedant.advice.decision.what_if import study_what_if
+from cedant.advice.evidence.annual import AnnualStudy, study_year
+from cedant.advice.evidence.fits import FitStudy, study_fits
+from cedant.advice.evidence.grids import Alternatives
+from cedant.advice.evidence.ruin import RuinStudy, study_ruin
+from cedant.advice.evidence.series import SeriesStudy, study_series
+from cedant.advice.evidence.single import SingleStudy, single_alternatives, study_single
+from cedant.advice.lines import Line, Subject, lines_from
+from cedant.advice.modelling.company import Company, input_findings, model_company
+from cedant.advice.modelling.listings import LineStudy, as_given, whole_listing
+from cedant.advice.options import HISTORY, Options
 from cedant.claims.listing import Claims
 from cedant.errors import AccuracyError, FitError, InputError
 from cedant.optimization.optimum import Optimum
+from cedant.treaties.terms import Treaty
+
+#: Told each step as it begins, with the number of steps that are done and of all.
+Progress: TypeAlias = Callable[[Literal["model", "advice", "evidence"], int, int], None]
+_STEPS = 4
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Study:
-    """Every number behind a report. A part is None where ``omissions`` says why."""
+    """Every number behind a report. A part that is None does not apply, or is in ``omissions``."""
 
-    #: The claims as studied, after any indexing.
-    claims: Claims
+    #: The listing as studied, after any indexing; None for a table, or for several files.
+    claims: Claims | None
     options: Options
-    single: SingleStudy
+    lines: tuple[LineStudy, ...]
+    #: None without a number of claims a year, or with too few claims to advise on.
+    decision: Decision | None
     year: AnnualStudy | None
     ruin: RuinStudy | None
-    fits: FitStudy | None
+    single: SingleStudy | None
+    #: The fits of each line that is a listing.
+    line_fits: dict[str, FitStudy]
     series: SeriesStudy | None
     #: The layers around the recommended one.
-    alternatives: Alternatives
-    findings: tuple[Finding, ...]
-    omissions: tuple[Omission, ...]
+    alternatives: Alternatives | None
+    findings: tuple[found.Finding, ...]
+    omissions: tuple[found.Omission, ...]
+
+    @property
+    def fits(self) -> FitStudy | None:
+        """The fits of a study with one line."""
+        return self.line_fits.get(self.lines[0].name) if len(self.lines) == 1 else None
 
     @property
     def recommended(self) -> Optimum:
-        """The layer of least annual cost; without a model of a year, that of least VaR."""
-        return self.year.best if self.year else self.single.least_var
+        """The advice as one layer; without a model of a year, the layer of least VaR."""
+        if self.year is not None:
+            return self.year.best
+        assert self.single is not None
+        return self.single.least_var
 
     def __repr__(self) -> str:
-        return f"Study({self.claims!r}, {self.recommended!r})"
+        subject = self.claims or [line.name for line in self.lines]
+        return f"Study({subject!r}, {self.recommended!r})"
 
 
-def run_study(claims: Claims, options: Options, workers: Workers = None) -> Study:
-    """Work out every part that the claims can support."""
-    claims, log = prepare_claims(claims, options), Log()
-    model = year = ruin = fits = series = None
-    with log.required():
-        single = study_single(claims, options)
-    with log.optional("year", InputError, asked_for=_needs_a_year(options)):
-        model = fit_model(claims, options)
-    if model:
-        rivals = {name: layer.optimum.treaty for name, layer in single.layers.items()}
+@dataclass
+class _Aside:
+    """The studies that need no advice."""
+
+    fits: dict[str, FitStudy] = field(default_factory=dict)
+    series: SeriesStudy | None = None
+    log: found.Log = field(default_factory=found.Log)
+
+
+def run_study(
+    subject: Subject, options: Options, workers: Workers = None, progress: Progress | None = None
+) -> Study:
+    """Work out every part that the claims or tables can support."""
+    tell, log = progress or (lambda *_: None), found.Log()
+    tell("model", 0, _STEPS)
+    given = treaties_in(options)
+    lines = lines_from(subject, options, given)
+    claims = whole_listing(lines)
+    company = single = decision = year = ruin = None
+    if claims is not None:
         with log.required():
-            year = study_year(model, rivals, options, workers)
-        with log.optional("ruin", AccuracyError):
-            ruin = study_ruin(year, options, workers)
-    with log.optional("fits", FitError, asked_for=options.threshold is not None):
-        fits = study_fits(claims, single.per, model, options)
-    with log.optional("series", InputError, AccuracyError):
-        series = study_series(claims, options)
+            single = study_single(claims, lines[0].options, options)
+    with log.optional("year", InputError, asked_for=not single or _needs_a_year(lines, options)):
+        company = model_company(lines, given, options, workers)
+    studies = company.lines if company else tuple(map(as_given, lines))
 
-    findings = input_findings(claims)
-    if model:
-        findings += [*log.findings, *model_findings(model)]
+    with _beside(partial(_study_aside, claims, studies, options), workers) as wait:
+        if company is not None:
+            tell("advice", 1, _STEPS)
+            with log.required():
+                choice = _choose(company, single, options, workers)
+            tell("advice", 2, _STEPS)
+            if _can_advise(company):
+                decision = _decide(company, choice, options, workers, log)
+            tell("evidence", 3, _STEPS)
+            with log.required():
+                year = study_year(company, choice, options, workers, log)
+            with log.optional("ruin", AccuracyError):
+                ruin = study_ruin(year, choice, options, workers)
+        aside = wait()
+
+    findings = input_findings(lines)
+    if company is None:
+        findings.append(found.OneLossOnly())
     else:
-        findings += [OneLossOnly(), *log.findings]
-    for part in (year, ruin, single, series):
-        if part:
+        findings += [*company.findings, *choice.prices.findings]
+        if options.current is not None and choice.prices.expiring is None:
+            findings += unlimited_layers(options.current, choice.prices.market)
+    findings += [*log.findings, *aside.log.findings]
+    for part in (year, ruin, single, aside.series):
+        if part is not None:
             findings += part.findings
+    alternatives = year.alternatives if year else None
+    if year is None and single is not None:
+        alternatives = single_alternatives(single, options)
+    tell("evidence", _STEPS, _STEPS)
     return Study(
         claims=claims,
         options=options,
-        single=single,
+        lines=studies,
+        decision=decision,
         year=year,
         ruin=ruin,
-        fits=fits,
-        series=series,
-        alternatives=year.alternatives if year else single_alternatives(single, options),
+        single=single,
+        line_fits=aside.fits,
+        series=aside.series,
+        alternatives=alternatives,
         findings=tuple(dict.fromkeys(findings)),
-        omissions=tuple(log.omissions),
+        omissions=tuple(dict.fromkeys([*log.omissions, *aside.log.omissions])),
     )
 
 
-def _needs_a_year(options: Options) -> bool:
-    """Whether an option was given that means nothing without the annual figures."""
-    given = options.claims_per_year, options.current, options.capital, options.max_claim
-    return any(value is not None for value in given)
+def treaties_in(options: Options) -> list[Treaty]:
+    """Return the treaties that are quoted or in force."""
+    treaties = [quote.treaty for quote in options.quotes]
+    return treaties if options.current is None else [*treaties, options.current]
+
+
+def _needs_a_year(lines: Sequence[Line], options: Options) -> bool:
+    """Whether anything was given that means nothing without the annual figures."""
+    of_a_line = ["claims_per_year", "max_claim", "small_claims", "start", "valued", "factors"]
+    if len(lines) > 1 or not lines[0].options.given().keys().isdisjoint([*of_a_line, *HISTORY]):
+        return True
+    amounts = options.current, options.capital, options.budget, options.year, options.tail_df
+    others = options.quotes, options.appetite, options.correlation
+    return any(value is not None for value in amounts) or any(others)
+
+
+def _can_advise(company: Company) -> bool:
+    """Whether any line has enough claims for a tail. Without one, no cover ever looks needed."""
+    return not all(
+        any(isinstance(finding, found.TooFewClaims) for finding in line.findings)
+        for line in company.lines
+    )
+
+
+def _choose(
+    company: Company, single: SingleStudy | None, options: Options, workers: Workers
+) -> Choice:
+    if options.current is not None:
+        company.require_complete(options.current)
+    prices, rivals = study_prices(company, options, workers), {}
+    if single is not None and company.model is not None:
+        least = company.model.complete_above or 0
+        layers = {name: outcome.optimum.treaty for name, outcome in single.layers.items()}
+        rivals = {name: x for name, x in layers.items() if x.retention >= least or not x.limit}
+    one_layer = options.single_layer or (company.model is not None and not _can_advise(company))
+    return (choose_layer if one_layer else choose_programme)(
+        company, prices, rivals, options, workers
+    )
+
+
+def _decide(
+    company: Company, choice: Choice, options: Options, workers: Workers, log: found.Log
+) -> Decision:
+    what_if = study_what_if(choice, options)
+    sensitivities: tuple[Sensitivity, ...] = ()
+    with log.optional("sensitivities", AccuracyError, InputError):
+        sensitivities = study_sensitivities(company, choice, what_if, options, workers)
+    return Decision(**vars(choice), what_if=what_if, sensitivities=sensitivities)
+
+
+def _study_aside(claims: Claims | None, lines: Sequence[LineStudy], options: Options) -> _Aside:
+    aside = _Aside()
+    for line in lines:
+        if isinstance(line.data, Claims):
+            with aside.log.optional("fits", FitError, asked_for=line.options.threshold is not None):
+                aside.fits[line.name] = study_fits(line, options.seed)
+    if claims is not None:
+        with aside.log.optional("series", InputError, AccuracyError):
+            aside.series = study_series(claims, options)
+    return aside
+
+
+@contextlib.contextmanager
+def _beside(task: Callable[[], _Result], workers: Workers) -> Iterator[Callable[[], _Result]]:
+    """Start ``task`` on a second core if there is one, and yield what waits for its result."""
+    threads = usable_cores() if workers is None or is_executor(workers) else workers
+    if require_count("workers", threads, 1) == 1:
+        yield task
+        return
+    pool = ThreadPoolExecutor(1, thread_name_prefix="cedant")
+    try:
+        yield pool.submit(task).result
+    finally:
+        pool.shutdown(wait=False)  # so that an error or Ctrl-C does not wait for it

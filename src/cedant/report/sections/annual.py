@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from cedant.advice.annual import AnnualStudy
+from cedant.advice.evidence.annual import AnnualStudy
 from cedant.advice.options import Options
 from cedant.experience.bootstrap import Bootstrap
 from cedant.optimization.cost import NO_COVER, Position

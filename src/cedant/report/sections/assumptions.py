@@ -2,8 +2,8 @@
 
 from cedant._display import format_percent
 from cedant.advice.options import Options
-from cedant.advice.ruin import RuinStudy
-from cedant.advice.single import SingleStudy
+from cedant.advice.evidence.ruin import RuinStudy
+from cedant.advice.evidence.single import SingleStudy
 from cedant.advice.study import Study
 from cedant.experience.model import AnnualModel
 from cedant.report.content import Bullets, Section, money

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cedant._display import format_percent
-from cedant.advice.annual import AnnualStudy
+from cedant.advice.evidence.annual import AnnualStudy
 from cedant.advice.options import Options
-from cedant.advice.single import SingleStudy
+from cedant.advice.evidence.single import SingleStudy
 from cedant.advice.study import Study
 from cedant.report.content import Explorer, Number, Part, Section, Table, money
 from cedant.report.sections.names import POSITION, TREATIES, unit_of

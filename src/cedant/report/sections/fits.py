@@ -3,7 +3,7 @@
 import numpy as np
 
 from cedant._display import format_amount
-from cedant.advice.fits import FitStudy
+from cedant.advice.evidence.fits import FitStudy
 from cedant.fitting.tail import TailFit
 from cedant.report.content import Part, Picture, Section, Table, money
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cedant._display import format_percent
 from cedant.advice.options import Options
-from cedant.advice.ruin import HORIZON, N_PATHS, PATH_YEARS, Cover, RuinStudy
+from cedant.advice.evidence.ruin import HORIZON, N_PATHS, PATH_YEARS, Cover, RuinStudy
 from cedant.report.content import Cell, Number, Part, Picture, Section, Table, money
 from cedant.report.sections.names import COVERS, SIMULATED
 

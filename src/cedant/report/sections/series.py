@@ -4,7 +4,7 @@ import pandas as pd
 
 from cedant._display import format_percent
 from cedant.advice.options import Options
-from cedant.advice.series import ABOVE_CAP, ABOVE_RETENTION, Candidate, SeriesStudy
+from cedant.advice.evidence.series import ABOVE_CAP, ABOVE_RETENTION, Candidate, SeriesStudy
 from cedant.report.content import Bullets, Part, Picture, Section, Table, money
 
 _MODELS = {

@@ -4,7 +4,7 @@ import math
 
 from cedant._display import format_amount, format_percent
 from cedant.advice.options import Options
-from cedant.advice.single import Outcome, Side, SingleStudy
+from cedant.advice.evidence.single import Outcome, Side, SingleStudy
 from cedant.report.content import Cell, Number, Part, Picture, Section, Table
 from cedant.report.sections.names import TREATIES, unit_of
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from cedant._display import format_percent
 from cedant.advice import findings as found
-from cedant.advice.annual import AS_GOOD
+from cedant.advice.evidence.annual import AS_GOOD
 from cedant.errors import AccuracyWarning, FitWarning
 from cedant.report.content import Bullets, Section, money
 from cedant.report.sections.names import COVERS, unit_of

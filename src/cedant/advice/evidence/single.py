@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cedant.advice.evidence.grids import STEPS, Alternatives, round_axis
 from cedant.advice.findings import AtExtreme, Finding, NoCorrelationLayer, ThinTail
-from cedant.advice.grids import STEPS, Alternatives, round_axis
-from cedant.advice.options import Options
+from cedant.advice.options import LineOptions, Options
 from cedant.claims.listing import Claims
 from cedant.errors import InputError, MomentError
 from cedant.experience.model import Basis, losses_per
@@ -71,10 +71,9 @@ class SingleStudy:
         return self.layers["correlation"].optimum if "correlation" in self.layers else None
 
 
-def study_single(claims: Claims, options: Options) -> SingleStudy:
+def study_single(claims: Claims, own: LineOptions, options: Options) -> SingleStudy:
     """Run both searches on the claims, or on their totals."""
-    per = options.per or ("claim" if options.claims_per_year else None)
-    basis, losses = losses_per(claims, per)
+    basis, losses = losses_per(claims, own.basis)
     loss, level = Empirical(losses), options.level
     least_var = minimize_risk(loss, level=level, principle=options.principle)
     layers = {"value_at_risk": _outcome(least_var, level)}

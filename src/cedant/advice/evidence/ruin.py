@@ -9,13 +9,17 @@ import pandas as pd
 
 from cedant._warn import gathering
 from cedant._workers import Workers
-from cedant.advice.annual import AnnualStudy
+from cedant.advice.decision.choice import Choice
+from cedant.advice.evidence.annual import AnnualStudy
 from cedant.advice.findings import CertainRuin, Finding
 from cedant.advice.options import Options
+from cedant.losses.base import Loss
 from cedant.losses.combined.empirical import Empirical
+from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.counts import Binomial
 from cedant.premiums import warn_of_percent_loading
 from cedant.ruin.surplus import Surplus
+from cedant.treaties.annual import split
 
 Cover = Literal["none", "advice"]
 #: The years and the number of paths where ruin is simulated, and the years of the paths kept.
@@ -26,6 +30,8 @@ _MULTIPLES = np.arange(41) / 20
 _MOST_PATHS, _CLAIMS_DRAWN, _PATH_STEPS = 10, 1e6, 200
 # A path draws every claim, so one with more than this would take longer than it is worth.
 _LONGEST_PATH = 2e7
+# As many steps as there are years in all the paths, so that none is too rare to be drawn.
+_YEAR_STEPS = HORIZON * N_PATHS
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,19 +48,34 @@ class RuinStudy:
     unseen: float
     #: Whether swings in the yearly number of claims enter as noise.
     perturbed: bool
+    #: Whether the surplus is seen only at the end of each year.
+    year_ends: bool
+    #: Whether the advice's limits on reinstatements hold, or are left out. Either way the insurer
+    #: pays all its expected premiums evenly.
+    terms: Literal["exact", "unlimited_reinstatements"]
     #: A few simulated paths; none for a book so large that one would take too long.
     paths: dict[Cover, pd.DataFrame]
     findings: tuple[Finding, ...]
 
 
-def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStudy:
-    """Compute ruin ever for claims that arrive at random; simulate it for totals by period."""
-    total, best = year.model.total, year.best
+def study_ruin(year: AnnualStudy, choice: Choice, options: Options, workers: Workers) -> RuinStudy:
+    """Compute ruin ever for claims that arrive at random; simulate it for totals by period.
+
+    A table's losses, and those behind terms on a year's total, are known only by whole years.
+    """
+    each, advice = choice.on_each_claim, choice.positions["advice"]
+    totals: dict[Cover, Any] = {"none": year.loss}
+    if choice.layers:
+        totals["advice"] = year.totals["net"] if each is None else split(year.loss, each).retained
+    if each is None:
+        totals = {cover: _by_whole_years(total) for cover, total in totals.items()}
+    total, mean = totals["none"], year.loss.mean()
     warn_of_percent_loading(options.insurer_loading)
-    premium = (1 + options.insurer_loading) * total.mean()
+    premium = (1 + options.insurer_loading) * mean
     surpluses: dict[Cover, Surplus] = {"none": _surplus(total, premium)}
-    if not best.buy_nothing:
-        surpluses["advice"] = _surplus(best.split.retained, premium - best.premium)
+    if choice.layers:
+        ceded = advice.ceded_share * mean + advice.margin
+        surpluses["advice"] = _surplus(totals["advice"], premium - ceded)
     capital = options.capital
     if capital is None:
         capital = max(year.positions["none"].capital, 0)
@@ -81,6 +102,10 @@ def study_ruin(year: AnnualStudy, options: Options, workers: Workers) -> RuinStu
         chances=pd.DataFrame(chances, multiples),
         stderr=pd.DataFrame(errors, multiples) if simulated else None,
         unseen=unseen,
+        year_ends=each is None,
+        terms="exact"
+        if each in (None, choice.treaties["advice"]) or not choice.layers
+        else "unlimited_reinstatements",
         perturbed=total.count.contagion > 0,
         paths=_paths(surpluses, capital, total.count.mean, options.seed),
         findings=tuple(
@@ -106,9 +131,16 @@ def _paths(
     }
 
 
+def _by_whole_years(total: Loss) -> Compound:
+    """Return the year as one loss, drawn from even steps of its law."""
+    with gathering():  # the outermost steps need not be precise
+        amounts = total.ppf((np.arange(_YEAR_STEPS) + 0.5) / _YEAR_STEPS)
+    return Compound(Binomial(n=1, p=1), Empirical(amounts))
+
+
 def _surplus(total: Any, premium: float) -> Surplus:
     count, severity = total.count, total.severity
     if isinstance(count, Binomial):
-        return Surplus(severity, interarrival=Empirical([1 / count.n]), premium_rate=premium)
+        return Surplus(severity, interarrival=Empirical([1 / count.mean]), premium_rate=premium)
     volatility = math.sqrt(count.variance - count.mean) * severity.mean()
     return Surplus(severity, claim_rate=count.mean, premium_rate=premium, volatility=volatility)

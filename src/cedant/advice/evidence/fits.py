@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cedant._arrays import Floats
-from cedant.advice.options import Options
+from cedant.advice.modelling.listings import LineStudy
 from cedant.claims.listing import Claims
 from cedant.errors import FitError, InputError
-from cedant.experience.model import AnnualModel, Basis, losses_per
+from cedant.experience.model import losses_per
 from cedant.fitting.comparison import compare_fits
 from cedant.fitting.tail import TailFit, fit_tail
 
@@ -34,16 +34,23 @@ class FitStudy:
     truncated_at: float | None
 
 
-def study_fits(claims: Claims, per: Basis, model: AnnualModel | None, options: Options) -> FitStudy:
-    """Compare the families, and fit a tail unless the annual model has tried."""
-    losses = losses_per(claims, per)[1]
-    censored = claims.censored if per == "claim" else None
+def study_fits(line: LineStudy, seed: int) -> FitStudy:
+    """Compare the families on a listing's losses, and fit a tail unless its model has tried."""
+    claims, model, options = line.data, line.model, line.options
+    assert isinstance(claims, Claims)
+    if model is None:
+        per, losses = losses_per(claims, options.basis)
+        censored = claims.censored if per == "claim" else None
+    else:
+        losses, censored = model.losses, model.censored
     chosen = np.flatnonzero(losses > 0)
     if len(np.unique(losses[chosen])) < _FEWEST:
         raise FitError(f"fewer than {_FEWEST} different amounts are too few to fit a model to")
     truncated_at = _reporting_threshold(losses[chosen], options.truncated_at)
+    if line.history is not None and line.history.threshold is not None:
+        truncated_at = line.history.threshold
     if len(chosen) > _MOST_COMPARED:
-        chosen = np.random.default_rng(options.seed).choice(chosen, _MOST_COMPARED, replace=False)
+        chosen = np.random.default_rng(seed).choice(chosen, _MOST_COMPARED, replace=False)
     marks = None if censored is None else censored[chosen]
     return FitStudy(
         losses=losses,

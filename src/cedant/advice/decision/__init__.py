@@ -1,0 +1,1 @@
+"""What to buy, at what price, and what could change that."""

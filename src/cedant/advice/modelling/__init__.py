@@ -1,0 +1,1 @@
+"""From each line's claims or table to the law of next year, for advice and prices alike."""
