@@ -87,7 +87,7 @@ class PooledLines(Finding):
 
 @dataclass(frozen=True)
 class IndependentLines(Finding):
-    """No correlation was given, so the lines are taken to be independent, which needs least capital."""
+    """No correlation was given, so the lines are taken to be independent."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class QuoteSetAside(Finding):
 
 @dataclass(frozen=True)
 class MarketNotFitted(Finding):
-    """The assumed market serves. With no ``reason``, the expiring price is below the expected cost."""
+    """The assumed market serves. With no ``reason``, the expiring price is below cost."""
 
     reason: str | None
 
@@ -186,6 +186,14 @@ class CertainRuin(_Aside):
     """The surplus under this cover makes no profit."""
 
     cover: Literal["none", "advice"]
+
+
+@dataclass(frozen=True)
+class RuinRises(_Aside):
+    """From the same capital, ruin is likelier with the advice than with no cover.
+
+    Its margin slows the surplus's growth, and losses above its cap stay with the insurer.
+    """
 
 
 @dataclass(frozen=True)

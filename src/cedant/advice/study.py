@@ -1,15 +1,12 @@
 """The main job: from claims or catastrophe tables to the programme to buy, and the evidence."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias
 
-from cedant._checks import require_count
-from cedant._machine import usable_cores
-from cedant._workers import Workers, is_executor
+from cedant._workers import Workers
 from cedant.advice import findings as found
 from cedant.advice.decision.choice import Choice
 from cedant.advice.decision.prices import study_prices, unlimited_layers
@@ -18,7 +15,7 @@ from cedant.advice.decision.result import Decision
 from cedant.advice.decision.sensitivity import Sensitivity, study_sensitivities
 from cedant.advice.decision.single_layer import choose_layer
 from cedant.advice.decision.what_if import study_what_if
-from cedant.advice.evidence.annual import AnnualStudy, study_year
+from cedant.advice.evidence.annual import AnnualStudy, study_around, study_year
 from cedant.advice.evidence.fits import FitStudy, study_fits
 from cedant.advice.evidence.grids import Alternatives
 from cedant.advice.evidence.ruin import RuinStudy, study_ruin
@@ -28,6 +25,7 @@ from cedant.advice.lines import Line, Subject, lines_from
 from cedant.advice.modelling.company import Company, input_findings, model_company
 from cedant.advice.modelling.listings import LineStudy, as_given, whole_listing
 from cedant.advice.options import HISTORY, Options
+from cedant.advice.second_core import begin
 from cedant.claims.listing import Claims
 from cedant.errors import AccuracyError, FitError, InputError
 from cedant.optimization.optimum import Optimum
@@ -36,7 +34,6 @@ from cedant.treaties.terms import Treaty
 #: Told each step as it begins, with the number of steps that are done and of all.
 Progress: TypeAlias = Callable[[Literal["model", "advice", "evidence"], int, int], None]
 _STEPS = 4
-_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -88,9 +85,17 @@ class _Aside:
 
 
 def run_study(
-    subject: Subject, options: Options, workers: Workers = None, progress: Progress | None = None
+    subject: Subject,
+    options: Options,
+    workers: Workers = None,
+    progress: Progress | None = None,
+    helper: Executor | None = None,
 ) -> Study:
-    """Work out every part that the claims or tables can support."""
+    """Work out every part that the claims or tables can support.
+
+    Simulations go to the ``workers``, and some other parts to a ``helper`` such as ``second_core``.
+    The results are the same without either.
+    """
     tell, log = progress or (lambda *_: None), found.Log()
     tell("model", 0, _STEPS)
     given = treaties_in(options)
@@ -104,20 +109,23 @@ def run_study(
         company = model_company(lines, given, options, workers)
     studies = company.lines if company else tuple(map(as_given, lines))
 
-    with _beside(partial(_study_aside, claims, studies, options), workers) as wait:
-        if company is not None:
-            tell("advice", 1, _STEPS)
-            with log.required():
-                choice = _choose(company, single, options, workers)
-            tell("advice", 2, _STEPS)
-            if _can_advise(company):
-                decision = _decide(company, choice, options, workers, log)
-            tell("evidence", 3, _STEPS)
-            with log.required():
-                year = study_year(company, choice, options, workers, log)
-            with log.optional("ruin", AccuracyError):
-                ruin = study_ruin(year, choice, options, workers)
-        aside = wait()
+    wait_for_aside = begin(partial(_study_aside, claims, studies, options), helper)
+    if company is not None:
+        tell("advice", 1, _STEPS)
+        with log.required():
+            choice = _choose(company, single, options, workers)
+        tell("advice", 2, _STEPS)
+        around = partial(study_around, company, choice, options, workers)
+        # A table would take longer to hand over than to work on.
+        wait_for_around = begin(around, helper if company.model else None)
+        if _can_advise(company):
+            decision = _decide(company, choice, options, workers, log)
+        tell("evidence", 3, _STEPS)
+        with log.required():
+            year = study_year(company, choice, wait_for_around, options, workers, log)
+        with log.optional("ruin", AccuracyError):
+            ruin = study_ruin(year, choice, options, workers)
+    aside = wait_for_aside()
 
     findings = input_findings(lines)
     if company is None:
@@ -210,17 +218,3 @@ def _study_aside(claims: Claims | None, lines: Sequence[LineStudy], options: Opt
         with aside.log.optional("series", InputError, AccuracyError):
             aside.series = study_series(claims, options)
     return aside
-
-
-@contextlib.contextmanager
-def _beside(task: Callable[[], _Result], workers: Workers) -> Iterator[Callable[[], _Result]]:
-    """Start ``task`` on a second core if there is one, and yield what waits for its result."""
-    threads = usable_cores() if workers is None or is_executor(workers) else workers
-    if require_count("workers", threads, 1) == 1:
-        yield task
-        return
-    pool = ThreadPoolExecutor(1, thread_name_prefix="cedant")
-    try:
-        yield pool.submit(task).result
-    finally:
-        pool.shutdown(wait=False)  # so that an error or Ctrl-C does not wait for it

@@ -43,9 +43,10 @@ class Choice:
     #: The advice as terms on each claim alone, where that is exact or leaves out only limits on
     #: reinstatements that bind once in 1,000 years.
     on_each_claim: Treaty | None
-    #: The plain layers in the same market, and a grid of them. None for several lines or by TVaR.
+    #: The plain layers in the same market, unless there are several lines or it is by TVaR.
     problem: CostProblem | None
-    frontier: Frontier | None
+    #: A grid of those, if the search has made one.
+    frontier: Frontier | None = None
 
     @property
     def boundary(self) -> str | None:

@@ -51,7 +51,7 @@ class PricedLayer(NamedTuple):
 
     @property
     def reinstatements(self) -> float:
-        """Their number: infinite if free and unlimited, and NaN unless the layer is on each loss."""
+        """Their number: infinite if free and unlimited, and NaN but for a layer on each loss."""
         if not isinstance(self.treaty, ExcessOfLoss):
             return math.nan
         counted = self.treaty.reinstatements
@@ -91,7 +91,7 @@ def layers_in_force(sides: Split, premiums: Sequence[float]) -> tuple[PricedLaye
 
 
 def spanning(singles: Sequence[Single]) -> Layer:
-    """Return one layer from the lowest retention to the highest cap, of those on each loss if any."""
+    """Return one layer from the lowest retention to the highest cap; on each loss if any is."""
     if not singles:
         return NO_COVER
     for kind in (ExcessOfLoss, StopLoss):

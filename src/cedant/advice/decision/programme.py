@@ -16,7 +16,6 @@ from cedant.advice.decision.layers import (
     spanning,
 )
 from cedant.advice.decision.prices import Prices, premiums_in
-from cedant.advice.evidence.grids import layer_grid
 from cedant.advice.modelling.company import Company, years_to_simulate
 from cedant.advice.options import Options
 from cedant.losses.totals.compound import Compound
@@ -85,11 +84,9 @@ def choose_programme(
         outgo["current"] = _outgo(periods, "net_with_premiums")
         current_layers = layers_in_force(sides, premiums)
 
-    problem = grid = None
+    problem = None
     if len(lines_of(loss)) < 2 and options.measure == "value_at_risk":
         problem = CostProblem.checked(loss, prices.market, options.level, options.cost_of_capital)
-        around = NO_COVER if prices.quotes else plain_span(found.layers)
-        grid = layer_grid(problem, around, company.lines[0].complete_above)
     return Choice(
         basis="quotes" if prices.quotes else "designed",
         prices=prices,
@@ -110,7 +107,6 @@ def choose_programme(
         advised=advised,
         on_each_claim=_on_each_claim(found) if isinstance(loss, Compound) else None,
         problem=problem,
-        frontier=grid,
     )
 
 

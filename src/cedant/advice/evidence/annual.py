@@ -1,16 +1,19 @@
 """A whole year under the advice: how bad it can be, how sure that is, and what the past says."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cedant._workers import Workers
 from cedant.advice.decision.choice import Choice
+from cedant.advice.decision.layers import plain_span
 from cedant.advice.evidence import totals as years
 from cedant.advice.evidence.burning import assumed_curves, burn
-from cedant.advice.evidence.grids import Alternatives, alternatives_of
-from cedant.advice.evidence.intervals import study_doubt
+from cedant.advice.evidence.grids import Alternatives, alternatives_of, layer_grid
+from cedant.advice.evidence.intervals import Doubt, study_doubt
 from cedant.advice.evidence.thresholds import compare_thresholds, threshold_findings
 from cedant.advice.findings import AtExtreme, Finding, InLine, Log, NegativeCapital, RemoteCover
 from cedant.advice.modelling.company import Company, covers, years_to_simulate
@@ -69,8 +72,35 @@ class AnnualStudy:
     findings: tuple[Finding, ...]
 
 
+class Around(NamedTuple):
+    """What the advice's figures might be instead: by chance, by threshold, and by layer."""
+
+    doubt: Doubt
+    thresholds: pd.DataFrame
+    frontier: Frontier | None
+    findings: list[Finding]
+
+
+def study_around(company: Company, choice: Choice, options: Options, workers: Workers) -> Around:
+    """Work out the part of the evidence that can be done in another process."""
+    log, frontier = Log(), choice.frontier
+    with log.required():
+        doubt = study_doubt(company.model, choice, options, workers)
+        thresholds = compare_thresholds(company.model, choice.on_each_claim, options)
+        if frontier is None and choice.problem is not None:
+            designed = [layer.treaty for layer in choice.layers if choice.basis == "designed"]
+            least = company.lines[0].complete_above
+            frontier = layer_grid(choice.problem, plain_span(designed), least)
+    return Around(doubt, thresholds, frontier, log.findings)
+
+
 def study_year(
-    company: Company, choice: Choice, options: Options, workers: Workers, log: Log
+    company: Company,
+    choice: Choice,
+    wait_for_around: Callable[[], Around],
+    options: Options,
+    workers: Workers,
+    log: Log,
 ) -> AnnualStudy:
     """Gather the evidence on a choice."""
     model, treaty = company.model, choice.treaties["advice"]
@@ -82,10 +112,10 @@ def study_year(
         totals["gross_sample"] = sample = model.sample_total
         if choice.layers:
             totals["net_sample"] = _split(sample, choice.on_each_claim or treaty, options, workers)
-    doubt = study_doubt(model, choice, options, workers)
-    thresholds = compare_thresholds(model, choice.on_each_claim, options)
-    alternatives = None if choice.frontier is None else alternatives_of(choice.frontier)
-    findings = [*_findings(company, choice, alternatives), *assumed_curves(company)]
+    return_periods = years.by_return_period(totals)
+    doubt, thresholds, frontier, reservations = wait_for_around()
+    alternatives = None if frontier is None else alternatives_of(frontier)
+    findings = [*reservations, *_findings(company, choice, alternatives), *assumed_curves(company)]
     if model and not model.predictive:  # which has averaged over the thresholds
         findings = [*threshold_findings(thresholds), *findings]
     current = options.current
@@ -96,7 +126,7 @@ def study_year(
         treaties=choice.treaties,
         positions=choice.positions,
         position_stderr=choice.position_stderr,
-        frontier=choice.frontier,
+        frontier=frontier,
         alternatives=alternatives,
         intervals=doubt.intervals,
         layer_intervals=doubt.layers,
@@ -104,7 +134,7 @@ def study_year(
         interval_stderr=doubt.stderr,
         thresholds=thresholds,
         totals=totals,
-        return_periods=years.by_return_period(totals),
+        return_periods=return_periods,
         return_period_stderr=years.stderr_by_return_period(totals),
         curves=curves,
         occurrence=years.occurrence_of(curves),

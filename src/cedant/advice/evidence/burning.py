@@ -20,7 +20,7 @@ _USUAL_CURVE = 3.0
 
 
 def burn(company: Company, treaty: Treaty, options: Options, log: Log) -> dict[str, BurningCost]:
-    """Return the burning cost on each line whose dates give one, with its blend if it has a prior."""
+    """Return the burning cost on each line whose dates give one, with any prior's blend."""
     burnt = {}
     for line in company.lines:
         own, claims = part_on(company, treaty, line), line.data

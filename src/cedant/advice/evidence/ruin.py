@@ -11,7 +11,7 @@ from cedant._warn import gathering
 from cedant._workers import Workers
 from cedant.advice.decision.choice import Choice
 from cedant.advice.evidence.annual import AnnualStudy
-from cedant.advice.findings import CertainRuin, Finding
+from cedant.advice.findings import CertainRuin, Finding, RuinRises
 from cedant.advice.options import Options
 from cedant.losses.base import Loss
 from cedant.losses.combined.empirical import Empirical
@@ -96,23 +96,24 @@ def study_ruin(year: AnnualStudy, choice: Choice, options: Options, workers: Wor
             with gathering():  # a finding says so
                 chances[cover] = surplus.ruin_probability(capitals)
     multiples = pd.Index(_MULTIPLES, name="multiple")
+    table = pd.DataFrame(chances, multiples)
+    findings: list[Finding] = [
+        CertainRuin(cover) for cover, surplus in surpluses.items() if surplus.expected_profit <= 0
+    ]
+    if choice.layers and not findings and table.loc[1.0, "advice"] > table.loc[1.0, "none"]:
+        findings.append(RuinRises())
+    is_exact = not choice.layers or each in (None, choice.treaties["advice"])
     return RuinStudy(
         capital=capital,
         surpluses=surpluses,
-        chances=pd.DataFrame(chances, multiples),
+        chances=table,
         stderr=pd.DataFrame(errors, multiples) if simulated else None,
         unseen=unseen,
         year_ends=each is None,
-        terms="exact"
-        if each in (None, choice.treaties["advice"]) or not choice.layers
-        else "unlimited_reinstatements",
+        terms="exact" if is_exact else "unlimited_reinstatements",
         perturbed=total.count.contagion > 0,
         paths=_paths(surpluses, capital, total.count.mean, options.seed),
-        findings=tuple(
-            CertainRuin(cover)
-            for cover, surplus in surpluses.items()
-            if surplus.expected_profit <= 0
-        ),
+        findings=tuple(findings),
     )
 
 
