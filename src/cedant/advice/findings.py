@@ -69,12 +69,24 @@ class HistoryCaveat(Finding):
 
 @dataclass(frozen=True)
 class TooFewClaims(Finding):
-    """There is no predictive model, so the best fit or the sample serves, and understates the risk.
+    """The claims are too few to tell a tail. With very few, the sample serves as it is.
 
     If that holds for every line, nothing is advised.
     """
 
     reason: str
+
+
+@dataclass(frozen=True)
+class LargestLossAssumed(Finding):
+    """No largest loss was given, so losses are held to one that is rarer than once in ``years``.
+
+    The tail is so heavy that what lies above that ``amount`` would be this ``share`` of the mean.
+    """
+
+    amount: float
+    years: int
+    share: float
 
 
 @dataclass(frozen=True)

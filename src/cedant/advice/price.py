@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cedant._arrays import Floats
 from cedant._workers import Workers
 from cedant.advice.decision.prices import Prices, at_loading, study_prices, unlimited_layers
 from cedant.advice.evidence import totals as years
 from cedant.advice.evidence.burning import assumed_curves, burn, part_on, prior_of
-from cedant.advice.evidence.intervals import recovery_intervals
+from cedant.advice.evidence.intervals import recovery_interval
 from cedant.advice.findings import Finding, Log, Omission
 from cedant.advice.lines import Subject, lines_from
 from cedant.advice.modelling.company import Company, covers, input_findings, model_company
@@ -22,7 +23,7 @@ from cedant.experience.burning import BurningCost
 from cedant.experience.model import AnnualModel
 from cedant.losses.base import Loss
 from cedant.treaties.annual import split
-from cedant.treaties.inner import singles_of
+from cedant.treaties.inner import singles_of, stages_of
 from cedant.treaties.terms import Treaty
 
 _STEPS = 3
@@ -89,7 +90,7 @@ def study_price(
         burning = burn(company, treaty, options, log)
         layers = layers.assign(**_experience(company, treaty, burning))
         if company.model and company.model.predictive and options.resamples:
-            layers = layers.assign(**_interval_ends(company.model, treaty))
+            layers = layers.assign(**_interval_ends(company.model, treaty, layers))
     findings = [*input_findings(lines), *company.findings, *prices.findings, *unlimited]
     tell("evidence", _STEPS, _STEPS)
     return PriceStudy(
@@ -113,7 +114,7 @@ def study_price(
 
 def _experience(
     company: Company, treaty: Treaty, burning: dict[str, BurningCost]
-) -> dict[str, np.ndarray]:
+) -> dict[str, Floats]:
     """Return each column that any treaty has. One that lacks a line's figure has NaN."""
     singles = singles_of(treaty)
     total, n_lines = np.zeros((len(singles), len(_COLUMNS))), np.zeros(len(singles))
@@ -140,10 +141,9 @@ def _of_line(line: LineStudy, own: Treaty | None, burnt: BurningCost | None) -> 
     return pd.DataFrame({"exposure_cost": costs})
 
 
-def _interval_ends(model: AnnualModel, treaty: Treaty) -> dict[str, list[float]]:
-    found = recovery_intervals(model, treaty)
-    later = [math.nan] * (len(singles_of(treaty)) - len(found))
-    return {
-        "expected_recovery_lower": [interval.lower for interval in found] + later,
-        "expected_recovery_upper": [interval.upper for interval in found] + later,
-    }
+def _interval_ends(model: AnnualModel, treaty: Treaty, layers: pd.DataFrame) -> dict[str, Floats]:
+    """Only the treaties of the first stage see the gross claims, and have an interval."""
+    intervals = np.full((len(layers), 3), math.nan)
+    for row, single in enumerate(stages_of(treaty)[0]):
+        intervals[row] = recovery_interval(model, single, layers["expected_recovery"].iloc[row])
+    return {"expected_recovery_lower": intervals[:, 1], "expected_recovery_upper": intervals[:, 2]}

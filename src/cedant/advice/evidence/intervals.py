@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cedant._arrays import Floats
 from cedant._warn import warn
 from cedant._workers import Workers, is_executor
 from cedant.advice.decision.choice import Choice
@@ -14,10 +15,14 @@ from cedant.errors import FitError, FitWarning
 from cedant.experience.bootstrap import Bootstrap, resample
 from cedant.experience.model import AnnualModel
 from cedant.experience.prediction.intervals import Interval
-from cedant.treaties.inner import stages_of
-from cedant.treaties.terms import ExcessOfLoss, Treaty
+from cedant.treaties.annual import split
+from cedant.treaties.inner import cover_of, stages_of
+from cedant.treaties.programs import Tower
+from cedant.treaties.terms import ExcessOfLoss, Single, Treaty
 
 _CONFIDENCE = 0.9
+# Aggregate terms that take this little off the expected recovery hardly change its interval.
+_SLIGHT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +58,9 @@ def study_doubt(
     return Doubt(drawn.intervals, bootstrap=drawn, stderr=interval_stderr(drawn))
 
 
-def recovery_intervals(model: AnnualModel, treaty: Treaty) -> list[Interval]:
-    """Return the interval of each single treaty that sees the gross claims."""
-    return [model.recovery_interval(single) for single in stages_of(treaty)[0]]
+def recovery_interval(model: AnnualModel, single: Single, recovered: float) -> Floats:
+    """Return what a treaty on the gross claims has ``recovered`` on average, and its interval."""
+    return _moved(np.array(model.recovery_interval(_quicker(model, single, recovered))), recovered)
 
 
 def interval_stderr(bootstrap: Bootstrap) -> pd.DataFrame:
@@ -74,53 +79,63 @@ def interval_stderr(bootstrap: Bootstrap) -> pd.DataFrame:
 
 
 def _by_scenarios(model: AnnualModel, choice: Choice, options: Options) -> Doubt:
-    """The scenarios take the programme as terms on each claim where they can, which is far quicker.
-
-    The ends are then moved in proportion, as far as the estimate is from the programme's own.
-    """
-    treaty = choice.on_each_claim or choice.treaties["advice"]
-    found = model.intervals(treaty if choice.layers else None, level=options.level)
-    best, rows = choice.best, {name: row.to_numpy() for name, row in found.iterrows()}
-    table = {name: rows[name] for name in ("claims_per_year", "mean")}
+    best, level, mean = choice.best, options.level, model.total.mean()
+    recovered = choice.positions["advice"].ceded_share * mean
+    treaty = choice.on_each_claim or _quicker(model, choice.treaties["advice"], recovered)
+    found = model.intervals(treaty if choice.layers else None, level=level)
+    rows = {name: row.to_numpy() for name, row in found.iterrows()}
     recovery, capital = np.zeros(3), rows["capital"]
     if choice.layers:
-        recovered = choice.positions["advice"].ceded_share * model.total.mean()
         recovery = _moved(rows["recovery"], recovered)
         capital = _moved(rows["net_capital"], best.capital)
-    by_var = options.measure == "value_at_risk"
-    if by_var:
-        table["gross_capital"] = rows["capital"]
-    table["recovery"] = recovery
-    if choice.basis != "quotes":
-        # What the market would charge if it knew the truth.
-        loading, more = choice.prices.market.loading, recovery - recovery[0]
-        paid = recovery[0] + best.margin
-        table["premium"] = best.premium * (1 + (1 + loading) * more / paid) if paid else more
-    if by_var:
-        table["capital"] = capital
-    if by_var and choice.basis != "quotes":
-        # Margin and capital both rise with the tail. Adding their ends errs on the wide side.
-        table["annual_cost"] = best.margin + loading * more + options.cost_of_capital * capital
+    # What the market would charge if it knew the truth.
+    margin = best.margin + choice.prices.market.loading * (recovery - recovered)
+    up_front = best.premium / (recovered + best.margin) if best.premium else 0.0
+    table = {
+        "claims_per_year": rows["claims_per_year"],
+        "mean": rows["mean"],
+        "gross_capital": rows["capital"],
+        "recovery": recovery,
+        "premium": up_front * (recovery + margin),
+        "capital": capital,
+        # Both parts rise with the tail, so adding their ends errs only a little, on the wide side.
+        "annual_cost": margin + options.cost_of_capital * capital,
+    }
+    unknown = []
+    if choice.basis == "quotes":  # whose prices do not follow the truth
+        unknown += ["premium", "annual_cost"]
+    if options.measure != "value_at_risk":  # the scenarios' capitals are by VaR
+        unknown += ["gross_capital", "capital", "annual_cost"]
     columns = list(Interval._fields)
-    return Doubt(pd.DataFrame(table, columns).T, _by_layer(model, choice))
+    gross = stages_of(choice.treaties["advice"])[0]
+    layers = {
+        layer.name: recovery_interval(model, layer.treaty, layer.expected_recovery)
+        for layer in choice.layers
+        if layer.treaty in gross
+    }
+    by_layer = pd.DataFrame(layers, columns).T if layers else None
+    return Doubt(pd.DataFrame(table, columns).T.drop(unknown), by_layer)
 
 
-def _by_layer(model: AnnualModel, choice: Choice) -> pd.DataFrame | None:
-    if not choice.layers:
-        return None
-    rows = {}
-    gross = list(stages_of(choice.treaties["advice"])[0])
-    for layer in choice.layers:
-        if layer.treaty in gross:
-            treaty = layer.treaty
-            if choice.basis == "designed":
-                treaty = ExcessOfLoss(retention=layer.retention, limit=layer.limit)
-            own = np.array(model.recovery_interval(treaty))
-            rows[layer.name] = _moved(own, layer.expected_recovery)
-    return pd.DataFrame(rows, list(Interval._fields)).T
+def _quicker(model: AnnualModel, treaty: Treaty, recovered: float) -> Treaty:
+    """Return the treaty without its layers' aggregate terms, if those hardly matter.
+
+    They need a simulation in each scenario. Figures without them are then ``_moved`` back.
+    """
+    stages = stages_of(treaty)
+    if len(stages) > 1 or not isinstance(stages[0][0], ExcessOfLoss):
+        return treaty
+    layers = [
+        ExcessOfLoss(retention=cover.retention, limit=cover.limit, share=cover.share)
+        for cover in map(cover_of, stages[0])
+    ]
+    plain = Tower(*layers) if len(layers) > 1 else layers[0]
+    is_close = split(model.total, plain).ceded.mean() <= (1 + _SLIGHT) * recovered
+    return plain if is_close else treaty
 
 
-def _moved(interval: np.ndarray, estimate: float) -> np.ndarray:
+def _moved(interval: Floats, estimate: float) -> Floats:
+    """Return the interval of a like figure, in proportion if both are positive."""
     if interval[0] > 0 and estimate > 0:
         return np.asarray(interval * (estimate / interval[0]))
     return np.asarray(interval + (estimate - interval[0]))

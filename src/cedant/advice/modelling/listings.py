@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cedant._warn import gathering
+from cedant._warn import gathering, warn
 from cedant._wording import option
 from cedant.advice import findings as found
 from cedant.advice.lines import Catastrophes, Line
@@ -19,6 +19,7 @@ from cedant.experience.history.steps import as_if, as_if_by_line
 from cedant.experience.model import AnnualModel, annual_model
 from cedant.fitting.tail import fit_tail
 from cedant.losses.base import Loss
+from cedant.optimization.programs.rounding import ONE_DIGIT, around
 
 # Overdispersion is fitted from three years on, of which the first and last may be partial.
 _FEWEST_YEARS = 2.5
@@ -26,6 +27,9 @@ _FEWEST_YEARS = 2.5
 _UNEVEN_CONTAGION = 0.2
 # From this shape on, much of the mean lies above any loss seen. At 1 there is no mean.
 _HEAVY_SHAPE = 0.75
+# A loss is remote if it is rarer than once in this many years, and this many times rarer than the
+# level. Such losses move no VaR that is shown, and are cut off if they hold this much of the mean.
+_REMOTE_YEARS, _BEYOND_LEVEL, _REMOTE_SHARE = 10_000, 50, 0.02
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -114,7 +118,7 @@ def modelled(line: LineStudy, history: AsIf | None, options: Options) -> LineStu
     with log.required():
         if not options.point_estimate:
             try:
-                model = _with_best_tail(annual_model(claims, predictive=True, **terms), own)
+                model = _with_best_tail(_predictive(claims, terms, options.level, log), own)
             except FitError as error:
                 log.findings.append(found.TooFewClaims(str(error)))
         model = model or annual_model(claims, **terms)
@@ -155,6 +159,36 @@ def _restated(lines: Sequence[Line], year: int | None) -> dict[str, AsIf]:
 def _history_terms(options: LineOptions) -> dict[str, Any]:
     terms = {keyword: getattr(options, keyword) for keyword in HISTORY}
     return terms | {"trend": 0} if options.trend is None else terms
+
+
+def _predictive(
+    claims: Claims | AsIf, terms: dict[str, Any], level: float, log: found.Log
+) -> AnnualModel:
+    """Fit the predictive model, with a largest loss if its mean would otherwise be fanciful."""
+    with gathering() as warnings:
+        model = annual_model(claims, predictive=True, **terms)
+    if (held := _largest_loss(model, level)) is not None:
+        log.findings.append(held)
+        with gathering() as warnings:
+            model = annual_model(claims, predictive=True, **terms | {"max_claim": held.amount})
+    for warning in warnings:
+        if str(warning).startswith("too few claims"):
+            log.findings.append(found.TooFewClaims(str(warning)))
+        else:
+            warn(str(warning), type(warning))
+    return model
+
+
+def _largest_loss(model: AnnualModel, level: float) -> found.LargestLossAssumed | None:
+    """Capital is measured from the mean, which losses that no level looks at must not carry off."""
+    if model.max_claim is not None:
+        return None
+    severity, per_year = model.total.severity, model.total.count.mean
+    years = round(max(_REMOTE_YEARS, _BEYOND_LEVEL / (1 - level)))
+    remote = float(severity.isf(min(1 / (years * per_year), 1)))
+    amount = around(max(remote, float(model.losses.max())), ONE_DIGIT)[1]
+    share = float(severity.stop_loss(amount) / severity.mean())
+    return found.LargestLossAssumed(amount, years, share) if share > _REMOTE_SHARE else None
 
 
 def _with_best_tail(model: AnnualModel, options: LineOptions) -> AnnualModel:
