@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import cedant as ce
-from cedant.advice.findings import Finding
+from cedant.advice.findings import DoubtfulInput, Finding, InLine
 from cedant.report.sections.warnings import word_findings
 from helpers import close, table_of
-from reports import DOUBT, monthly_analysis, small_analysis
+from reports import DOUBT, LINES, monthly_analysis, quoted_analysis, small_analysis
 
 AMOUNTS = np.arange(1.0, 1001)
 
@@ -28,7 +28,7 @@ def test_claims_can_be_added_up_by_period():
     analysis = monthly_analysis()
     assert analysis.loss.mean() == close(analysis.claims.amounts.sum() / 72)
     assert "per month" in str(analysis)
-    assert "exceeded by none of the 72 months" in " ".join(str(analysis).split())
+    assert "exceeded by none of the 72 months" in " ".join(analysis.warnings)
 
 
 @pytest.mark.slow
@@ -47,8 +47,32 @@ def test_tiny_and_odd_samples_give_a_page_without_nan(amounts, tmp_path):
     assert "Exposure curve" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
-def test_buy_nothing_is_said_in_words():
-    assert "Buy nothing" in str(ce.analyze(AMOUNTS, level=0.5, loading=3))
+def test_with_no_count_a_year_nothing_is_advised_and_the_count_is_asked_for_first(tmp_path):
+    analysis = ce.analyze(ce.Claims(AMOUNTS, warnings=[DOUBT]))
+    text = " ".join(str(analysis).split())
+    assert text.startswith("There is no programme to advise yet. How many claims")
+    assert text.index("--claims-per-year") < text.index(DOUBT) < text.index("Least VaR")
+    assert not re.search("Buy |Cede ", text)
+    analysis.to_json(tmp_path / "report.json")
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert (report["advice"]["layers"], analysis.program) == ([], None)
+    assert report["sections"][0]["key"] == "advice"
+    assert table_of(report, "advice")["columns"] == ["", "No cover", "Advice"]
+
+
+def test_too_few_claims_get_no_advice():
+    analysis = ce.analyze([1, 2, 5, 9], claims_per_year=2, resamples=0)
+    assert str(analysis).startswith("There is no programme to advise: the claims are too few")
+    assert "Buy " not in str(analysis)
+
+
+def test_buy_nothing_is_said_in_words_and_has_no_layers(tmp_path):
+    table = ce.YearTable(np.arange(1, 1001), AMOUNTS, n_years=1000)
+    analysis = ce.analyze(table, level=0.9, loading=3, min_rate=0.2)
+    assert "Buy nothing" in str(analysis)
+    analysis.to_json(tmp_path / "report.json")
+    advice = json.loads((tmp_path / "report.json").read_text())["advice"]
+    assert (advice["layers"], advice["buy_nothing"], advice["capital"]) == ([], True, 900 - 500.5)
 
 
 def test_nothing_to_reinsure_is_refused():
@@ -56,9 +80,34 @@ def test_nothing_to_reinsure_is_refused():
         ce.analyze([0, 0])
 
 
-def test_the_advice_is_three_sentences_and_beats_every_rival(report):
-    advice = next(section for section in report["sections"] if section["key"] == "advice")
-    assert (advice["text"][0].count(". "), len(advice["tables"])) == (2, 1)
+def test_the_terminal_gives_the_decision_in_about_25_lines(analysis):
+    lines = str(analysis).splitlines()
+    assert len(lines) <= 30
+    assert max(map(len, lines)) <= 100
+    text = " ".join(lines)
+    for words in ("Buy cover", "Break-even", "1-in-200", "assumptions: a 20% loading", "1%"):
+        assert words in text
+    assert lines[-2].startswith("Least VaR")
+    assert lines[-1].startswith("Greatest correlation")
+
+
+def test_the_json_lists_the_layers_that_make_up_the_advice(report):
+    advice = report["advice"]
+    layers = advice["layers"]
+    assert sum(layer["premium"] for layer in layers) == close(advice["premium"])
+    assert layers[0]["retention"] == advice["retention"]
+    assert sum(layer["limit"] for layer in layers) == advice["limit"]
+    for layer in layers:
+        assert layer["premium"] < layer["break_even"]
+        assert (layer["share"], layer["reinstatement_rates"]) == (1, [1] * layer["reinstatements"])
+
+
+def test_the_evidence_comes_in_an_actuarys_order_and_the_source_works_last(report):
+    order = "check advice data history fit years prices choice explore ruin assumptions single time"
+    assert [section["key"] for section in report["sections"]][:13] == order.split()
+
+
+def test_the_advice_beats_every_rival(report):
     table = table_of(report, "comparison")
     names = ["No cover", "Advice", "Least VaR", "Max. correlation", "Current"]
     assert table["columns"][1:] == names
@@ -91,20 +140,47 @@ def test_sections_that_the_claims_cannot_support_are_named():
 
 
 def test_doubts_about_the_claims_open_the_report_and_only_then(analysis, report):
-    assert DOUBT in str(analysis).split("\n\n")[1]
+    assert DOUBT in str(analysis).split("\n\n")[0]
     assert str(analysis).count(DOUBT) == 1
     assert analysis.warnings[0] == report["warnings"][0] == DOUBT
     assert DOUBT in report["sections"][0]["text"]
-    assert str(small_analysis()).startswith("4 rows")
+    assert "Check this" not in str(small_analysis())
 
 
 def test_a_loading_of_20_is_doubted_at_the_top():
     assert "for 20% pass 0.2." in str(ce.analyze([1, 2, 5], loading=20)).split("\n\n")[1]
 
 
-@pytest.mark.parametrize("kind", Finding.__subclasses__())
+def kinds_of(base):
+    for kind in base.__subclasses__():
+        yield from [kind] if dataclasses.is_dataclass(kind) else kinds_of(kind)
+
+
+@pytest.mark.parametrize("kind", list(kinds_of(Finding)))
 def test_every_kind_of_finding_has_a_sentence(kind):
-    texts = {"message": "a cause", "criterion": "annual_cost", "cover": "none"}
+    texts = {"message": "a cause", "criterion": "annual_cost", "cover": "none", "part": "ruin"}
+    texts |= {"line": "Fire", "lines": ("a", "b"), "finding": DoubtfulInput("a cause")}
     finding = kind(*(texts.get(field.name, 2) for field in dataclasses.fields(kind)))
     (sentence,) = word_findings([finding], "claim")
     assert re.fullmatch(r"[A-Z].*\.", sentence)
+
+
+def test_a_warning_that_holds_for_several_lines_is_given_once():
+    findings = [InLine(line, DoubtfulInput("give --x (x=)")) for line in ("a", "b", "c")]
+    assert word_findings(findings, "claim") == ("a, b and c: Give --x.",)
+
+
+def test_a_table_has_both_curves_capital_by_line_and_each_quote_against_the_line(tmp_path):
+    quoted_analysis().to_json(tmp_path / "report.json")
+    report = json.loads((tmp_path / "report.json").read_text())
+    totals, largest = (
+        {name: gross for name, gross, _ in table_of(report, key)["rows"]}
+        for key in ("return_periods", "occurrence")
+    )
+    assert all(0 <= largest[period] <= totals[period] for period in largest)
+    *lines, whole = table_of(report, "capital_by_line")["rows"]
+    assert {row[0] for row in lines} == set(LINES)
+    gross = np.sort(quoted_analysis().study.year.loss.totals().to_numpy().sum(axis=1))
+    assert whole[3] == close(gross[-50:].mean() - gross.mean())
+    verdicts = [row[-1] for row in table_of(report, "market")["rows"]]
+    assert [verdict.split(",")[0] for verdict in verdicts[:2]] == ["cheap", "dear"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike
 
 from cedant._checks import NON_NEGATIVE, require_kind
@@ -28,7 +28,7 @@ def return_periods(losses: Mapping[str, Loss], *, ax: Axes | None = None) -> Axe
     ax.set(xscale="log", xlim=(2, 1000), yscale=style.scale_for(*ax.dataLim.intervaly))
     ax.set_xticks([2, 5, 10, 25, 50, 100, 200, 500, 1000])
     ax.xaxis.set_major_formatter("{x:,.0f}")
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_minor_locator(NullLocator())
     style.money_axis(ax.yaxis)
     style.legend(ax, frameon=False)
     return ax
@@ -84,7 +84,7 @@ def ruin_curves(
     ax.set_ylim(min(max(ax.dataLim.ymin / 2, 1e-6), 1e-2), 1.3)
     ax.set_yscale("log")
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_minor_locator(NullLocator())
     style.money_axis(ax.xaxis)
     style.legend(ax, frameon=False)
     return ax

@@ -13,8 +13,8 @@ from cedant.plot import style
 _BAR = 0.8
 _COLOURS = {
     "Listed": "#b5b5b5",
-    "Above the threshold": style.INSURER,
-    "At next year's prices": style.INSURER,
+    "Above threshold": style.INSURER,
+    "Restated": style.INSURER,
     "Counted": style.INSURER,
     "Developed": style.ACCENT,
     "All reported": "#9ecae1",
@@ -34,10 +34,10 @@ def history(
     if figure == "claims":
         label, expected = "Claims", result.claims_per_year
         steps = {"Listed": table["listed" if result.per == "claim" else "claims"]}
-        steps["Counted" if result.threshold is None else "Above the threshold"] = table["claims"]
+        steps["Counted" if result.threshold is None else "Above threshold"] = table["claims"]
     else:
         label, expected = "Cost", result.cost_per_year
-        steps = {"Listed": table["listed_total"], "At next year's prices": table["total"]}
+        steps = {"Listed": table["listed_total"], "Restated": table["total"]}
         steps["Developed"] = table["cost"]
     *_, last = steps.values()
     steps["All reported"] = (last / table["reported"]).fillna(last)
@@ -61,12 +61,5 @@ def history(
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.grid(visible=False, axis="x")
     style.money_axis(ax.yaxis)
-    ax.legend(
-        handles=[*ax.containers, *ax.lines],
-        frameon=False,
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=3,
-        borderaxespad=0,
-    )
+    style.legend_above(ax, handles=[*ax.containers, *ax.lines], fontsize=9)
     return ax

@@ -1,10 +1,11 @@
 """Pictures of quotes against a market, and of the programmes that a search found."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from cedant._checks import require_kind
 from cedant.errors import InputError
@@ -27,7 +28,11 @@ def market_line(
     """Draw each quote's price against its expected recovery, both per unit of limit, by the
     market's line. Quotes with no limit, or that no loss reaches, have no place on it."""
     require_kind("market", market, Market, "pass Market.fit(loss, quotes)")
-    table = market.compare(loss, quotes)
+    return draw_market(market, market.compare(loss, quotes), ax)
+
+
+def draw_market(market: Market, table: pd.DataFrame, ax: Axes | None) -> Axes:
+    """Draw ``market_line`` from a table of ``Market.compare``."""
     table = table[(table["loss_on_line"] > 0) & (table["price_on_line"] > 0)]
     if table.empty:
         raise InputError("no quote has a limit that losses reach; read market.compare instead")
@@ -52,7 +57,7 @@ def market_line(
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1e3 * low else (1,)))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())
     style.legend_above(ax)
     return ax
 
@@ -60,13 +65,19 @@ def market_line(
 def program_frontier(result: ProgramOptimum, *, ax: Axes | None = None) -> Axes:
     """Draw the margin of each programme on the result's frontier against the capital left."""
     require_kind("result", result, ProgramOptimum, "pass design_program(...) or select_quotes(...)")
-    table = result.frontier
-    ax = style.prepare(ax, "Reinsurers' margin, a year", "Capital needed")
-    ax.plot(table["margin"], table["capital"], ".-", color=style.INSURER, label="Programmes")
     places = {
         "Advised": (result.margin, result.capital),
         "No cover": (result.uninsured.margin, result.uninsured.capital),
     }
+    return draw_frontier(result.frontier, places, ax)
+
+
+def draw_frontier(
+    table: pd.DataFrame, places: Mapping[str, tuple[float, float]], ax: Axes | None
+) -> Axes:
+    """Draw ``program_frontier`` from its table, and named pairs of a margin and a capital."""
+    ax = style.prepare(ax, "Reinsurers' margin, a year", "Capital needed")
+    ax.plot(table["margin"], table["capital"], ".-", color=style.INSURER, label="Programmes")
     for (label, place), look in zip(places.items(), style.marks(), strict=False):
         ax.plot(*place, label=label, **look)
     if len(barred := table[~table["feasible"]]):

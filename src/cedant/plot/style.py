@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from cedant._display import printable
 
@@ -37,9 +37,10 @@ def marks() -> Iterator[dict[str, Any]]:
         }
 
 
-def legend_above(ax: Axes) -> None:
-    """Put the legend in one row above the axes, where it hides nothing."""
-    legend(ax, frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
+def legend_above(ax: Axes, **placing: Any) -> None:
+    """Put the legend above the axes, where it hides nothing."""
+    close = {"borderaxespad": 0, "columnspacing": 1.2, "handletextpad": 0.4, "handlelength": 1.6}
+    legend(ax, frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, **close, **placing)
 
 
 def prepare(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
@@ -74,19 +75,19 @@ def scale_for(low: float, high: float) -> Literal["log", "linear"]:
 
 
 def money_axis(axis: Axis) -> None:
-    """Label the ticks as 500, 20k or 1.5M."""
+    """Label the ticks as 500, 20k or 1.5m."""
     if axis.get_scale() == "log":
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1e3 * low else (1,)))
     else:
-        axis.set_major_locator(MaxNLocator(6))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: short(value)))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())  # they take longer to draw than all the rest
 
 
 def short(value: float) -> str:
-    """Write a round number as 500, 20k or 1.5M."""
-    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k")):
+    """Write a round number as 500, 20k or 1.5m."""
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:g}{suffix}"
     return f"{value:g}"

@@ -1,135 +1,173 @@
 """The report of ``cedant report``: which sections it has, and in what order."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
-
-from numpy.typing import ArrayLike
 
 from cedant._display import summary_of
 from cedant._warn import gathering
 from cedant._workers import Workers
+from cedant.advice.decision.layers import PricedLayer
+from cedant.advice.lines import Subject
 from cedant.advice.options import Options
 from cedant.advice.study import Study, run_study
 from cedant.claims.listing import Claims
-from cedant.experience.model import AnnualModel, Basis
-from cedant.losses.combined.empirical import Empirical
+from cedant.experience.model import AnnualModel
+from cedant.losses.base import Loss
+from cedant.losses.totals.events import EventTable
+from cedant.losses.years.table import YearTable
 from cedant.optimization.optimum import Optimum
-from cedant.report.content import Bullets, Document, Section
-from cedant.report.formats.saving import Source
-from cedant.report.output import Report
-from cedant.report.sections.annual import choice_section, comparison, years_section
-from cedant.report.sections.assumptions import assumptions_section
-from cedant.report.sections.data import data_section, describe, record, record_section
-from cedant.report.sections.decision import advice_section, explore_section
-from cedant.report.sections.fits import fit_section
-from cedant.report.sections.names import unit_of
-from cedant.report.sections.ruin import ruin_section
-from cedant.report.sections.series import series_section
-from cedant.report.sections.single import single_section, single_summary
-from cedant.report.sections.warnings import check_first, word_doubts, word_findings, word_omissions
+from cedant.report.content import Bullets, Document, Part, Section
+from cedant.report.output import Input, Report
+from cedant.report.sections import warnings as wording
+from cedant.report.sections.background.record import inputs_of, record, record_section, subject_of
+from cedant.report.sections.background.series import series_section
+from cedant.report.sections.background.single import single_lines, single_section
+from cedant.report.sections.decision.advice import first_screen, in_brief
+from cedant.report.sections.decision.no_advice import unadvised_table, why_none
+from cedant.report.sections.evidence.alternatives import choice_section, explore_section
+from cedant.report.sections.evidence.assumptions import SCOPE, assumptions_section
+from cedant.report.sections.evidence.data import data_section, summary
+from cedant.report.sections.evidence.history import history_section
+from cedant.report.sections.evidence.prices import prices_section
+from cedant.report.sections.evidence.ruin import ruin_section
+from cedant.report.sections.evidence.tail import tail_section
+from cedant.report.sections.evidence.years import lines_section, years_section
+from cedant.report.sections.names import basis_of, program_name, unit_of
+from cedant.treaties.inner import reinstatement_rates
+from cedant.treaties.terms import Treaty
 
 
 @dataclass(frozen=True, repr=False)
 class Analysis(Report):
-    """The findings on one list of claims. Printing it gives the command's summary."""
+    """The advice on some claims or tables, and the evidence. It prints as the command does."""
 
     #: Every number behind the report.
     study: Study
+    #: The files that were read beside the claims and tables.
+    files: Sequence[Input] = ()
+    #: The text of a study file that would make the report again.
+    recipe: str | None = None
 
     @property
-    def claims(self) -> Claims:
-        """The claims, after any indexing."""
+    def claims(self) -> Claims | None:
+        """The claims, after any indexing; None for a catastrophe table, or several files."""
         return self.study.claims
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Everything to beware of, in plain sentences."""
-        return word_findings(self.study.findings, self.per)
+        return wording.word_findings(self.study.findings, self.per)
 
     @property
     def omitted(self) -> tuple[str, ...]:
         """Which sections the claims cannot support, and why."""
-        return word_omissions(self.study.omissions)
+        return wording.word_omissions(self.study.omissions)
 
     @property
-    def per(self) -> Basis:
-        """What one loss is: ``"claim"``, or a period such as ``"day"``."""
-        return self.study.single.per
+    def per(self) -> str:
+        """What one loss is: ``"claim"``, a period such as ``"day"``, ``"event"`` or ``"loss"``."""
+        return self.study.single.per if self.study.single else basis_of(self.study.lines)
 
     @property
-    def loss(self) -> Empirical:
-        """The sample of such losses."""
-        return self.study.single.loss
+    def loss(self) -> Loss | None:
+        """The sample of such losses, where there are ``claims``."""
+        return self.study.single.loss if self.study.single else None
 
     @property
     def model(self) -> AnnualModel | None:
-        """The model of a year, or None if the number of claims a year is not known."""
+        """The model of one listing's year, or None if the number of claims a year is not known."""
         return self.study.year.model if self.study.year else None
 
     @property
+    def program(self) -> Treaty | None:
+        """The programme to buy, with a limit of 0 for nothing; None if none can be advised."""
+        return self.study.decision.treaties["advice"] if self.study.decision else None
+
+    @property
+    def layers(self) -> tuple[PricedLayer, ...]:
+        """Its layers, each with its terms, ``premium`` and ``break_even``."""
+        return self.study.decision.layers if self.study.decision else ()
+
+    @property
     def recommended(self) -> Optimum:
-        """The layer of least annual cost; without a model of a year, that of least VaR."""
+        """The programme's figures on one layer that spans it; without a year, the least VaR."""
         return self.study.recommended
 
     @property
-    def least_var(self) -> Optimum:
-        """The layer of least VaR with its premium, for one loss taken alone."""
-        return self.study.single.least_var
+    def least_var(self) -> Optimum | None:
+        """The layer of least VaR with its premium, for one of the ``claims`` taken alone."""
+        return self.study.single.least_var if self.study.single else None
 
     @property
     def most_correlated(self) -> Optimum | None:
         """The layer of maximal correlation, or None if the claims do not allow one."""
-        return self.study.single.most_correlated
+        return self.study.single.most_correlated if self.study.single else None
 
     def __repr__(self) -> str:
-        return f"Analysis({self.claims!r}, on each {unit_of(self.per)}: {self.recommended!r})"
+        subject = subject_of(self._inputs()) if self.claims is None else self.claims
+        return f"Analysis({subject!r}, on each {unit_of(self.per)}: {self.recommended!r})"
 
     def _summary(self) -> dict[str, object]:
+        study = self.study
+        if study.decision is None:
+            advice: dict[str, object] = {"advice": " ".join(why_none(study))}
+        else:
+            layers = program_name(layer.treaty for layer in self.layers)
+            advice = {"layers": layers, **summary_of(self.recommended)}
         return {
-            "claims": self.claims,
+            "claims": subject_of(self._inputs()) if self.claims is None else self.claims,
             "the layer is on each": unit_of(self.per),
-            **summary_of(self.recommended),
+            **advice,
             "warnings": " ".join(self.warnings) or "none",
         }
 
-    def _sources(self) -> list[Source]:
-        return [Source(self.study.claims.path, self.study.claims.digest)]
+    def _inputs(self) -> list[Input]:
+        return inputs_of(self.study.lines, self.files)
 
-    def _headline(self) -> list[Section]:
+    def _caveats(self) -> list[str]:
+        """Return the warnings that stand with the decision."""
+        if self.study.decision is None:
+            return wording.word_caveats(self.study.findings, self.per, advised=False)
+        return [*wording.word_caveats(self.study.findings, self.per), SCOPE]
+
+    def _headline(self) -> list[Sequence[Part]]:
         study = self.study
-        layers = single_summary(study.single, study.options)
-        if study.year:
-            layers = [*comparison(study.year), *layers]
-        doubts = word_doubts(study.findings)
-        others = [warning for warning in self.warnings if warning not in doubts]
-        return [
-            *check_first(study.findings),
-            Section("data", "", [" ".join(describe(self.claims, self.per))]),
-            advice_section(study),
-            Section("layers", "", layers),
-            Section("warnings", "", [Bullets([*others, *self.omitted])]),
-        ]
+        read: list[Part] = [*summary(study.claims, study.lines, self.per)]
+        doubts = wording.doubts_in_brief(study.findings)
+        classical = single_lines(study.single) if study.single else []
+        if study.decision is None:
+            first = [" ".join(why_none(study))]
+            return [first, doubts, [*read, *classical, Bullets(self._caveats())]]
+        *blocks, last = in_brief(study, study.decision)
+        caveats = Bullets([wording.in_a_line(caveat) for caveat in self._caveats()])
+        return [doubts, *blocks, [*last, caveats], [*read, *classical]]
 
     def _document(self) -> Document:
-        study, facts = self.study, record(self.claims, self.study.options)
-        warnings = Bullets(self.warnings) if self.warnings else "There are none."
+        study, inputs, caveats = self.study, self._inputs(), self._caveats()
+        facts = record(study.claims, study.lines, study.options, inputs, self.recipe)
+        doubts = wording.check_first(study.findings)
+        if study.decision is None:
+            classical = single_lines(study.single) if study.single else []
+            parts = [*why_none(study), Bullets([*classical, *caveats]), unadvised_table(study)]
+            front = [Section("advice", "Advice", parts, "decision"), *doubts]
+        else:
+            advice = first_screen(study, study.decision, caveats)
+            front = [*doubts, Section("advice", "Advice", advice, "decision")]
+        shown = [*wording.word_doubts(study.findings), *caveats]
         sections = [
-            *check_first(study.findings),
-            advice_section(study),
+            *front,
+            data_section(study.claims, study.lines, self.per, self.files),
             *_evidence(study),
-            data_section(self.claims, self.per),
-            assumptions_section(study),
-            Section("warnings", "Warnings", [warnings]),
+            *_background(study),
+            wording.warnings_section(self.warnings, shown),
+            *wording.omitted_section(study.omissions),
+            record_section(facts),
         ]
-        if self.omitted:
-            sections.append(
-                Section("omitted", "What this report leaves out", [Bullets(self.omitted)])
-            )
-        sections.append(record_section(facts))
-        return Document("Reinsurance report", sections, facts, self._results())
+        return Document("Reinsurance report", sections, subject_of(inputs), facts, self._results())
 
     def _results(self) -> dict[str, Any]:
-        best, year = self.recommended, self.study.year
+        best, year, decision = self.recommended, self.study.year, self.study.decision
         advice = {
             "criterion": "annual_cost" if year else "value_at_risk",
             "applies_to": self.per,
@@ -141,43 +179,105 @@ class Analysis(Report):
             "margin": year.best.margin if year else None,
             "capital": year.best.capital if year else None,
             "objective": best.objective,
+            "basis": decision.basis if decision else None,
+            "layers": [_layer_fields(layer) for layer in self.layers],
         }
         return {"advice": advice, "warnings": self.warnings, "omitted": self.omitted}
 
 
+def _layer_fields(layer: PricedLayer) -> dict[str, Any]:
+    count = layer.reinstatements
+    return {
+        "name": layer.name,
+        "kind": type(layer.treaty).__name__,
+        "lines": None if layer.lines is None else [str(line) for line in layer.lines],
+        "retention": layer.retention,
+        "limit": layer.limit,
+        "share": layer.share,
+        "reinstatements": count,
+        "reinstatement_rates": reinstatement_rates(layer.treaty),
+        "premium": layer.premium,
+        "rate_on_line": layer.rate_on_line,
+        "expected_recovery": layer.expected_recovery,
+        "break_even": layer.break_even,
+    }
+
+
 def _evidence(study: Study) -> list[Section]:
-    options, sections = study.options, [explore_section(study)]
-    if study.year:
-        sections.insert(0, choice_section(study.year, options))
-        sections.append(years_section(study.year, options))
+    """Return the sections in the order in which an actuary would check them."""
+    year, options = study.year, study.options
+    sections = [
+        *history_section(study.lines),
+        *tail_section(study.lines, study.line_fits),
+    ]
+    annual = []
+    if year:
+        annual.append(years_section(year, options))
+        if study.decision:
+            annual.append(prices_section(study.decision, year, [x.name for x in study.lines]))
+        annual.append(choice_section(study, year))
+    annual += explore_section(study)
+    if year:
+        annual += lines_section(year.by_line, options)
     if study.ruin:
-        sections.append(ruin_section(study.ruin, options))
-    if study.fits:
-        sections.append(fit_section(study.fits))
-    sections.append(single_section(study.single, options))
+        annual.append(ruin_section(study.ruin, options))
+    if year and not study.decision:
+        annual = [
+            replace(section, title=f"{section.title} (an illustration)", weight="background")
+            for section in annual
+        ]
+    return [*sections, *annual, assumptions_section(study)]
+
+
+def _background(study: Study) -> list[Section]:
+    sections = []
+    if study.single:
+        sections.append(single_section(study.single, study.options))
     if study.series:
-        sections.append(series_section(study.series, options))
+        sections.append(series_section(study.series, study.options))
     return sections
 
 
-def analyze(claims: Claims | ArrayLike, *, workers: Workers = None, **options: Any) -> Analysis:
-    """Find the reinsurance to buy for ``claims``, from ``read_claims`` or as plain amounts.
+def analyze(claims: Any, *, workers: Workers = None, **options: Any) -> Analysis:
+    """Find the reinsurance to buy, as ``cedant report`` does.
 
-    Where the claims per year are known, the advice is the layer of least annual cost on a fitted
-    tail. Otherwise it is the layer of least VaR for one claim.
+    ``claims`` come from ``read_claims`` or ``read_catastrophes``, or are plain amounts or a data
+    frame. They may also be the path of a listing, of a catastrophe model's output, or of a study
+    file, whose settings the keywords override.
+
+    The advice is the programme of least annual cost, on the history as if next year and a
+    predictive model. It takes dates or ``claims_per_year``; without either, none is given.
 
     Other Parameters
     ----------------
     level : float, default 0.995
         The confidence level of VaR, TVaR and capital.
-    loading : float, default 0.2
-        The reinsurer's margin over its expected cost.
     cost_of_capital : float, default 0.06
         What a unit of capital costs a year.
+    measure, budget, appetite, reinstatement_rate
+        As in ``design_program``.
+    loading, min_rate : float, default 0.2 and 0.01
+        The ``Market``. Unless they are given, it is fitted to any quotes or expiring premiums.
+    quotes : sequence of Quote
+        The offers to choose among, in place of a designed tower.
+    current : Treaty, optional
+        The programme in force, to compare with the advice.
+    current_premiums : sequence of float, optional
+        Its expiring premium, or that of each of its treaties.
+    year, exposure, trend, start, valued, reported, listed_above, policy_limit
+        As in ``as_if``.
+    per, claims_per_year, threshold, max_claim, small_claims
+        As in ``annual_model``.
+    factors, prior_cv, profile, curve, loss_ratio
+        As in ``burning_cost`` and ``exposure_model``; ``curve`` is the parameter of Swiss Re's.
+    by_line, correlation, tail_df
+        Whether to model a listing line by line, and the ``Portfolio`` that then joins the lines.
+    point_estimate : bool, default False
+        Take the best fit to the listing as it stands, in place of the predictive model.
+    single_layer : bool, default False
+        Advise one unrounded layer with free reinstatements, at a flat loading.
     min_ceded_share : float, default 0.1
         The least share of the cost that the correlation layer cedes.
-    per, claims_per_year, threshold, max_claim
-        As in ``annual_model``.
     index_rate : float, optional
         The yearly rate at which past claims are grown to the last date.
     truncated_at : float, optional
@@ -186,24 +286,24 @@ def analyze(claims: Claims | ArrayLike, *, workers: Workers = None, **options: A
         The capital in the study of ruin; by default what is needed with no cover.
     insurer_loading : float, default 0.1
         The insurer's own margin in that study.
-    current : Treaty, optional
-        The treaty in force, to compare with the advice.
     resamples : int, default 100
-        The size of the bootstrap, or 0 for none.
+        The size of a point estimate's bootstrap, or 0 for no intervals.
     seed : int, default 0
         The seed of everything random.
     shocks : "normal" or "empirical", optional
         The law of a period's surprise in the forecast; by default that which backtests better.
     """
     settings = Options(**options)
-    return Analysis(run_study(_as_claims(claims), settings, workers))
+    return Analysis(run_study(_as_subject(claims), settings, workers))
 
 
-def _as_claims(claims: Any) -> Claims:
-    """Return ``claims``, or those of a table or of plain amounts."""
+def _as_subject(claims: Any) -> Subject:
+    """Return what a study takes, which a data frame and plain amounts are not."""
+    if isinstance(claims, Claims | YearTable | EventTable):
+        return claims
     if hasattr(claims, "columns"):
         from cedant.files.claims.reading import read_claims
 
         with gathering():  # the claims carry their warnings to the top of the report
             return read_claims(claims)
-    return claims if isinstance(claims, Claims) else Claims(claims, source="the amounts given")
+    return Claims(claims, source="the amounts given")

@@ -1,61 +1,17 @@
 """The parts of a report, in a form that every output format can show."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
-from cedant._display import format_amount
+from cedant.report.figures import Number, numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Kind: TypeAlias = Literal["amount", "share", "chance", "count", "ratio"]
-PLUS_MINUS = "\N{PLUS-MINUS SIGN}"
-_FORMS = {"share": ".1%", "chance": ".1%", "count": ",.0f", "ratio": ",.3f"}
-
-
-class Number(NamedTuple):
-    """A figure, and how it reads."""
-
-    value: float
-    kind: Kind = "amount"
-    #: The standard error of a simulated figure; not finite if too few draws lie beyond it.
-    stderr: float = 0.0
-
-    def __str__(self) -> str:
-        if math.isnan(self.value):
-            return "none"
-        if math.isinf(self.value):
-            return "unlimited"
-        if self.stderr:
-            return f"{self._figure()} {PLUS_MINUS} {self._error()}"
-        return self._figure()
-
-    def _figure(self) -> str:
-        if self.kind == "amount":
-            return format_amount(self.value)
-        if self.kind == "chance" and 0 < self.value < 0.01:
-            return "under 0.0001%" if self.value < 1e-6 else f"{100 * self.value:#.2g}%"
-        return format(self.value, _FORMS[self.kind])
-
-    def _error(self) -> str:
-        if not math.isfinite(self.stderr):
-            return "unknown"
-        if self.kind in ("share", "chance"):
-            return f"{float(f'{100 * self.stderr:.2g}'):g}%"
-        return f"{float(f'{self.stderr:.2g}'):,.15g}"
-
-
 Cell: TypeAlias = str | Number
-
-
-def numbers(values: Iterable[Any], kind: Kind, stderr: Iterable[float] | None) -> list[Number]:
-    """Return a row or a column of figures, with their standard errors if they are simulated."""
-    if stderr is None:
-        return [Number(float(value), kind) for value in values]
-    pairs = zip(values, stderr, strict=True)
-    return [Number(float(value), kind, float(error)) for value, error in pairs]
+#: How much a section matters to the reader, which sets its place and its look on the page.
+Weight: TypeAlias = Literal["decision", "evidence", "background"]
 
 
 @dataclass(frozen=True)
@@ -91,6 +47,23 @@ class Table:
         rows = [list(row) for row in zip(labels[1], *cells, strict=True)]
         return cls(key, title, [labels[0], *columns], rows, detail)
 
+    @classmethod
+    def across(
+        cls, key: str, title: str, columns: Mapping[str, Mapping[str, Cell]], corner: str = ""
+    ) -> "Table":
+        """Return the table of named columns of named cells. A cell that one lacks is blank."""
+        names = dict.fromkeys(name for column in columns.values() for name in column)
+        rows: list[list[Cell]] = [
+            [name, *(column.get(name, "") for column in columns.values())] for name in names
+        ]
+        return cls(key, title, [corner, *columns], rows)
+
+    def turned(self) -> "Table":
+        """Return the table with its rows as columns."""
+        corner, *names = self.header
+        rows = [[name, *(row[k] for row in self.rows)] for k, name in enumerate(names, 1)]
+        return replace(self, header=[corner, *(str(row[0]) for row in self.rows)], rows=rows)
+
     @property
     def simulated(self) -> list[int]:
         """The positions of the columns in which some figure has a standard error."""
@@ -111,7 +84,14 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Explorer:
+class Sheet:
+    """A table so long that only the workbook has it, and only the workbook builds it."""
+
+    build: Callable[[], Table]
+
+
+@dataclass(frozen=True)
+class LayerGrid:
     """Figures [retention][limit][name] for the reader to move through, from ``start``."""
 
     retentions: list[Number]
@@ -132,6 +112,37 @@ class Explorer:
         )
 
 
+class Verdict(NamedTuple):
+    """What becomes of the advice at one price and one cost of capital."""
+
+    text: str
+    flips: bool
+    table: Table
+
+
+@dataclass(frozen=True)
+class MarketGrid:
+    """Verdicts [price][rate] for the reader to move through, from ``start``."""
+
+    #: Multiples of each layer's margin, or with ``on_premium`` of its premium, and their names.
+    multiples: list[float]
+    on_premium: bool
+    prices: list[str]
+    #: Costs of capital, and their names.
+    costs: list[float]
+    rates: list[str]
+    verdicts: list[list[Verdict]]
+    start: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Control:
+    """Sliders. With both grids, a layer's first figures are premium, margin, capital and cost."""
+
+    market: MarketGrid | None
+    layers: LayerGrid | None
+
+
 @dataclass(frozen=True)
 class Bullets:
     """Sentences in a list."""
@@ -139,7 +150,63 @@ class Bullets:
     items: Sequence[str]
 
 
-Part: TypeAlias = str | Bullets | Table | Picture | Explorer
+@dataclass(frozen=True)
+class Heading:
+    """The title of what follows, within a section."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """Small print under a table."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Verbatim:
+    """Lines to be copied as they are."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Runs of parts that stand side by side on a wide page, and follow each other elsewhere."""
+
+    columns: "Sequence[Sequence[Part]]"
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that the page shows only when it is asked for, or printed."""
+
+    title: str
+    parts: "Sequence[Part]"
+
+
+Part: TypeAlias = (
+    str | Bullets | Heading | Note | Verbatim | Table | Sheet | Picture | Control | Columns | Folded
+)
+
+
+def in_order(parts: Iterable[Part]) -> Iterator[Part]:
+    """Yield the parts as a format without columns or folds shows them."""
+    for part in parts:
+        if isinstance(part, Columns):
+            for column in part.columns:
+                yield from in_order(column)
+        elif isinstance(part, Folded):
+            yield Heading(part.title)
+            yield from in_order(part.parts)
+        else:
+            yield part
+
+
+def side_by_side(parts: Sequence[Part]) -> list[Part]:
+    """Return pictures or narrow tables two to a row."""
+    return [Columns([[part] for part in parts[k : k + 2]]) for k in range(0, len(parts), 2)]
 
 
 @dataclass(frozen=True)
@@ -149,14 +216,19 @@ class Section:
     key: str
     title: str
     parts: Sequence[Part]
+    weight: Weight = "evidence"
 
     @property
     def text(self) -> list[str]:
         """The paragraphs and listed sentences."""
         lines: list[str] = []
-        for part in self.parts:
+        for part in in_order(self.parts):
             if isinstance(part, Bullets):
                 lines += part.items
+            elif isinstance(part, Heading | Note):
+                lines.append(part.text)
+            elif isinstance(part, Verbatim):
+                lines += part.text.splitlines()
             elif isinstance(part, str):
                 lines.append(part)
         return lines
@@ -164,8 +236,7 @@ class Section:
     @property
     def tables(self) -> list[Table]:
         """Every table, the detailed ones too."""
-        parts = (part.table() if isinstance(part, Explorer) else part for part in self.parts)
-        return [part for part in parts if isinstance(part, Table)]
+        return [part for part in in_order(self.parts) if isinstance(part, Table)]
 
 
 @dataclass(frozen=True)
@@ -174,13 +245,7 @@ class Document:
 
     title: str
     sections: list[Section]
+    #: What it was made from, in a few words.
+    subject: str
     record: dict[str, Any]
     results: dict[str, Any] = field(default_factory=dict)
-
-
-def money(value: float) -> str:
-    """Write an amount as one would say it, to four digits."""
-    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if size <= abs(value) < 1e15:
-            return f"{value / size:.4g} {word}"
-    return f"{float(f'{value:.4g}'):,.10g}" if 1e-3 < abs(value) < 1e15 else format_amount(value)

@@ -2,18 +2,32 @@
 
 import os
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from cedant._display import Value
-from cedant.report.content import Document, Section
+from cedant._warn import gathering
+from cedant.report.content import Document, Part
 from cedant.report.formats.saving import Source, require_writable, save
+
+
+class Input(NamedTuple):
+    """A file that a study read, what it served as, and the keywords that read it again."""
+
+    role: str
+    source: str
+    path: Path | None
+    digest: str | None
+    options: Mapping[str, Any] = {}
+    notes: tuple[str, ...] = ()
 
 
 class Report(Value):
     """Findings that print as a summary, and save as a page, a workbook or JSON.
 
-    A file replaces an earlier one only once it is whole, and never replaces the claims file or
-    one that is read-only.
+    A file replaces an earlier one only once it is whole, and never replaces one that the
+    report was made from, or one that is read-only.
     """
 
     @abstractmethod
@@ -21,11 +35,11 @@ class Report(Value):
         """Return the whole report."""
 
     @abstractmethod
-    def _headline(self) -> list[Section]:
-        """Return what the terminal shows."""
+    def _headline(self) -> list[Sequence[Part]]:
+        """Return what the terminal shows, in blocks."""
 
     @abstractmethod
-    def _sources(self) -> list[Source]:
+    def _inputs(self) -> list[Input]:
         """Return the files that the report was made from."""
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
@@ -52,5 +66,8 @@ class Report(Value):
         return render_text(self._headline())
 
     def _save(self, path: str | os.PathLike[str], render: Callable[[Document], bytes]) -> None:
-        require_writable(path, self._sources())
-        save(path, render(self._document()), self._sources())
+        sources = [Source(each.path, each.digest, each.role) for each in self._inputs()]
+        require_writable(path, sources)
+        with gathering():  # the report has the study's warnings, which its pictures would repeat
+            content = render(self._document())
+        save(path, content, sources)

@@ -1,17 +1,34 @@
 """The report of ``cedant price``."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cedant._display import format_percent
 from cedant.advice.price import PriceStudy
-from cedant.report.content import Bullets, Cell, Document, Kind, Number, Section, Table, numbers
-from cedant.report.formats.saving import Source
-from cedant.report.output import Report
-from cedant.report.sections.assumptions import model_assumptions
-from cedant.report.sections.data import data_section, record, record_section
-from cedant.report.sections.names import SIMULATED
-from cedant.report.sections.warnings import check_first, word_doubts, word_findings
+from cedant.report.content import (
+    Bullets,
+    Cell,
+    Columns,
+    Document,
+    Heading,
+    Note,
+    Part,
+    Picture,
+    Section,
+    Table,
+)
+from cedant.report.figures import Kind, Number, money, numbers
+from cedant.report.output import Input, Report
+from cedant.report.sections import names
+from cedant.report.sections import warnings as wording
+from cedant.report.sections.background.record import inputs_of, record, record_section, subject_of
+from cedant.report.sections.evidence.assumptions import model_assumptions
+from cedant.report.sections.evidence.burning import burning_parts
+from cedant.report.sections.evidence.data import data_section, summary
+from cedant.report.sections.evidence.history import history_section
+from cedant.report.sections.evidence.prices import against_the_line, market_in_words
+from cedant.report.sections.evidence.tail import tail_section
+from cedant.report.sections.evidence.years import lines_section, occurrence_parts
 from cedant.treaties.inner import cover_of, reinstatement_rates, singles_of
 from cedant.treaties.terms import ExcessOfLoss, Single
 
@@ -26,7 +43,19 @@ _FIGURES: dict[str, tuple[str, Kind]] = {
     "full_limit": ("Chance of a full limit", "chance"),
     "exhaustion": ("Chance of exhausting", "chance"),
 }
-_NAMES = {
+_METHODS: dict[str, tuple[str, Kind]] = {
+    "burning_cost": ("Burning cost", "amount"),
+    "burning_rate": ("As a rate on exposure", "chance"),
+    "expected_recovery": ("Model", "amount"),
+    "expected_recovery_lower": ("Model, 5%", "amount"),
+    "expected_recovery_upper": ("Model, 95%", "amount"),
+    "exposure_cost": ("Exposure rate", "amount"),
+    "credibility": ("Credibility", "share"),
+    "blend": ("Blend", "amount"),
+}
+# The return periods that the terminal shows.
+_BRIEF_PERIODS = (10, 50, 200, 1000)
+_TOTALS = {
     "gross": "Gross",
     "ceded": "Ceded",
     "net": "Net",
@@ -39,69 +68,149 @@ class PriceReport(Report):
     """A programme's price, in words and tables."""
 
     study: PriceStudy
+    #: The files that were read beside the claims and tables.
+    files: Sequence[Input] = ()
+    #: The text of a study file that would make the report again.
+    recipe: str | None = None
 
-    def _sources(self) -> list[Source]:
-        return [Source(self.study.claims.path, self.study.claims.digest)]
+    @property
+    def _per(self) -> str:
+        return names.basis_of(self.study.lines)
+
+    def _inputs(self) -> list[Input]:
+        return inputs_of(self.study.lines, self.files)
+
+    def _headline(self) -> list[Sequence[Part]]:
+        study = self.study
+        caveats = wording.word_caveats(study.findings, self._per)
+        totals = _return_periods(study)
+        rows = zip(study.return_periods.index, totals.rows, strict=True)
+        return [
+            wording.doubts_in_brief(study.findings),
+            [_verdict(study), market_in_words(study.prices)],
+            _methods(study)[:1],
+            [_layers(study)],
+            [replace(totals, rows=[row for period, row in rows if period in _BRIEF_PERIODS])],
+            [Bullets([*map(wording.in_a_line, caveats)])],
+            summary(study.claims, study.lines, self._per),
+        ]
 
     def _document(self) -> Document:
-        facts, warnings = record(self.study.claims, self.study.options), self._warnings()
-        sections = [*self._sections(warnings), record_section(facts)]
-        return Document("Reinsurance price", sections, facts, {"warnings": warnings})
-
-    def _headline(self) -> list[Section]:
-        doubts = word_doubts(self.study.findings)
-        return self._sections([warning for warning in self._warnings() if warning not in doubts])
-
-    def _sections(self, warnings: Sequence[str]) -> list[Section]:
-        study = self.study
+        study, inputs = self.study, self._inputs()
+        facts = record(study.claims, study.lines, study.options, inputs, self.recipe)
+        warnings = wording.word_findings(study.findings, self._per)
+        caveats = wording.word_caveats(study.findings, self._per)
+        assumptions = Bullets(model_assumptions(study.lines, study.options))
         sections = [
-            *check_first(study.findings),
-            Section("price", "Price", [_layers(study), _return_periods(study)]),
-            data_section(study.claims, study.model.per),
-            Section("assumptions", "Assumptions", [Bullets(_assumptions(study))]),
+            *wording.check_first(study.findings),
+            Section("price", "Price", _first_screen(study, caveats), "decision"),
+            data_section(study.claims, study.lines, self._per, self.files),
+            *history_section(study.lines),
+            *tail_section(study.lines, {}),
+            *_experience(study),
+            *lines_section(study.by_line, study.options),
+            Section("assumptions", "Assumptions", [assumptions]),
+            wording.warnings_section(warnings, [*wording.word_doubts(study.findings), *caveats]),
+            *wording.omitted_section(study.omissions),
+            record_section(facts),
         ]
-        if warnings:
-            sections.append(Section("warnings", "Warnings", [Bullets(warnings)]))
-        return sections
+        results = {"warnings": warnings, "omitted": wording.word_omissions(study.omissions)}
+        return Document("Reinsurance price", sections, subject_of(inputs), facts, results)
 
-    def _warnings(self) -> tuple[str, ...]:
-        return word_findings(self.study.findings, self.study.model.per)
+
+def _first_screen(study: PriceStudy, caveats: Sequence[str]) -> list[Part]:
+    from cedant import plot
+
+    picture = Picture("The programme", "", lambda ax: plot.program(study.treaty, ax=ax))
+    parts: list[Part] = [
+        _verdict(study),
+        market_in_words(study.prices),
+        Columns([[picture], [_layers(study)]]),
+        *_methods(study),
+    ]
+    if caveats:
+        parts += [Heading("Bear in mind"), Bullets(caveats)]
+    totals = _return_periods(study)
+    note = "Each column is ranked by itself, so they need not add up."
+    if totals.simulated or _layers(study).simulated:
+        note += f" {names.SIMULATED}"
+    return [*parts, totals, Note(note)]
+
+
+def _experience(study: PriceStudy) -> list[Section]:
+    from cedant import plot
+
+    sections, lines = [], [line.name for line in study.lines]
+    if past := burning_parts(study.burning, lines, "burning_cost", "Recoveries in past years"):
+        sections.append(Section("burning", "Burning cost", past))
+    if quotes := against_the_line(study.prices):
+        sections.append(Section("prices", "The market", quotes))
+    if study.curves:
+        totals = {_TOTALS[key]: total for key, (total, _) in study.curves.items()}
+        picture = Picture(
+            "Aggregate curve", "The year's total.", lambda ax: plot.return_periods(totals, ax=ax)
+        )
+        parts = [picture, *occurrence_parts(study.curves, study.occurrence)]
+        sections.append(Section("years", "How bad a year can be", parts))
+    return sections
+
+
+def _verdict(study: PriceStudy) -> str:
+    total = study.layers.sum()
+    later = ""
+    if total["reinstatement_premium"]:
+        later = f" and an expected {money(total['reinstatement_premium'])} for reinstatements"
+    return (
+        f"The price is {money(total['premium'])} up front{later}, for expected recoveries of "
+        f"{money(total['expected_recovery'])} a year."
+    )
+
+
+def _rows(study: PriceStudy, figures: dict[str, tuple[str, Kind]]) -> list[list[Cell]]:
+    layers, rows = study.layers, []
+    for name, (label, kind) in figures.items():
+        if name in layers:
+            rows.append([label, *numbers(layers[name], kind, layers.get(f"{name}_stderr"))])
+    return rows
+
+
+def _methods(study: PriceStudy) -> list[Part]:
+    """Return the expected recovery by each method, side by side, if there are several."""
+    rows = _rows(study, _METHODS)
+    if len(rows) == 1:
+        return []
+    header = ["", *map(names.layer_name, singles_of(study.treaty))]
+    table = Table("methods", "Expected recovery, by each method", header, rows).turned()
+    note = "The price rests on the model. The burning cost is what the past years would have paid."
+    if "blend" in study.layers:
+        note += (
+            " The exposure rate comes from the risk profile. The blend gives the burning cost its "
+            "credibility, and the exposure rate the rest."
+        )
+    return [table, Note(note)]
 
 
 def _layers(study: PriceStudy) -> Table:
-    layers, terms = study.layers, [_terms(single) for single in singles_of(study.treaty)]
-    names = dict.fromkeys(name for column in terms for name in column)
-    rows: list[list[Cell]] = [[name, *(column.get(name, "") for column in terms)] for name in names]
-    for name, (label, kind) in _FIGURES.items():
-        if name in layers:
-            rows.append([label, *numbers(layers[name], kind, layers.get(f"{name}_stderr"))])
-    return Table("layers", "Per year", ["", *layers.index], rows)
+    terms = [_terms(single) for single in singles_of(study.treaty)]
+    labels = dict.fromkeys(name for column in terms for name in column)
+    rows: list[list[Cell]] = [
+        [name, *(column.get(name, "") for column in terms)] for name in labels
+    ]
+    return Table("layers", "Per year", ["", *study.layers.index], rows + _rows(study, _FIGURES))
 
 
 def _return_periods(study: PriceStudy) -> Table:
     periods = study.return_periods
-    names = {_NAMES.get(name, name): name for name in periods if not name.endswith("_stderr")}
+    columns = {_TOTALS.get(name, name): name for name in periods if not name.endswith("_stderr")}
     if len(study.layers) == 1:
-        del names["Ceded"]  # it would repeat the one layer
+        del columns["Ceded"]  # it would repeat the one layer
     return Table.of(
         "return_periods",
         "A year's total",
         ("Once in", [f"{period:,.0f} years" for period in periods.index]),
-        {heading: (periods[name], "amount") for heading, name in names.items()},
-        stderr={heading: periods.get(f"{name}_stderr") for heading, name in names.items()},
+        {heading: (periods[name], "amount") for heading, name in columns.items()},
+        stderr={heading: periods.get(f"{name}_stderr") for heading, name in columns.items()},
     )
-
-
-def _assumptions(study: PriceStudy) -> list[str]:
-    loading = format_percent(study.options.loading)
-    notes = [
-        *model_assumptions(study.model),
-        f"Expected premiums are the expected recovery plus {loading} (--loading).",
-        "Each column of totals is ranked by itself, so they need not add up.",
-    ]
-    if _layers(study).simulated or _return_periods(study).simulated:
-        notes.append(SIMULATED)
-    return notes
 
 
 def _terms(single: Single) -> dict[str, Cell]:
@@ -110,6 +219,6 @@ def _terms(single: Single) -> dict[str, Cell]:
     prices = ", ".join(map(format_percent, reinstatement_rates(single))) or "none"
     return {
         "Reinstatements": "free" if single.reinstatements == "unlimited" else prices,
-        "Aggregate deductible": Number(single.aggregate_deductible),
-        "Aggregate limit": Number(cover_of(single).aggregate),
+        "Aggregate deductible": Number(single.aggregate_deductible, "term"),
+        "Aggregate limit": Number(cover_of(single).aggregate, "term"),
     }

@@ -1,9 +1,11 @@
+import base64
 import os
 import re
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from xml.etree import ElementTree
 
 import matplotlib
 import pytest
@@ -11,8 +13,10 @@ from playwright.sync_api import sync_playwright
 
 import cedant as ce
 from cedant.report.content import Picture
+from cedant.report.figures import Number
 from cedant.report.formats.page import _image
 from helpers import close, table_of
+from reports import quoted_analysis
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +43,7 @@ def test_the_page_is_self_contained_and_keeps_names_as_text(page, analysis):
     links = re.findall(r'(?:src|href)="([^"]*)', text)
     assert all(link.startswith("data:") or f'id="{link[1:]}"' in text for link in links)
     assert not re.search("<[bi]>", text)
-    assert "(<code>--loading</code>)" in text
+    assert "(<code>--level</code>)" in text
     assert "\x1b" not in text + str(analysis)
     assert "[red]" in str(analysis)
 
@@ -71,39 +75,84 @@ def test_two_threads_draw_alike_and_leave_the_users_settings():
     assert images == {_image(picture)}
 
 
-def test_the_control_shows_the_figures_of_the_layer_chosen(browser, page, analysis, report):
+def figures(tab, selector):
+    texts = tab.locator(selector).all_inner_texts()
+    return [float(text.split()[0].replace(",", "").rstrip("%")) for text in texts]
+
+
+def test_the_control_shows_the_layer_chosen_in_the_market_chosen(browser, page, analysis, report):
     tab, complaints, requests = browser.new_page(viewport={"width": 360, "height": 700}), [], []
     tab.on("console", complaints.append)
     tab.on("pageerror", complaints.append)
     tab.on("request", lambda request: requests.append(request.url))
     tab.goto(page.as_uri())
-    tab.locator("#retention").fill("3")
-    tab.locator("#retention").press("ArrowRight")
-    tab.locator("#limit").fill("7")
-
-    def shown(selector):
-        texts = tab.locator(f"#explorer {selector}").all_inner_texts()
-        return [float(text.replace(",", "").rstrip("%")) for text in texts]
-
-    retention, limit = shown("output")
+    for slider, step in {"retention": 4, "limit": 7, "price": 4, "rate": 4}.items():
+        tab.locator(f"#{slider}").fill(str(step))
+    assert tab.locator("#market output").all_inner_texts() == [
+        "Loading 40%, minimum rate 2%",
+        "10%",
+    ]
+    retention, limit = figures(tab, "#layer output")
     assert retention == sorted({row[0] for row in table_of(report, "grid")["rows"]})[4]
     exact = ce.annual_cost(
         analysis.model.total,
         ce.ExcessOfLoss(retention=retention, limit=limit),
-        principle=ce.premiums.ExpectedValue(0.2),
+        principle=ce.Market(0.4, 0.02),
+        cost_of_capital=0.1,
     )
-    *amounts, _, share = shown("td")
-    assert amounts == close(list(exact[:4]), 1e-3)
+    *amounts, _, share = figures(tab, "#layer td")
+    # Three digits are at most half a percent off.
+    assert amounts == close(list(exact[:4]), 6e-3)
+    assert tab.locator("#layer td").all_inner_texts()[:4] == [str(Number(x)) for x in amounts]
     assert share == pytest.approx(100 * exact.ceded_share, abs=0.051)
+    tab.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360
     assert tab.evaluate("[...document.images].every(image => image.naturalWidth)")
     assert not complaints
     assert [url for url in requests if not url.startswith("data:")] == [page.as_uri()]
 
 
+def test_the_keyboard_alone_makes_the_advice_flip(browser, page, analysis):
+    tab = browser.new_page()
+    tab.goto(page.as_uri())
+    verdict = tab.locator("#verdict[role=status]")
+    assert verdict.inner_text() == "The advice holds."
+    tab.get_by_role("link", name="Try it yourself").press("Enter")
+    for key in ("Tab", "End", "Tab", "Home"):
+        tab.keyboard.press(key)
+    assert tab.locator("#rate").get_attribute("aria-valuetext") == "3%"
+    assert verdict.inner_text() == "The advice flips: buy nothing."
+    assert verdict.get_attribute("class") == "flips"
+    best, bare = analysis.recommended, analysis.study.year.positions["none"]
+    costs = [0.03 * bare.capital, 4 * best.margin + 0.03 * best.capital, 0.03 * bare.capital]
+    assert figures(tab, "#market tr:last-child td") == close(costs, 6e-3)
+
+
+def test_the_decision_fits_the_first_screen_and_paper_has_what_is_folded(browser, page):
+    tab = browser.new_page(viewport={"width": 1280, "height": 900})
+    tab.goto(page.as_uri())
+    box = tab.locator("#advice").bounding_box()
+    assert box["y"] + box["height"] <= 900
+    assert not tab.locator("#table-parties").is_visible()
+    tab.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert tab.locator("#table-parties").is_visible()
+
+
 def test_without_scripts_the_control_shows_the_advice(browser, page, analysis):
     tab = browser.new_page(java_script_enabled=False)
     tab.goto(page.as_uri())
     assert not tab.locator("#retention").is_visible()
-    premium = tab.locator("#explorer td").first.inner_text()
-    assert float(premium.replace(",", "")) == close(analysis.recommended.premium, 1e-3)
+    assert figures(tab, "#market td")[1] == close(analysis.recommended.premium, 6e-3)
+
+
+def test_names_of_lines_and_quotes_stay_text_in_the_page_and_its_pictures(browser, tmp_path):
+    quoted_analysis().to_html(tmp_path / "report.html")
+    tab, complaints = browser.new_page(), []
+    tab.on("pageerror", complaints.append)
+    tab.goto((tmp_path / "report.html").as_uri())
+    assert (tab.locator("u").count(), complaints) == (0, [])
+    assert "@SUM(A1)</script><u>Re" in tab.locator("#table-programme").inner_text()
+    assert "_wind?[31m \u4fdd" in tab.locator("#table-capital_by_line").inner_text()
+    address = tab.get_by_alt_text("The programme").get_attribute("src")
+    picture = ElementTree.fromstring(base64.b64decode(address.split(",")[1]))
+    assert "=2+2 <u>fire</u> $a^$" in [text.strip() for text in picture.itertext()]

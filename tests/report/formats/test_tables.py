@@ -5,14 +5,17 @@ import json
 import math
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import cedant as ce
-from cedant.report.content import Document, Number, Section, Table
+from cedant.report.content import Document, Section, Table
+from cedant.report.figures import Number
 from cedant.report.formats.json_text import render_json
 from cedant.report.formats.terminal import render_text
 from cedant.report.formats.workbook import render_workbook
 from helpers import close, table_of
+from reports import quoted_analysis
 
 SIMULATED = Table(
     "years",
@@ -26,7 +29,7 @@ SIMULATED = Table(
 
 
 def document(table):
-    return Document("Report", [Section("only", "Only", [table])], {"inputs": {"source": "claims"}})
+    return Document("Report", [Section("only", "Only", [table])], "claims", {})
 
 
 def cells(table):
@@ -44,10 +47,10 @@ def test_json_records_how_to_make_it_again(report, analysis):
 
 
 def test_a_standard_error_follows_its_figure_in_plain_text():
-    text = render_text(document(SIMULATED).sections)
+    text = render_text([[SIMULATED]])
     assert text.isascii()
-    assert "40.00 +/- 0.12" in text
-    assert "70.00 +/- unknown" in text
+    assert "40.0 +/- 0.12" in text
+    assert "70.0 +/- unknown" in text
     assert str(Number(0.0312, "chance", 0.00174)) == "3.1% \N{PLUS-MINUS SIGN} 0.17%"
 
 
@@ -76,13 +79,36 @@ def test_the_workbook_has_a_sheet_of_numbers_for_each_table_and_no_formula(
     analysis.to_excel(tmp_path / "report.xlsx")
     book = openpyxl.load_workbook(tmp_path / "report.xlsx")
     tables = [table for section in report["sections"] for table in section["tables"]]
-    assert len(book.worksheets) == len(tables) + 1
+    assert len(book.worksheets) == len(tables) + 2  # the text, and the as-if claims
     every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in every} == {"s", "n"}
     assert any(str(cell.value).startswith("=1+1") for cell in every)
     capital = book["Advice"]["C3"]
     assert capital.value == close(analysis.recommended.capital)
     assert capital.number_format.startswith("#,##0")
+
+
+def test_the_burning_cost_can_be_checked_by_hand_from_the_workbook(analysis, tmp_path):
+    analysis.to_excel(tmp_path / "report.xlsx")
+    sheets = pd.read_excel(tmp_path / "report.xlsx", None, engine="calamine")
+    claims, years = sheets["As if claims"], sheets["Current burning cost"].set_index("Year")
+    assert sorted(claims["As listed"]) == close(sorted(analysis.claims.amounts))
+    in_layer = (claims["At the prices of 2024"] - 40).clip(0, 60)
+    by_year = in_layer.groupby(claims["Year"]).sum().clip(upper=120)
+    *recoveries, burning_cost = years["60 xs 40"]
+    assert recoveries == close(by_year.tolist())
+    assert burning_cost == close(by_year.sum() / years["Size"].sum())
+
+
+def test_names_of_lines_and_quotes_stay_text_in_the_terminal_and_the_workbook(tmp_path):
+    text = str(quoted_analysis())
+    assert "@SUM(A1)</script><u>Re: 80 xs 20 on =2+2 <u>fire</u> $a^$" in text
+    assert text.replace("\n", "").isprintable()
+    quoted_analysis().to_excel(tmp_path / "report.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "report.xlsx")
+    every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in every} == {"s", "n"}
+    assert {"=2+2 <u>fire</u> $a^$", "[bold]$\\x$?"} <= {cell.value for cell in every}
 
 
 def test_rows_left_out_are_listed_with_the_reason(tmp_path):

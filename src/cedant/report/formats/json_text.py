@@ -4,7 +4,8 @@ import json
 import math
 from typing import Any
 
-from cedant.report.content import Document, Number, Table
+from cedant.report.content import Document, Table
+from cedant.report.figures import Number
 
 #: Raised when a field changes its meaning or goes; new fields do not raise it.
 FORMAT_VERSION = 1

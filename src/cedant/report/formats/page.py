@@ -5,20 +5,28 @@ import contextlib
 import io
 import re
 import threading
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import jinja2
 import matplotlib.style
 from markupsafe import Markup, escape
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cedant._display import printable
 from cedant.plot.style import FIGURE_SIZE
-from cedant.report.content import Document, Picture
+from cedant.report.content import Control, Document, Picture, Verdict
+from cedant.report.figures import PLUS_MINUS
 
 # matplotlib has one set of settings for the whole process, so pages take turns to draw.
 _DRAWING = threading.Lock()
+# Text stays text, which is far quicker and smaller than outlines, and lets the browser find a font
+# for any script. The salt makes the same picture the same bytes.
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "cedant"}
+# The usual left margin, and the parts of a picture's width that an axis title and a character take.
+_LEFT, _TITLE, _CHARACTER = 0.15, 0.06, 0.015
 
 
 def render_page(document: Document) -> bytes:
@@ -31,13 +39,51 @@ def render_page(document: Document) -> bytes:
         lstrip_blocks=True,
     )
     environment.tests["kind"] = lambda part, name: type(part).__name__ == name
-    environment.filters.update(image=_image, text=_texts, prose=_prose)
+    environment.filters.update(image=_image, text=_text, cell=_cell, prose=_prose, data=_data)
     template = environment.get_template("page.html.jinja")
-    return template.render(document=document, source=document.record["inputs"]["source"]).encode()
+    return template.render(document=document).encode()
 
 
-def _texts(value: Any) -> Any:
-    return [_texts(item) for item in value] if isinstance(value, list) else printable(str(value))
+def _text(value: object) -> str:
+    return printable(str(value))
+
+
+def _cell(value: object) -> Markup:
+    """Set a standard error in small type, so that the figure is read first."""
+    figure, sign, error = _text(value).partition(f" {PLUS_MINUS} ")
+    if isinstance(value, str) or not sign:
+        return escape(_text(value))
+    return Markup("{} <small>{}&nbsp;{}</small>").format(figure, PLUS_MINUS, error)
+
+
+def _data(control: Control) -> dict[str, Any]:
+    """Return what the page's script needs."""
+    data: dict[str, Any] = {"steps": {}}
+    if market := control.market:
+        data["steps"] |= {"price": market.prices, "rate": market.rates}
+        data["market"] = {
+            "multiples": market.multiples,
+            "onPremium": market.on_premium,
+            "costs": market.costs,
+            "verdicts": [list(map(_verdict, row)) for row in market.verdicts],
+        }
+    if layers := control.layers:
+        data["steps"] |= {
+            "retention": list(map(str, layers.retentions)),
+            "limit": list(map(str, layers.limits)),
+        }
+        data["layers"] = [[list(map(str, layer)) for layer in row] for row in layers.figures]
+        if market:
+            data["amounts"] = [
+                [[float(f"{figure.value:.6g}") for figure in layer[:3]] for layer in row]
+                for row in layers.figures
+            ]
+    return data
+
+
+def _verdict(verdict: Verdict) -> dict[str, Any]:
+    cells = [_text(cell) for row in verdict.table.rows for cell in row[1:]]
+    return {"text": _text(verdict.text), "flips": verdict.flips, "cells": cells}
 
 
 def _prose(text: str) -> Markup:
@@ -51,19 +97,31 @@ def _image(picture: Picture) -> str:
     svg = io.BytesIO()
     with _default_style():
         figure = Figure(figsize=FIGURE_SIZE)
-        # Fixed margins line the pictures up, and take half the time of a measured layout.
-        figure.subplots_adjust(left=0.16, right=0.96, bottom=0.14, top=0.91)
-        picture.draw(figure.add_subplot())
+        ax = figure.add_subplot()
+        # Margins by rule line the pictures up, and take half the time of a measured layout.
+        figure.subplots_adjust(left=_LEFT, right=0.96, bottom=0.14, top=0.88)
+        picture.draw(ax)
+        _make_room(ax)
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def _make_room(ax: Axes) -> None:
+    """Widen the left margin if the ticks' labels need it."""
+    labels = ax.yaxis.get_major_formatter().format_ticks(list(ax.yaxis.get_majorticklocs()))
+    box, left = ax.get_position(), _TITLE + _CHARACTER * max(map(len, labels), default=0)
+    if left > _LEFT:
+        ax.set_position((left, box.y0, box.x1 - left, box.height))
 
 
 @contextlib.contextmanager
 def _default_style() -> Iterator[None]:
     """Put back only what this changed; ``style.context`` would undo other threads' changes."""
-    with _DRAWING:
+    with _DRAWING, warnings.catch_warnings():
+        # The browser draws the text, in a font that has the glyph.
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing|Matplotlib currently does not")
         theirs = matplotlib.rcParams.copy()
-        matplotlib.style.use(["default", {"svg.hashsalt": "cedant"}])
+        matplotlib.style.use(["default", _SETTINGS])
         changed = [key for key, value in matplotlib.rcParams.copy().items() if value != theirs[key]]
         try:
             yield

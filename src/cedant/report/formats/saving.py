@@ -21,6 +21,7 @@ class Source(NamedTuple):
 
     path: Path | None
     digest: str | None = None
+    role: str = "claims"
 
 
 def require_writable(path: str | os.PathLike[str], sources: Iterable[Source]) -> None:
@@ -65,8 +66,9 @@ def _require_replaceable(name: str, target: Path, sources: Iterable[Source]) -> 
         return
     if not stat.S_ISREG(mode):
         raise InputError(f"{name} is not an ordinary file; choose another name")
-    if any(_is_source(target, source) for source in sources):
-        raise InputError(f"{name} is the claims file itself; choose another name")
+    for source in sources:
+        if _is_source(target, source):
+            raise InputError(f"{name} is the {source.role} file itself; choose another name")
     # A rename asks only the folder's permission, and an administrator may write anything.
     if not (mode & _ANYONE_WRITES and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "The file is read-only")

@@ -2,32 +2,37 @@
 
 import io
 import textwrap
+from collections.abc import Iterable, Sequence
 
-from rich import box
 from rich import table as rich_table
 from rich.console import Console
 from rich.text import Text
 
 from cedant._display import printable
-from cedant.report.content import PLUS_MINUS, Bullets, Section, Table
+from cedant.report.content import Bullets, Note, Part, Table, in_order
+from cedant.report.figures import PLUS_MINUS
 
-# Hyphens under the header and no other rule, so that every encoding can show a table.
-_RULES = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 # A narrow terminal may wrap a table's lines, but must never be shown a shortened number.
 _TABLE_WIDTH = 10_000
 
 
-def render_text(sections: list[Section], width: int = 88) -> str:
-    """Return the sections' paragraphs and tables. Pictures are left to the page."""
-    blocks = []
-    for part in (part for section in sections for part in section.parts):
+def render_text(blocks: Iterable[Sequence[Part]], width: int = 100) -> str:
+    """Return the blocks, with a blank line between them. Pictures are left to the page."""
+    return "\n\n".join(filter(None, (_block(parts, width) for parts in blocks)))
+
+
+def _block(parts: Sequence[Part], width: int) -> str:
+    lines = []
+    for part in in_order(parts):
         if isinstance(part, str):
-            blocks.append(_wrapped(part, width))
-        elif isinstance(part, Bullets) and part.items:
-            blocks.append("\n".join(_wrapped(item, width, "- ") for item in part.items))
+            lines.append(_wrapped(part, width))
+        elif isinstance(part, Note):
+            lines.append(_wrapped(part.text, width))
+        elif isinstance(part, Bullets):
+            lines += [_wrapped(item, width, "- ") for item in part.items]
         elif isinstance(part, Table) and not part.detail:
-            blocks.append(_table(part))
-    return "\n\n".join(blocks)
+            lines.append(_table(part))
+    return "\n".join(lines)
 
 
 def _wrapped(text: str, width: int, bullet: str = "") -> str:
@@ -41,7 +46,7 @@ def _wrapped(text: str, width: int, bullet: str = "") -> str:
 
 
 def _table(table: Table) -> str:
-    lines = rich_table.Table(box=_RULES, show_edge=False, pad_edge=False)
+    lines = rich_table.Table(box=None, pad_edge=False)
     lines.add_column(Text(_plain(table.title)))
     for heading in table.header[1:]:
         lines.add_column(Text(_plain(heading)), justify="right")

@@ -9,7 +9,8 @@ from typing import Any
 import xlsxwriter
 
 from cedant._display import printable
-from cedant.report.content import Cell, Document, Number, Table
+from cedant.report.content import Cell, Document, Section, Sheet, Table, in_order
+from cedant.report.figures import Number
 
 _FORMATS = {"share": "0.0%", "chance": "0.0000%", "count": "#,##0", "ratio": "#,##0.000"}
 # The format of an amount from each size up, which shows at least four digits or so.
@@ -27,25 +28,21 @@ def render_workbook(document: Document) -> bytes:
         style = cache(lambda **properties: book.add_format(properties))
         sheet = book.add_worksheet("Report")
         sheet.set_column(0, 0, 110)
-        lines = [
-            (
-                f"{document.title}: {document.record['inputs']['source']}",
-                style(bold=True, font_size=14),
-            )
-        ]
+        lines = [(f"{document.title}: {document.subject}", style(bold=True, font_size=14))]
         for section in document.sections:
             lines += [("", style()), (section.title, style(bold=True))]
             lines += [(text, style(text_wrap=True, valign="top")) for text in section.text]
-            lines += [
-                (f"{table.title}: see the sheet {_name(table)}.", style(italic=True))
-                for table in section.tables
-            ]
+            for table in _tables(section):
+                lines.append((f"{table.title}: see the sheet {_name(table)}.", style(italic=True)))
+                _fill(book.add_worksheet(_name(table)), _errors_apart(table), style)
         for row, (text, look) in enumerate(lines):
             _write_text(sheet, row, 0, text, look)
-        for section in document.sections:
-            for table in section.tables:
-                _fill(book.add_worksheet(_name(table)), _errors_apart(table), style)
     return buffer.getvalue()
+
+
+def _tables(section: Section) -> list[Table]:
+    sheets = [part.build() for part in in_order(section.parts) if isinstance(part, Sheet)]
+    return [*section.tables, *sheets]
 
 
 def _name(table: Table) -> str:
@@ -95,7 +92,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str, look: Any) -> None
 
 
 def _format(number: Number) -> str:
-    if number.kind != "amount":
+    if number.kind in _FORMATS:
         return _FORMATS[number.kind]
     if not number.value:
         return "#,##0"

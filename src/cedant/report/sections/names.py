@@ -1,9 +1,23 @@
 """The words for things that several sections name."""
 
-from cedant.report.content import PLUS_MINUS
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from cedant._display import format_percent
+from cedant.advice.modelling.listings import LineStudy
+from cedant.advice.options import Options
+from cedant.claims.listing import Claims
+from cedant.optimization.cost import Position
+from cedant.report.content import Heading, Note, Part, Table
+from cedant.report.figures import PLUS_MINUS, Number, term
+from cedant.treaties.inner import cover_of, reinstatement_rates, with_lines
+from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss
 
 #: What stands with a table that has simulated figures.
-SIMULATED = f"A figure with {PLUS_MINUS} is simulated (--seed), and its standard error follows it."
+SIMULATED = f"A figure with {PLUS_MINUS} is simulated, and its standard error follows it."
 #: The treaties that a study compares, by their keys in it.
 TREATIES = {
     "none": "No cover",
@@ -23,6 +37,138 @@ POSITION = {
 }
 
 
+class Place(NamedTuple):
+    """Which of a study's lines some parts are about. A lone line goes unnamed."""
+
+    name: str | None
+    number: int
+
+    def key(self, table: str) -> str:
+        """Return the key of this line's table. A user's name could not be a sheet's."""
+        return table if self.number == 1 else f"{table}_{self.number}"
+
+    def title(self, text: str) -> str:
+        """Return a title that names the line."""
+        return text if self.name is None else f"{text}: {self.name}"
+
+    def heading(self) -> list[Part]:
+        """Return what opens this line's parts."""
+        return [] if self.name is None else [Heading(self.name)]
+
+
+def places(names: Sequence[str]) -> list[Place]:
+    """Return the place of each line."""
+    if len(names) == 1:
+        return [Place(None, 1)]
+    return [Place(name, number) for number, name in enumerate(names, 1)]
+
+
+def with_legend(table: Table) -> list[Part]:
+    """Return a table, and what its standard errors are if it has any."""
+    return [table, Note(SIMULATED)] if table.simulated else [table]
+
+
+def position_of(
+    key: str, positions: Mapping[str, Position], stderr: Mapping[str, Position]
+) -> dict[str, Number]:
+    """Return the figures of one treaty's position, by their fields."""
+    errors = stderr.get(key, Position(0, 0, 0, 0, 0))
+    return {
+        name: Number(value, "share" if name == "ceded_share" else "amount", error)
+        for name, value, error in zip(Position._fields, positions[key], errors, strict=True)
+    }
+
+
+def basis_of(lines: Sequence[LineStudy]) -> str:
+    """Return what one loss of these lines is."""
+    bases = set()
+    for line in lines:
+        if not isinstance(line.data, Claims):
+            bases.add("event")
+        else:
+            bases.add(line.model.per if line.model else "claim")
+    return bases.pop() if len(bases) == 1 else "loss"
+
+
 def unit_of(per: str) -> str:
     """Return what a layer applies to."""
-    return "claim" if per == "claim" else f"{per}'s total"
+    return per if per in ("claim", "event", "loss") else f"{per}'s total"
+
+
+def for_reader(message: str) -> str:
+    """Return a message of the library with its flags alone, and not their keywords as well."""
+    return re.sub(r"(--[a-z-]+) \([a-z_]+=\)", r"\1", message)
+
+
+def joined(words: Iterable[str]) -> str:
+    """Write ``a, b and c``."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def layer_name(single: Single) -> str:
+    """Return what a broker calls a treaty, such as "60% of 40m xs 10m on fire"."""
+    share = format_percent(round(cover_of(single).share, 4))
+    if isinstance(single, Layer):
+        name = f"{term(single.limit)} xs {term(single.retention)}"
+        if isinstance(single, StopLoss):
+            name = f"stop loss {name}"
+        if single.share != 1:
+            name = f"{share} of {name}"
+    else:
+        name = f"quota share {share}"
+    return name if single.lines is None else f"{name} on {joined(map(str, single.lines))}"
+
+
+def program_name(singles: Iterable[Single]) -> str:
+    """Return the names of a programme's treaties, or "no cover"."""
+    return " + ".join(map(layer_name, singles)) or "no cover"
+
+
+def parts_of(singles: Sequence[Single], basis: str) -> Sequence[Single]:
+    """Quotes are bought one by one, whereas it hardly matters where a designed tower is cut."""
+    return singles if basis == "quotes" else merged(singles)
+
+
+def merged(singles: Iterable[Single]) -> list[Single]:
+    """Return the treaties with each unbroken tower as one layer."""
+    done: list[Single] = []
+    for upper in singles:
+        for k, lower in enumerate(done):
+            if (both := _as_one(lower, upper)) is not None:
+                done[k] = both
+                break
+        else:
+            done.append(upper)
+    return done
+
+
+def _as_one(lower: Single, upper: Single) -> Single | None:
+    if not (isinstance(lower, ExcessOfLoss) and isinstance(upper, ExcessOfLoss)):
+        return None
+    alike = (lower.lines, lower.share) == (upper.lines, upper.share)
+    if not (alike and math.isclose(lower.cap, upper.retention)):
+        return None
+    both = ExcessOfLoss(retention=lower.retention, cap=upper.cap, share=lower.share)
+    return with_lines(both, lower.lines)
+
+
+def reinstatements(single: Single) -> str:
+    """Write a layer's reinstatements as "1 free, 2 at 100%"."""
+    if not isinstance(single, ExcessOfLoss) or math.isinf(single.limit):
+        return ""
+    if single.reinstatements == "unlimited":
+        return "unlimited, free"
+    runs = []
+    for rate, run in itertools.groupby(reinstatement_rates(single)):
+        price = f"at {format_percent(rate)}" if rate else "free"
+        runs.append(f"{len(list(run))} {price}")
+    return ", ".join(runs) or "none"
+
+
+def worst_year(options: Options) -> str:
+    """Return the year that the capital is to cover."""
+    period = f"{1 / (1 - options.level):,.4g}"
+    if options.measure == "tail_value_at_risk":
+        return f"the mean of the years worse than 1 in {period}"
+    return f"the 1-in-{period} year"

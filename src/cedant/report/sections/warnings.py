@@ -1,61 +1,161 @@
 """A sentence for each finding of a study, and for each part left out."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from cedant._display import format_percent
 from cedant.advice import findings as found
 from cedant.advice.evidence.annual import AS_GOOD
-from cedant.errors import AccuracyWarning, FitWarning
-from cedant.report.content import Bullets, Section, money
-from cedant.report.sections.names import COVERS, unit_of
+from cedant.report.content import Bullets, Part, Section
+from cedant.report.figures import money, percent, term
+from cedant.report.sections.names import COVERS, for_reader, joined, unit_of
 
-_MEANINGS: dict[type[Warning], str] = {
-    FitWarning: "A model fits these claims only with reservations.",
-    AccuracyWarning: "A calculation is less precise than usual.",
-}
+_CHECK = "Check this before you rely on any figure"
+# Where nothing is advised, these have no subject, or are the reason that is already given.
+_OF_THE_ADVICE = (found.TooFewClaims, found.AtExtreme, found.RemoteCover, found.NegativeCapital)
 _PARTS = {
     "year": "the annual cost, the capital and ruin",
     "ruin": "the chance of ruin",
     "fits": "the fitted models",
     "series": "claims over time",
+    "burning": "the burning cost",
+    "sensitivities": "what other losses would do to the advice",
 }
 
 
 def word_findings(findings: Sequence[found.Finding], per: str) -> tuple[str, ...]:
     """Return each sentence once, doubts about the input first. ``per`` is what one loss is."""
-    sentences = (_sentence(finding, per) for finding in findings)
-    return tuple(dict.fromkeys([*word_doubts(findings), *sentences]))
+    return tuple(dict.fromkeys([*word_doubts(findings), *_once(findings, per)]))
 
 
 def word_doubts(findings: Iterable[found.Finding]) -> list[str]:
     """Return the sentences of the doubts about the input alone."""
-    doubts = (each for each in findings if isinstance(each, found.DoubtfulInput))
-    return list(dict.fromkeys(_as_sentence(doubt.message) for doubt in doubts))
+    return _once(
+        (each for each in findings if isinstance(_bare(each), found.DoubtfulInput)), "loss"
+    )
+
+
+def word_caveats(findings: Sequence[found.Finding], per: str, *, advised: bool = True) -> list[str]:
+    """Return the other sentences that bear on the decision, or on what stands in its place."""
+    doubts = word_doubts(findings)
+    bearing = [
+        each
+        for each in findings
+        if each.bears_on_decision and (advised or not isinstance(_bare(each), _OF_THE_ADVICE))
+    ]
+    return [sentence for sentence in _once(bearing, per) if sentence not in doubts]
+
+
+def in_a_line(warning: str) -> str:
+    """Return a warning's first sentence, and the flags that the others offer as its remedy."""
+    first, _, others = warning.partition(". ")
+    if not others or first.count("'") % 2:  # which ends inside a quoted name
+        return warning
+    flags = [flag for flag in dict.fromkeys(re.findall(r"--[a-z-]+", others)) if flag not in first]
+    return f"{first} ({', '.join(flags)})." if flags else warning
+
+
+def doubts_in_brief(findings: Iterable[found.Finding]) -> list[Part]:
+    """Return the doubts about the input, for a terminal."""
+    doubts = word_doubts(findings)
+    return [f"{_CHECK}:", Bullets(doubts)] if doubts else []
 
 
 def check_first(findings: Iterable[found.Finding]) -> list[Section]:
     """Return the section that opens a report whose input is in doubt, or none."""
     if doubts := word_doubts(findings):
-        text = "Check the following before you rely on any figure."
-        return [Section("check", "Doubts about the input", [text, Bullets(doubts)])]
+        return [Section("check", _CHECK, [Bullets(doubts)], "decision")]
+    return []
+
+
+def warnings_section(warnings: Sequence[str], shown: Sequence[str]) -> Section:
+    """Return the warnings that the first screen has not ``shown``."""
+    others = [warning for warning in warnings if warning not in shown]
+    if not others:
+        text = "They all stand on the first page." if warnings else "There are none."
+        return Section("warnings", "Warnings", [text], "background")
+    return Section("warnings", f"Lesser warnings ({len(others)})", [Bullets(others)], "background")
+
+
+def omitted_section(omissions: Iterable[found.Omission]) -> list[Section]:
+    """Return what the report leaves out, or no section."""
+    if omitted := word_omissions(omissions):
+        return [Section("omitted", "What this report leaves out", [Bullets(omitted)], "background")]
     return []
 
 
 def word_omissions(omissions: Iterable[found.Omission]) -> tuple[str, ...]:
     """Say which parts are missing, and why."""
-    return tuple(f"Left out: {_PARTS[each.part]}, because {each.reason}." for each in omissions)
+    sentences = (f"Left out: {_PARTS[each.part]}, because {each.reason}." for each in omissions)
+    return tuple(map(for_reader, sentences))
+
+
+def _bare(finding: found.Finding) -> found.Finding:
+    return finding.finding if isinstance(finding, found.InLine) else finding
+
+
+def _once(findings: Iterable[found.Finding], per: str) -> list[str]:
+    """Return each sentence once, after the names of all the lines that it is true of."""
+    lines: dict[str, list[str]] = {}
+    for finding in findings:
+        if isinstance(finding, found.InLine):
+            lines.setdefault(_sentence(finding.finding, per), []).append(finding.line)
+        else:
+            lines.setdefault(_sentence(finding, per), [])
+    return [
+        for_reader(f"{joined(dict.fromkeys(named))}: {sentence}" if named else sentence)
+        for sentence, named in lines.items()
+    ]
 
 
 def _sentence(finding: found.Finding, per: str) -> str:
     match finding:
-        case found.DoubtfulInput(message):
+        case found.DoubtfulInput(message) | found.HistoryCaveat(message):
             return _as_sentence(message)
-        case found.Reservation(category, message):
-            return f"{_MEANINGS.get(category, 'A figure needs care.')} In detail: {message}."
+        case found.Reservation(_, message, part):
+            return _as_sentence(message if part is None else f"in {_PARTS[part]}, {message}")
+        case found.TooFewClaims(reason):
+            return (
+                "The claims are too few to show how large one can be, so the risk may be "
+                f"understated: {reason}."
+            )
+        case found.LargestLossAssumed(amount, years, share):
+            return (
+                f"No loss is taken to exceed {money(amount)}, which is rarer than once in "
+                f"{years:,} years. The tail is so heavy that larger ones would make "
+                f"{percent(share)} of the mean; give your own largest loss with --max-claim."
+            )
+        case found.PooledLines(name, pooled):
+            return (
+                f"The lines {joined(pooled)} have too few claims to stand alone, and are modelled "
+                f"together as {name}."
+            )
+        case found.IndependentLines():
+            return (
+                "The lines are taken to be independent, which needs the least capital. If they "
+                "have bad years together, give their --correlation."
+            )
+        case found.QuoteSetAside(label, reason):
+            return f"The quote {label} is set aside, since {reason}."
+        case found.MarketNotFitted(None):
+            return (
+                "The expiring premium is below the layers' expected cost, so no market is fitted "
+                "to it. Either it was a bargain, or the model is too cautious."
+            )
+        case found.MarketNotFitted(reason):
+            return f"No market could be fitted to your prices, so the assumed one serves: {reason}."
+        case found.UnlimitedLayer(name):
+            return f"The layer {name} has no limit to charge for, so it bears the loading alone."
+        case found.AssumedCurve(curve):
+            return (
+                f"The exposure rate assumes Swiss Re's curve with c = {curve:g}. Give the one that "
+                "suits your risks with --curve."
+            )
         case found.OneLossOnly():
             return (
-                f"The advice is the best layer for one {unit_of(per)} taken alone. Over a year, "
-                "losses offset one another, and a far higher retention is usually cheaper."
+                f"The layers shown are for one {unit_of(per)} taken alone, and are no advice to "
+                "buy. Over a year, losses offset one another, and a far higher retention is "
+                "usually cheaper."
             )
         case found.FewYears(years):
             return (
@@ -71,7 +171,7 @@ def _sentence(finding: found.Finding, per: str) -> str:
         case found.HeavyTail(shape, excess):
             return (
                 f"The fitted tail is extremely heavy (shape {shape:.2f}): it puts the mean loss "
-                f"{format_percent(round(abs(excess), 2))} {'above' if excess > 0 else 'below'} the "
+                f"{percent(abs(excess))} {'above' if excess > 0 else 'below'} the "
                 "sample's. If losses cannot exceed some amount, give it with --max-claim."
             )
         case found.ThresholdMatters(least, most):
@@ -81,7 +181,7 @@ def _sentence(finding: found.Finding, per: str) -> str:
                 "choose that point (--threshold)."
             )
         case found.AtExtreme("annual_cost", boundary):
-            return f"The advised layer is at an extreme: {boundary}."
+            return f"The advice is at an extreme: {boundary}."
         case found.AtExtreme("value_at_risk", boundary):
             return f"The layer of least VaR is at an extreme: {boundary}."
         case found.NegativeCapital():
@@ -95,6 +195,11 @@ def _sentence(finding: found.Finding, per: str) -> str:
             return (
                 f"With {COVERS[cover].lower()}, premiums do not exceed expected claims and "
                 "reinsurance costs, so ruin is certain in the long run."
+            )
+        case found.RuinRises():
+            return (
+                "With the same capital, the advice makes ruin more likely in the long run: its "
+                "margin takes part of each year's profit, and losses above its top stay with you."
             )
         case found.NoCorrelationLayer(share):
             return (
@@ -122,9 +227,9 @@ def _as_sentence(message: str) -> str:
 
 def _remote_cover(finding: found.RemoteCover) -> str:
     text = (
-        f"The advised cover reaches up to {money(finding.cap)}, but the largest loss seen is "
-        f"{money(finding.largest)}. Its upper part rests on the fitted tail alone, and reinsurers "
-        "usually charge more for such remote cover than one flat loading."
+        f"The cover reaches {term(finding.cap, spoken=True)}, far above the largest loss so far, "
+        f"{money(finding.largest)}. Its upper part rests on the modelled tail alone; if no loss "
+        "can be so large, give --max-claim."
     )
     if finding.enough is not None:
         text += (

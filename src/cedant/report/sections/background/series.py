@@ -3,9 +3,10 @@
 import pandas as pd
 
 from cedant._display import format_percent
-from cedant.advice.options import Options
 from cedant.advice.evidence.series import ABOVE_CAP, ABOVE_RETENTION, Candidate, SeriesStudy
-from cedant.report.content import Bullets, Part, Picture, Section, Table, money
+from cedant.advice.options import Options
+from cedant.report.content import Bullets, Part, Picture, Section, Table, side_by_side
+from cedant.report.figures import money
 
 _MODELS = {
     "gbm": "Random walk",
@@ -24,7 +25,7 @@ _COSTS = {
 def series_section(series: SeriesStudy, options: Options) -> Section:
     """Return the scores, the pictures and the forecast."""
     parts = [*_totals(series), *_scores(series, options), *_forecast(series)]
-    return Section("time", "Claims over time", parts)
+    return Section("time", "Claims over time, and their forecast", parts, "background")
 
 
 def _totals(series: SeriesStudy) -> list[Part]:
@@ -98,7 +99,7 @@ def _forecast(series: SeriesStudy) -> list[Part]:
     from cedant import plot
 
     fitted, treaty, period = series.backtests[series.best].calibration, series.treaty, series.period
-    return [
+    pictures = [
         Picture(
             "Parameters",
             f"Each {period}'s estimates use only the totals up to it.",
@@ -119,6 +120,9 @@ def _forecast(series: SeriesStudy) -> list[Part]:
             "Nine in ten totals should fall within the band.",
             lambda ax: plot.forecast(fitted, series.forecast, ax=ax),
         ),
+    ]
+    return [
+        *side_by_side(pictures),
         _by_date("forecast", "Forecast", series.forecast, period),
         _by_date(
             "costs_over_time", f"Expected costs by {period}", series.costs, period, detail=True

@@ -5,10 +5,12 @@ from functools import partial
 import numpy as np
 
 from cedant._display import format_percent
-from cedant.advice.options import Options
 from cedant.advice.evidence.ruin import HORIZON, N_PATHS, PATH_YEARS, Cover, RuinStudy
-from cedant.report.content import Cell, Number, Part, Picture, Section, Table, money
+from cedant.advice.options import Options
+from cedant.report.content import Cell, Columns, Folded, Note, Part, Picture, Section, Table
+from cedant.report.figures import Number, money
 from cedant.report.sections.names import COVERS, SIMULATED
+from cedant.report.sections.warnings import word_findings
 
 # The multiples of the capital that the table shows.
 _SHOWN = (0.5, 1.0, 1.5, 2.0)
@@ -30,8 +32,9 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
         "(--insurer-loading), and keep all profit. The chance that the money runs out "
         f"{when} is {results}."
     ]
-    if simulated:
-        parts.append(f"These chances come from {N_PATHS:,} paths. {SIMULATED}")
+    if not simulated:
+        parts.append("That is over all the years to come, and not next year alone.")
+    parts += word_findings(ruin.findings, "loss")
     rows: list[list[Cell]] = [
         [Number(ruin.capital * multiple), *(_chance(ruin, multiple, cover) for cover in covers)]
         for multiple in _SHOWN
@@ -41,23 +44,32 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
         COVERS[cover]: partial(np.interp, xp=capitals, fp=ruin.chances[cover]) for cover in covers
     }
     paths = {COVERS[cover]: drawn for cover, drawn in ruin.paths.items()}
-    parts += [
-        Table("ruin", f"Chance of ruin {when}", ["Capital", *curves], rows),
-        Picture(
-            "Ruin against capital",
-            f"The chance of ruin {when}.",
-            lambda ax: plot.ruin_curves(curves, capitals, ax=ax),
-        ),
-    ]
+    table = Table("ruin", f"Chance of ruin {when}", ["Capital", *curves], rows)
+    picture = Picture(
+        "Ruin against capital", "", lambda ax: plot.ruin_curves(curves, capitals, ax=ax)
+    )
+    parts.append(Columns([[picture], [table, Note(_method(ruin))]]))
     if paths:
-        parts.append(
-            Picture(
-                "Simulated surplus",
-                f"A few ways in which the first {PATH_YEARS} years could go.",
-                lambda ax: plot.surplus_paths(paths, ax=ax).set_xlabel("Years"),
-            )
+        picture = Picture(
+            "Simulated surplus",
+            f"A few ways in which the first {PATH_YEARS} years could go.",
+            lambda ax: plot.surplus_paths(paths, ax=ax).set_xlabel("Years"),
         )
-    return Section("ruin", "The chance of ruin", parts)
+        parts.append(Folded("Some simulated paths", [picture]))
+    return Section("ruin", "Ruin", parts)
+
+
+def _method(ruin: RuinStudy) -> str:
+    sentences = ["No allowance is made for interest or expenses."]
+    if ruin.perturbed:
+        sentences.append("Swings in the yearly number of claims enter as noise of that variance.")
+    if ruin.year_ends:
+        sentences.append("The money is counted only at the end of each year.")
+    if ruin.terms == "unlimited_reinstatements":
+        sentences.append("The layers are taken never to run out of reinstatements.")
+    if ruin.stderr is not None:
+        sentences.append(f"The chances come from {N_PATHS:,} paths. {SIMULATED}")
+    return " ".join(sentences)
 
 
 def _chance(ruin: RuinStudy, multiple: float, cover: Cover) -> Cell:

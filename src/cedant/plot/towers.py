@@ -1,0 +1,178 @@
+"""Programmes as brokers draw them."""
+
+import itertools
+import math
+import textwrap
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from cedant._checks import require_kind
+from cedant._display import format_percent
+from cedant.errors import InputError
+from cedant.plot import style
+from cedant.treaties.inner import cover_of, singles_of
+from cedant.treaties.terms import Layer, Single, StopLoss, Treaty, require_treaty
+
+_KEPT = "#ececec"
+# Pale enough for black text, and apart in grey too. The first programme takes the first.
+_CEDED = ["#9ccbe8", "#f3c9a3", "#a8dcc9"]
+# The gaps between columns and between groups, and the room above the top, in columns and bands.
+_GAP, _GROUP_GAP, _HEADROOM = 0.08, 0.3, 0.3
+# A wider band is drawn taller, but at most this many times as tall as the thinnest.
+_TALLEST = 2.0
+# About so many characters of the usual size fit across a picture.
+_CHARACTERS = 64
+
+
+class _Group(NamedTuple):
+    """Treaties that can stand in one column: those of one kind on the same lines."""
+
+    kind: str
+    lines: tuple[Hashable, ...] | None
+
+
+def program(programs: Treaty | Mapping[str, Treaty], *, ax: Axes | None = None) -> Axes:
+    """Draw a programme, or several named ones side by side, as towers of layers.
+
+    A layer is as wide as the share placed, and grey is what the insurer keeps. Heights are not to
+    scale, so that thin layers can be read. Lines, quota shares and stop losses stand apart.
+    """
+    if isinstance(programs, Treaty):
+        programs = {"": programs}
+    require_kind("programs", programs, Mapping, "pass a treaty, or {name: treaty}")
+    if not programs:
+        raise InputError("programs is empty; pass a treaty, or {name: treaty}")
+    placed = {name: _placed(treaty) for name, treaty in programs.items()}
+    every = list(itertools.chain(*placed.values()))
+    groups = list(dict.fromkeys(map(_group, every))) or [_Group("", None)]
+    edges = sorted({0.0, *(end for single in every for end in _ends(single) if end < math.inf)})
+    heights = _heights(edges)
+    open_ended = len(edges) == 1 or any(_ends(single)[1] == math.inf for single in every)
+    top = heights[-1] + (1.0 if open_ended else _HEADROOM)
+
+    def height(amount: float) -> float:
+        return top if amount == math.inf else float(heights[edges.index(amount)])
+
+    ax = style.prepare(ax, "", "Amount of the loss (not to scale)")
+    room = _CHARACTERS // (len(groups) * len(placed))
+    left, middles, names = 0.0, [], []
+    for group in groups:
+        first = left
+        for (name, singles), colour in zip(placed.items(), itertools.cycle(_CEDED)):
+            ax.add_patch(Rectangle((left, 0), 1, top, color=_KEPT, linewidth=0))
+            own = [single for single in singles if _group(single) == group]
+            _tower(ax, own, left, height, colour, room)
+            middles.append(left + 0.5)
+            names.append(_wrapped(name, room))
+            left += 1 + _GAP
+        title = _wrapped(_title(group), room * len(placed))
+        ax.text((first + left - _GAP) / 2, top * 1.01, title, ha="center", va="bottom", size=9)
+        left += _GROUP_GAP
+    ax.set(xlim=(-_GAP, left - _GROUP_GAP), ylim=(0, top))
+    ax.set_xticks(middles, names, size=_size(room) + 1)
+    ax.set_yticks(heights, [_amount(edge) for edge in edges], size=9)
+    ax.tick_params(axis="x", length=0)
+    ax.grid(visible=False)
+    return ax
+
+
+def _placed(treaty: Treaty) -> list[Single]:
+    require_treaty(treaty)
+    return [single for single in singles_of(treaty) if cover_of(single).share and _pays(single)]
+
+
+def _pays(single: Single) -> bool:
+    low, high = _ends(single)
+    return high > low
+
+
+def _ends(single: Single) -> tuple[float, float]:
+    if not isinstance(single, Layer):
+        return 0.0, math.inf
+    # One layer's retention plus its limit may miss the next retention in the last bit.
+    return float(f"{single.retention:.12g}"), float(f"{single.cap:.12g}")
+
+
+def _group(single: Single) -> _Group:
+    if isinstance(single, StopLoss):
+        return _Group("Year's total", single.lines)
+    return _Group("" if isinstance(single, Layer) else "Quota share", single.lines)
+
+
+def _title(group: _Group) -> str:
+    lines = ", ".join(map(str, group.lines or ()))
+    return ": ".join(part for part in (group.kind, lines) if part)
+
+
+def _heights(edges: Sequence[float]) -> np.ndarray:
+    widths = np.diff(edges)
+    bands = 1 + (_TALLEST - 1) * np.sqrt(widths / widths.max(initial=0))
+    return np.append(0, np.cumsum(bands))
+
+
+def _tower(
+    ax: Axes,
+    singles: Sequence[Single],
+    left: float,
+    height: Callable[[float], float],
+    colour: str,
+    room: int,
+) -> None:
+    """Draw one column. Layers that share a band stand side by side in it."""
+    look = {"ha": "center", "va": "center", "size": _size(room)}
+    if not singles:
+        ax.text(left + 0.5, height(math.inf) / 2, "No cover", color=style.GROSS, **look)
+        return
+    starts: list[float] = []
+    for single in singles:
+        earlier = zip(singles, starts, strict=False)
+        taken = [start + cover_of(other).share for other, start in earlier if _meet(single, other)]
+        starts.append(max(taken, default=0.0))
+    shares = [cover_of(single).share for single in singles]
+    whole = max(1.0, *np.add(starts, shares))
+    for single, start, share in zip(singles, starts, shares, strict=True):
+        low, high = map(height, _ends(single))
+        x, width = left + start / whole, share / whole
+        ax.add_patch(Rectangle((x, low), width, high - low, fc=colour, ec="#333", linewidth=0.7))
+        words, middle = _label(single), x + width / 2
+        alone = sum(_meet(single, other) for other in singles) == 1
+        fits = max(map(len, words)) <= room * width
+        if alone and not fits:
+            middle = left + (1 + width) / 2 if width < 0.5 else left + 0.5
+        text = (" " if len(" ".join(words)) <= room * width else "\n").join(words)
+        ax.text(middle, (low + high) / 2, text, rotation=0 if fits or alone else 90, **look)
+    if lowest := min(_ends(single)[0] for single in singles):
+        ax.text(left + 0.5, height(lowest) / 2, "Retained", color=style.GROSS, **look)
+
+
+def _meet(one: Single, other: Single) -> bool:
+    (low, high), (other_low, other_high) = _ends(one), _ends(other)
+    return low < other_high and other_low < high
+
+
+def _label(single: Single) -> list[str]:
+    """Return a layer's name in the pieces between which it may break."""
+    share = format_percent(round(cover_of(single).share, 4))
+    if not isinstance(single, Layer):
+        return [share]
+    limit = "Unlimited" if single.limit == math.inf else _amount(single.limit)
+    above = f"xs {_amount(single.retention)}"
+    return [limit, above] if single.share == 1 else [f"{share} of", f"{limit} {above}"]
+
+
+def _amount(value: float) -> str:
+    rounded = float(f"{value:.4g}")
+    return f"{rounded:,.10g}" if rounded < 1e5 else style.short(rounded)
+
+
+def _size(room: int) -> float:
+    return 10 if room >= 16 else 8
+
+
+def _wrapped(name: object, width: int) -> str:
+    lines = textwrap.wrap(str(name), max(width, 8), max_lines=2, placeholder="...")
+    return "\n".join(style.plain(line).strip() for line in lines)

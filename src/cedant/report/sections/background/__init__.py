@@ -1,0 +1,1 @@
+"""What bears on no decision: the classical layers, the forecasts, and the record."""

@@ -1,0 +1,1 @@
+"""The first screen: what to buy, and what could change that."""

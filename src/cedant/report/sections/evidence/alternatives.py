@@ -1,0 +1,157 @@
+"""What else could be bought, and what would then be best."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from cedant.advice.decision.result import Decision
+from cedant.advice.evidence.annual import AnnualStudy
+from cedant.advice.evidence.grids import Alternatives
+from cedant.advice.study import Study
+from cedant.report.content import (
+    Cell,
+    Control,
+    Folded,
+    LayerGrid,
+    Note,
+    Part,
+    Picture,
+    Section,
+    Table,
+)
+from cedant.report.figures import Number, numbers
+from cedant.report.sections import names
+from cedant.report.sections.changes import market_grid, scenario_table
+from cedant.report.sections.names import POSITION, TREATIES
+from cedant.treaties.inner import singles_of
+from cedant.treaties.terms import Layer, Treaty
+
+
+def choice_section(study: Study, year: AnnualStudy) -> Section:
+    """Return the frontier, the advice beside its rivals, and other markets."""
+    parts: list[Part] = [
+        "A programme's annual cost is the reinsurers' margin plus the cost of the capital still "
+        "needed. The advice makes it least."
+    ]
+    if decision := study.decision:
+        parts += _frontier(decision)
+        parts += [
+            scenario_table(decision),
+            Note(
+                "Savings are against no cover. Each case chooses among the programmes above, and "
+                "keeps the advice unless another gains over 1% on it. 6% is a regulator's cost of "
+                "capital, and many buyers' own is higher (--cost-of-capital)."
+            ),
+        ]
+    parts.append(Folded("The advice beside the classical layers", _comparison(year)))
+    if len(year.thresholds) > 1:
+        parts.append(Folded("Single tails from other thresholds", _thresholds(year.thresholds)))
+    return Section("choice", "Alternatives", parts)
+
+
+def explore_section(study: Study) -> list[Section]:
+    """Return the control, set at the advice; or no section if there is nothing to move."""
+    market = market_grid(study.decision) if study.decision else None
+    layers = _layer_grid(study, study.alternatives) if study.alternatives else None
+    if not (market or layers):
+        return []
+    parts: list[Part] = [Control(market, layers)]
+    if layers:
+        parts.append(layers.table())
+    if market and layers:
+        parts.append(Note("A layer of your own has free and unlimited reinstatements."))
+    return [Section("explore", "Try it yourself", parts)]
+
+
+def _frontier(decision: Decision) -> list[Part]:
+    from cedant.plot.market import draw_frontier
+
+    candidates, at = decision.candidates, decision.positions
+    table = pd.DataFrame(candidates)
+    marks = {
+        TREATIES[key]: (at[key].margin, at[key].capital)
+        for key in ("advice", "none", "current")
+        if key in at and (key != "advice" or decision.layers)
+    }
+    picture = Picture(
+        "The frontier",
+        "Each dot is a programme that leaves the least capital for its margin.",
+        lambda ax: draw_frontier(table, marks, ax),
+    )
+    rows: list[list[Cell]] = []
+    for k, each in enumerate(candidates):
+        name = names.program_name(names.parts_of(each.layers, decision.basis))
+        if k == decision.advised:
+            name += " (the advice)"
+        elif not each.feasible:
+            name += " (over a limit)"
+        rate = decision.what_if.cost_of_capital
+        cost = Number(each.margin + rate * each.capital, stderr=rate * each.capital_stderr)
+        capital = Number(each.capital, stderr=each.capital_stderr)
+        rows.append([name, Number(each.premium), Number(each.margin), capital, cost])
+    header = ["", "Premium", "Margin", "Capital needed", "Annual cost"]
+    listed = Table("frontier", "Programmes, per year", header, rows)
+    return [picture, Folded("The programmes on the frontier", [listed])]
+
+
+def _comparison(year: AnnualStudy) -> list[Part]:
+    columns: dict[str, dict[str, Cell]] = {}
+    for key, treaty in year.treaties.items():
+        figures = names.position_of(key, year.positions, year.position_stderr)
+        columns[TREATIES[key]] = {
+            **_ends(year.best.treaty if key == "advice" else treaty),
+            **{label: figures[name] for name, label in POSITION.items()},
+            "Share ceded": figures["ceded_share"],
+        }
+    return names.with_legend(Table.across("comparison", "Treaties, per year", columns))
+
+
+def _ends(treaty: Treaty) -> dict[str, Cell]:
+    whole, *others = names.merged(singles_of(treaty))
+    if others or not isinstance(whole, Layer):
+        return {"Retention": "as given", "Limit": "as given"}
+    ends = (whole.retention, whole.limit) if whole.limit else (math.nan, math.nan)
+    return dict(zip(["Retention", "Limit"], numbers(ends, "term"), strict=True))
+
+
+def _thresholds(fits: pd.DataFrame) -> list[Part]:
+    columns = {
+        "Losses above": (fits["n_tail"], "count"),
+        "Shape": (fits["shape"], "ratio"),
+        "Capital, no cover": (fits["gross_capital"], "amount"),
+        "Capital, advice": (fits["net_capital"], "amount"),
+    }
+    labels = ("Threshold", map(Number, fits["threshold"]))
+    return [
+        "Each row is the one generalised Pareto tail that fits best above its threshold. Higher "
+        "thresholds follow the largest losses more closely, but rest on fewer.",
+        Table.of("thresholds", "Other thresholds", labels, columns),
+    ]
+
+
+def _layer_grid(study: Study, grid: Alternatives) -> LayerGrid:
+    start, labels = study.recommended.treaty, POSITION
+    if study.single and not study.year:
+        labels = {
+            "premium": f"Premium per {study.single.per}",
+            "capital": "Capital (VaR less mean)",
+            "value_at_risk": "VaR with premium",
+        }
+    figures = np.stack([grid.figures[name] for name in (*labels, "ceded_share")], axis=-1)
+    return LayerGrid(
+        numbers(grid.retentions, "term"),
+        numbers(grid.limits, "term"),
+        [*labels.values(), "Insurer's share", "Reinsurer's share"],
+        [
+            [
+                [*map(Number, amounts), Number(1 - share, "share"), Number(share, "share")]
+                for *amounts, share in row
+            ]
+            for row in figures.tolist()
+        ],
+        (
+            int(np.abs(grid.retentions - start.retention).argmin()),
+            int(np.abs(grid.limits - start.limit).argmin()),
+        ),
+    )

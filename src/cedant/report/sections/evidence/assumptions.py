@@ -1,0 +1,100 @@
+"""All that the figures take for granted."""
+
+from collections.abc import Mapping, Sequence
+
+from cedant._display import format_percent
+from cedant.advice.modelling.listings import LineStudy
+from cedant.advice.options import Options
+from cedant.advice.study import Study
+from cedant.experience.model import AnnualModel
+from cedant.report.content import Bullets, Section
+from cedant.report.figures import money
+from cedant.report.sections.names import for_reader, joined, worst_year
+
+#: What stands with every decision.
+SCOPE = "The capital covers only the losses in this data, and no other risk of the business."
+
+
+def assumptions_section(study: Study) -> Section:
+    """Return the assumptions of the model and of the decision."""
+    options = study.options
+    if study.year is None:
+        notes = ["The claims are taken as they stand, with no allowance for late reports."]
+        return Section("assumptions", "Assumptions", [Bullets(notes)])
+    notes = [
+        f"Capital covers {worst_year(options)} (--level), less the mean, and costs "
+        f"{format_percent(options.cost_of_capital)} a year (--cost-of-capital).",
+        *_limits(options),
+        *model_assumptions(study.lines, options),
+        "Reinsurers are taken to pay in full. No allowance is made for brokerage, tax or interest.",
+    ]
+    return Section("assumptions", "Assumptions", [Bullets(notes)])
+
+
+def model_assumptions(lines: Sequence[LineStudy], options: Options) -> list[str]:
+    """Say how each line's year is modelled, and how the lines are joined."""
+    notes = []
+    for line in lines:
+        own = ["The catastrophe model's losses are taken as they are."]
+        if line.model is not None:
+            own = [_count(line.model, line), _sizes(line.model), *map(for_reader, line.model.notes)]
+        if line.model is not None and line.history is None:
+            own.append(_as_listed(line))
+        notes += own if len(lines) == 1 else [f"{line.name}: {' '.join(own)}"]
+    if len(lines) > 1:
+        notes.append(_dependence(options))
+    return notes
+
+
+def _limits(options: Options) -> list[str]:
+    notes = []
+    if options.budget is not None:
+        notes.append(f"The premium may be at most {money(options.budget)} (--budget).")
+    for level, amount in (options.appetite or {}).items():
+        notes.append(
+            f"The 1-in-{1 / (1 - level):,.4g} year may cost at most {money(amount)} more than "
+            "the mean of the gross claims (--appetite)."
+        )
+    return notes
+
+
+def _count(model: AnnualModel, line: LineStudy) -> str:
+    count = model.count
+    if model.per != "claim":
+        return f"A year is {count.mean:.0f} independent {model.per}s, with no seasons."
+    if line.options.claims_per_year:
+        return f"Claims arrive at random, {count.mean:,.6g} a year on average (--claims-per-year)."
+    text = f"Next year has {money(count.mean)} claims on average (--claims-per-year sets another)"
+    return f"{text}, with a standard deviation of {money(count.variance**0.5)}."
+
+
+def _sizes(model: AnnualModel) -> str:
+    text = "Losses are independent of one another, and follow the sample"
+    if model.predictive:
+        text += " with an average of tails (--point-estimate takes the best single one)"
+    elif model.tail:
+        text += f" with a fitted tail above {money(model.tail.threshold)}"
+    else:
+        text += " as it is"
+    if model.max_claim:
+        text += f", up to {money(model.max_claim)} (--max-claim)"
+    return f"{text}."
+
+
+def _as_listed(line: LineStudy) -> str:
+    ignored = "late reports or the growth of open claims"
+    if line.options.index_rate is None:
+        ignored = f"inflation (--trend), {ignored}"
+    return f"No allowance is made for {ignored}."
+
+
+def _dependence(options: Options) -> str:
+    if isinstance(options.correlation, Mapping):
+        pairs = options.correlation.items()
+        given = joined(f"{value:g} between {one} and {other}" for (one, other), value in pairs)
+        text = f"The lines' years have a correlation of {given}, and none otherwise"
+    else:
+        text = f"The lines' years have a correlation of {options.correlation:g} (--correlation)"
+    if options.tail_df is None:
+        return f"{text}, under a Gaussian copula."
+    return f"{text}, under a Student copula with {options.tail_df:g} degrees of freedom."

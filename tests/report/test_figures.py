@@ -1,0 +1,35 @@
+import pytest
+
+from cedant.report.figures import Number, money, percent, term
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [
+        (Number(4657.15), "4,660"),
+        (Number(79.004), "79.0"),
+        (Number(999_600), "1.00m"),
+        (Number(-2.3456e9), "-2.35bn"),
+        (Number(0.0123456), "0.0123"),
+        (Number(3.2e-9), "3.20e-09"),
+        (Number(485.3, stderr=8.52), "485 \N{PLUS-MINUS SIGN} 9"),
+        (Number(4.567, stderr=1.44), "4.6 \N{PLUS-MINUS SIGN} 1.4"),
+        (Number(0.0903, against=114), "0"),
+        (Number(-28.14, against=114), "-28"),
+        (Number(-1e-9, "share"), "0.0%"),
+    ],
+)
+def test_an_estimate_has_no_more_digits_than_it_can_bear(number, text):
+    assert str(number) == text
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(2.5e6, "2.5m"), (1_234_567, "1,234,567"), (0.1 + 0.2, "0.3"), (4657.151234, "4,657")],
+)
+def test_a_term_is_written_in_full_unless_a_search_found_it(value, text):
+    assert term(value) == text
+
+
+def test_prose_has_no_trailing_zeros():
+    assert [money(1_500_400), money(79.004), percent(0.0075)] == ["1.5 million", "79", "0.75%"]
