@@ -1,5 +1,6 @@
 """The report of ``cedant report``: which sections it has, and in what order."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +19,7 @@ from cedant.losses.totals.events import EventTable
 from cedant.losses.years.table import YearTable
 from cedant.optimization.optimum import Optimum
 from cedant.report.content import Bullets, Document, Part, Section
-from cedant.report.output import Input, Report
+from cedant.report.output import Report
 from cedant.report.sections import warnings as wording
 from cedant.report.sections.background.record import inputs_of, record, record_section, subject_of
 from cedant.report.sections.background.series import series_section
@@ -34,6 +35,7 @@ from cedant.report.sections.evidence.ruin import ruin_section
 from cedant.report.sections.evidence.tail import tail_section
 from cedant.report.sections.evidence.years import lines_section, years_section
 from cedant.report.sections.names import basis_of, program_name, unit_of
+from cedant.studies.request import Input
 from cedant.treaties.inner import reinstatement_rates
 from cedant.treaties.terms import Treaty
 
@@ -293,6 +295,11 @@ def analyze(claims: Any, *, workers: Workers = None, **options: Any) -> Analysis
     shocks : "normal" or "empirical", optional
         The law of a period's surprise in the forecast; by default that which backtests better.
     """
+    if isinstance(claims, str | os.PathLike):
+        from cedant.studies.loading import load_path
+
+        loaded = load_path(claims, options)
+        return Analysis(loaded.study(workers), loaded.files, loaded.recipe)
     settings = Options(**options)
     return Analysis(run_study(_as_subject(claims), settings, workers))
 

@@ -2,25 +2,13 @@
 
 import os
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
 
 from cedant._display import Value
 from cedant._warn import gathering
 from cedant.report.content import Document, Part
 from cedant.report.formats.saving import Source, require_writable, save
-
-
-class Input(NamedTuple):
-    """A file that a study read, what it served as, and the keywords that read it again."""
-
-    role: str
-    source: str
-    path: Path | None
-    digest: str | None
-    options: Mapping[str, Any] = {}
-    notes: tuple[str, ...] = ()
+from cedant.studies.request import Input
 
 
 class Report(Value):

@@ -18,7 +18,7 @@ from cedant.report.content import (
     Table,
 )
 from cedant.report.figures import Kind, Number, money, numbers
-from cedant.report.output import Input, Report
+from cedant.report.output import Report
 from cedant.report.sections import names
 from cedant.report.sections import warnings as wording
 from cedant.report.sections.background.record import inputs_of, record, record_section, subject_of
@@ -29,6 +29,7 @@ from cedant.report.sections.evidence.history import history_section
 from cedant.report.sections.evidence.prices import against_the_line, market_in_words
 from cedant.report.sections.evidence.tail import tail_section
 from cedant.report.sections.evidence.years import lines_section, occurrence_parts
+from cedant.studies.request import Input
 from cedant.treaties.inner import cover_of, reinstatement_rates, singles_of
 from cedant.treaties.terms import ExcessOfLoss, Single
 

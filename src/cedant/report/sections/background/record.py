@@ -10,8 +10,8 @@ from cedant.advice.modelling.listings import LineStudy
 from cedant.advice.options import Options
 from cedant.claims.listing import Claims
 from cedant.report.content import Cell, Part, Section, Table, Verbatim
-from cedant.report.output import Input
 from cedant.report.sections.names import joined, places
+from cedant.studies.request import Input
 
 # A longer value, such as a risk profile, stands in full only in the JSON.
 _LONGEST = 600

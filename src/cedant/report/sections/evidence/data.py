@@ -11,8 +11,8 @@ from cedant.claims.listing import Claims
 from cedant.losses.years.table import YearTable
 from cedant.report.content import Bullets, Cell, Heading, Part, Section, Table
 from cedant.report.figures import Number, money
-from cedant.report.output import Input
 from cedant.report.sections.names import Place, for_reader, places
+from cedant.studies.request import Input
 
 # How many of the rows left out are named for each reason, and listed in all.
 _MOST_NAMED, _MOST_LISTED = 5, 10_000
