@@ -9,14 +9,24 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from cedant._progress import Show, progress
 from cedant.cli.failures import explain
-from cedant.cli.flags import build_parser, take_reading
+from cedant.cli.flags import parse
 from cedant.errors import InputError
 from cedant.report.formats.saving import Source, require_writable
+from cedant.studies.request import Request, values_of
+from cedant.studies.study_file import request_for
 
 _WRITERS = {".html": "to_html", ".htm": "to_html", ".xlsx": "to_excel", ".json": "to_json"}
 # A scheduler that is running answers well within this.
 _CONNECTION_SECONDS = 10
+_STEPS = {
+    "reading": "Reading",
+    "model": "Modelling next year",
+    "advice": "Pricing and choosing",
+    "evidence": "Checking and writing",
+}
+_PER_CENT = 100
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        _run(vars(build_parser().parse_args(arguments, argparse.Namespace(terms=[]))))
+        print(_run(arguments), flush=True)
     except BrokenPipeError:
         sys.stdout = None
     except KeyboardInterrupt:
@@ -37,62 +47,72 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(flags: dict[str, Any]) -> None:
-    command, file, output = flags.pop("command"), flags.pop("file"), flags.pop("output")
-    reading = take_reading(flags)
-    if output is not None:
-        _check_output(output, file)
-    if file is None and reading:
-        raise InputError(f"--{next(iter(reading)).replace('_', '-')} describes a FILE; name one")
+def _run(arguments: Sequence[str] | None) -> str:
+    """Do what is asked, and return what to print."""
+    given, flags = parse(arguments)
+    if given.command == "init":
+        from cedant.studies.starter import start_study
 
+        return start_study(given.output or Path("study.toml"), given.file, flags)
+    request = request_for(given.file, flags)
+    output = _output_of(given, request)
+    if given.command == "price" and not (request.priced or request.current):
+        raise InputError('there is nothing to price; add a treaty, such as --layer "40 xs 10"')
+    threads = values_of(request.settings).get("workers")
+    if threads is not None and threads < 1:
+        raise InputError(f"--workers must be at least 1, not {threads}")
+    with progress(_STEPS["reading"], _PER_CENT) as show:
+        return _report(given, request, output, show)
+
+
+def _output_of(given: argparse.Namespace, request: Request) -> Path | None:
+    """Return the file to write, once it is known to be free."""
+    output: Path | None = given.output
+    if output is None and given.command == "report":
+        named = request.settings.get("output")
+        output = Path(named.path if named else "cedant-report.html")
+    if output is not None:
+        require_writable(
+            output, [Source(Path(path), role=role) for role, path in request.named_files()]
+        )
+        if output.suffix.lower() not in _WRITERS:
+            raise InputError(f"the ending of {output} picks the format; use .html, .xlsx or .json")
+    return output
+
+
+def _report(given: argparse.Namespace, request: Request, output: Path | None, show: Show) -> str:
     from cedant._display import printable
-    from cedant._warn import gathering
-    from cedant.advice.options import Options
-    from cedant.advice.price import study_price
-    from cedant.advice.study import run_study
-    from cedant.claims.sample import sample_claims
-    from cedant.cli.terms import read_program
-    from cedant.files.claims.reading import read_claims
     from cedant.report.analysis import Analysis
     from cedant.report.output import Report
     from cedant.report.price import PriceReport
+    from cedant.studies.loading import load
 
-    treaty = read_program(flags.pop("terms"), flags.pop("premium"))
-    if command == "price" and treaty is None:
-        raise InputError('there is nothing to price; add a treaty, such as --layer "40 xs 10"')
-    threads, scheduler = flags.pop("workers"), flags.pop("scheduler")
-    given = {name: value for name, value in flags.items() if value is not None}
-    options = Options(**given, current=treaty)
-    with gathering():  # the claims carry their warnings to the top of the report
-        claims = sample_claims() if file is None else read_claims(file, **reading)
+    def advance(step: str, done: int, total: int) -> None:
+        # Reading comes before the study's own steps, and writing after them.
+        show(_PER_CENT * (done + 1) // (total + 2), _STEPS[step])
+
+    show(0)  # loading the libraries took the first seconds
+    loaded = load(request)
     if output is not None:
         # Only now is it known which file came in on standard input.
-        require_writable(output, [Source(claims.path, claims.digest)])
+        require_writable(output, [Source(x.data.path, x.data.digest) for x in loaded.lines])
     report: Report
-    with _workers(threads, scheduler) as workers:
-        if command == "price" and treaty is not None:
-            report = PriceReport(study_price(claims, treaty, options, workers))
+    with _workers(given.scheduler) as workers:
+        if given.command == "price":
+            report = PriceReport(loaded.price(workers, advance), loaded.files, loaded.recipe)
         else:
-            report = Analysis(run_study(claims, options, workers))
+            report = Analysis(loaded.study(workers, advance), loaded.files, loaded.recipe)
     summary = str(report)
     if output is not None:
         getattr(report, _WRITERS[output.suffix.lower()])(output)
         summary += f"\n\nThe full report is in {printable(str(output))}"
-    print(summary, flush=True)
-
-
-def _check_output(output: Path, file: str | None) -> None:
-    require_writable(output, [] if file is None else [Source(Path(file))])
-    if output.suffix.lower() not in _WRITERS:
-        raise InputError(f"the ending of {output} picks the format; use .html, .xlsx or .json")
+    return summary
 
 
 @contextlib.contextmanager
-def _workers(threads: int | None, scheduler: str | None) -> Iterator[Any]:
+def _workers(scheduler: str | None) -> Iterator[Any]:
     if scheduler is None:
-        if threads is not None and threads < 1:
-            raise InputError(f"--workers must be at least 1, not {threads}")
-        yield threads
+        yield None
         return
     try:
         from distributed import Client

@@ -177,6 +177,8 @@ def _line(name: str, entries: Entries, request: Request, files: Files) -> Line:
     data = files.losses(entries) if "file" in entries else sample_claims()
     own = request.lines.get(name, {})
     select = values_of(entries).get("select") if isinstance(data, Claims) else None
+    if len(request.lines) == 1 and select == name and not listed_lines(data):
+        select = None  # the study only gives its one listing a name
     try:
         return Line(name, data, LineOptions(**_options_in(own, files)), select)
     except InputError as error:

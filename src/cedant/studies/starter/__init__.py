@@ -22,7 +22,7 @@ from cedant.studies.request import Entry, Request
 from cedant.studies.starter.simulated import simulated_files
 from cedant.studies.study_file import FORMAT_VERSION, as_key, as_toml, is_study, request_for
 
-# What a reading finds, and a user would want to check. The rest is written only if it was asked for.
+# What a reading finds, and a user would want to check. The rest is written only if it was given.
 _COLUMNS = (
     "sheet", "amount", "date", "date_format", "censored", "count", "claim_number", "report_date",
     "valuation_date", "status", "line", "policy_limit",
