@@ -22,7 +22,7 @@ from cedant.losses.combined.empirical import Empirical
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.counts import Count
 from cedant.optimization.cost import CostOptimum, CostProblem
-from cedant.treaties.splits import Pricing
+from cedant.treaties.prices import Pricing
 
 _FIGURES = ["retention", "limit", "premium", "capital", "annual_cost"]
 _PER_TASK = 5

@@ -28,6 +28,8 @@ class PricedLayer(NamedTuple):
     saving: float = math.nan
     #: The up-front premium at which it saves nothing.
     break_even: float = math.nan
+    #: The standard error of ``capital_saved``.
+    capital_stderr: float = 0.0
 
     @property
     def lines(self) -> tuple[Hashable, ...] | None:

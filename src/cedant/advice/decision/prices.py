@@ -1,5 +1,6 @@
 """The market that prices a study: assumed, stated, or fitted to the buyer's own prices."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -52,7 +53,9 @@ def study_prices(company: Company, options: Options, workers: Workers) -> Prices
     basis = "stated" if options.states_market else "assumed"
     if evidence and not options.states_market:
         try:
-            fitted = Market.fit(company.loss, evidence)
+            # That one expiring price fixes only the loading is no news, and has no remedy.
+            with contextlib.nullcontext() if quotes else gathering():
+                fitted = Market.fit(company.loss, evidence)
         except FitError as error:
             findings.append(MarketNotFitted(str(error)))
         else:

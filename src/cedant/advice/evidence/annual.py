@@ -15,8 +15,17 @@ from cedant.advice.evidence.burning import assumed_curves, burn
 from cedant.advice.evidence.grids import Alternatives, alternatives_of, layer_grid
 from cedant.advice.evidence.intervals import Doubt, study_doubt
 from cedant.advice.evidence.thresholds import compare_thresholds, threshold_findings
-from cedant.advice.findings import AtExtreme, Finding, InLine, Log, NegativeCapital, RemoteCover
+from cedant.advice.findings import (
+    AtExtreme,
+    Finding,
+    InLine,
+    LargestLossAssumed,
+    Log,
+    NegativeCapital,
+    RemoteCover,
+)
 from cedant.advice.modelling.company import Company, covers, years_to_simulate
+from cedant.advice.modelling.listings import LineStudy
 from cedant.advice.options import Options
 from cedant.experience.bootstrap import Bootstrap
 from cedant.experience.burning import BurningCost
@@ -159,7 +168,11 @@ def _split(loss: Loss, treaty: Treaty, options: Options, workers: Workers) -> Lo
 def _findings(company: Company, choice: Choice, grid: Alternatives | None) -> list[Finding]:
     findings: list[Finding] = []
     best = choice.best
-    if best.boundary and not best.buy_nothing:
+    # Cover up to a largest loss that the user has stated is neither extreme nor remote.
+    is_bounded = any(_stated_most(line) for line in company.lines)
+    if best.boundary and not (
+        best.buy_nothing or (is_bounded and "greatest claim" in best.boundary)
+    ):
         findings.append(AtExtreme("annual_cost", best.boundary))
     if best.capital < 0:
         findings.append(NegativeCapital())
@@ -169,13 +182,19 @@ def _findings(company: Company, choice: Choice, grid: Alternatives | None) -> li
             for layer in choice.layers
             if isinstance(layer.treaty, ExcessOfLoss) and covers(layer.treaty, line)
         ]
-        if line.model is None or not caps:
+        if line.model is None or not caps or _stated_most(line):
             continue
         if max(caps) > _REMOTE * (largest := float(line.model.losses.max())):
             enough = _enough(best, grid) if grid and choice.basis == "single_layer" else None
             remote = RemoteCover(max(caps), largest, enough)
             findings.append(InLine(line.name, remote) if len(company.lines) > 1 else remote)
     return findings
+
+
+def _stated_most(line: LineStudy) -> bool:
+    """Whether the line's largest possible loss is known, and not assumed."""
+    assumed = any(isinstance(finding, LargestLossAssumed) for finding in line.findings)
+    return line.model is not None and line.model.max_claim is not None and not assumed
 
 
 def _enough(best: CostOptimum, grid: Alternatives) -> float | None:

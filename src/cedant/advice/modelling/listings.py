@@ -14,6 +14,7 @@ from cedant.advice.lines import Catastrophes, Line
 from cedant.advice.options import HISTORY, LineOptions, Options
 from cedant.claims.listing import Claims
 from cedant.errors import FitError, InputError
+from cedant.experience.history.restating import SMALL_CLAIMS
 from cedant.experience.history.result import AsIf
 from cedant.experience.history.steps import as_if, as_if_by_line
 from cedant.experience.model import AnnualModel, annual_model
@@ -95,7 +96,7 @@ def histories(lines: Sequence[Line], options: Options) -> dict[str, AsIf]:
         with gathering():  # each history carries its own warnings
             return _restated(lines, options.year)
     except InputError:
-        if asked or not counted:
+        if asked or not (counted or lines[0].data.dates is None):
             raise
         return {}
 
@@ -112,6 +113,10 @@ def modelled(line: LineStudy, history: AsIf | None, options: Options) -> LineStu
         "small_claims": own.small_claims,
         "whole_years": not options.point_estimate,
     }
+    if history is not None and own.small_claims is not None:
+        history = replace(
+            history, notes=_answered(history.notes), warnings=_answered(history.warnings)
+        )
     claims, model = history or line.data, None
     if history is not None:
         log.findings += map(found.HistoryCaveat, history.warnings)
@@ -124,6 +129,11 @@ def modelled(line: LineStudy, history: AsIf | None, options: Options) -> LineStu
         model = model or annual_model(claims, **terms)
     findings = (*log.findings, *_weaknesses(model))
     return replace(line, history=history, model=model, loss=model.total, findings=findings)
+
+
+def _answered(sentences: Sequence[str]) -> tuple[str, ...]:
+    """Take out the request for the small claims' total."""
+    return tuple(sentence.replace(f" {SMALL_CLAIMS}", "") for sentence in sentences)
 
 
 def _states_history(options: LineOptions) -> bool:

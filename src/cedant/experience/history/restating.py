@@ -23,7 +23,8 @@ from cedant.experience.history.weighing import Weighing, estimated_pattern, weig
 _FEWEST_TO_SUSPECT = 15
 # Above a threshold, the smallest tenth of the claims lies within this factor of it.
 _CROWDED = 1.3
-_SMALL_CLAIMS = (
+#: Said of every listing that leaves out small claims.
+SMALL_CLAIMS = (
     "The capital and the totals leave out the smaller claims; to add them, give the mean and "
     f"deviation of their yearly total with {option('small_claims')}."
 )
@@ -142,7 +143,7 @@ def _remark_on_listing(
     if threshold is not None:
         remarks.stress(
             f"At next year's prices the listing is complete only above {format_amount(threshold)}. "
-            f"{_SMALL_CLAIMS}"
+            f"{SMALL_CLAIMS}"
         )
         return None
     least, tenth, quarter, half, upper = np.quantile(claims.amounts, [0, 0.1, 0.25, 0.5, 0.75])
@@ -151,7 +152,7 @@ def _remark_on_listing(
         return None
     sentence = (
         f"The amounts begin abruptly at {format_amount(least)}, as in a listing of large claims. "
-        f"{_SMALL_CLAIMS}"
+        f"{SMALL_CLAIMS}"
     )
     if most_growth == 1:
         remarks.stress(sentence)

@@ -234,7 +234,10 @@ def _least_retentions(loss: Loss, given: float | Mapping[Any, float] | None) -> 
         raise InputError("this loss has no lines, so give min_retention as one amount")
     else:
         for name, amount in given.items():
-            rows = years_of(loss, math.inf).mask([name])
+            # Only the years know groups of lines, but a portfolio has to simulate them.
+            lines = lines_of(loss)
+            is_line = np.array([line == name for line in lines])
+            rows = is_line if is_line.any() else years_of(loss, math.inf).mask([name])
             least[rows] = np.maximum(least[rows], NON_NEGATIVE.number("min_retention", amount))
     return tuple(around(amount, TWO_DIGITS)[1] if amount else 0.0 for amount in least.tolist())
 

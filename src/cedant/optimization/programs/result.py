@@ -37,7 +37,7 @@ _FRONTIER_BUDGETS = (0.25, 0.5, 0.75)
 _UNCHANGED: Any = object()
 _TABLE_COLUMNS = (
     *("lines", "retention", "limit", "share", "reinstatements", "premium", "rate_on_line"),
-    *("expected_recovery", "margin", "capital_saved", "saving", "break_even"),
+    *("expected_recovery", "margin", "capital_saved", "saving", "break_even", "capital_stderr"),
 )
 
 
@@ -96,7 +96,8 @@ class ProgramOptimum(Optimum):
     def table(self) -> "pd.DataFrame":
         """A row for each of ``layers``, with what it adds to the programme of all the others.
 
-        ``break_even`` is the up-front premium at which its ``saving`` is 0.
+        ``break_even`` is the up-front premium at which its ``saving`` is 0. ``capital_stderr`` is
+        the standard error of ``capital_saved``, were its two capitals independent.
         """
         import pandas as pd
 
@@ -114,6 +115,7 @@ class ProgramOptimum(Optimum):
                     others.capital - whole.capital,
                     others.annual_cost - whole.annual_cost,
                     self._account.break_even(k, self._goal),
+                    math.hypot(whole.capital_stderr, others.capital_stderr),
                 )
             )
         placed = [
