@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from cedant._arrays import Floats
 from cedant._warn import gathering
 from cedant._workers import Workers
 from cedant.advice.decision.choice import Choice
@@ -32,6 +33,8 @@ _MOST_PATHS, _CLAIMS_DRAWN, _PATH_STEPS = 10, 1e6, 200
 _LONGEST_PATH = 2e7
 # As many steps as there are years in all the paths, so that none is too rare to be drawn.
 _YEAR_STEPS = HORIZON * N_PATHS
+# Where no path is ruined, fewer than this many were to be expected, with 97.5% confidence.
+_UNSEEN = -math.log(0.025)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -80,9 +83,14 @@ def study_ruin(year: AnnualStudy, choice: Choice, options: Options, workers: Wor
     if capital is None:
         capital = max(year.positions["none"].capital, 0)
     capitals, simulated = capital * _MULTIPLES, isinstance(total.count, Binomial)
-    chances, errors, unseen = {}, {}, 0.0
+    chances: dict[Cover, Any] = {}
+    errors, unseen = {}, 0.0
     for cover, surplus in surpluses.items():
-        if simulated:
+        if each is None:
+            chances[cover] = _ruined_at_year_ends(surplus, capitals, options.seed)
+            errors[cover] = np.sqrt(chances[cover] * (1 - chances[cover]) / N_PATHS)
+            unseen = _UNSEEN / N_PATHS
+        elif simulated:
             run = surplus.simulate(
                 horizon=HORIZON, n_paths=N_PATHS, rng=options.seed, workers=workers
             )
@@ -130,6 +138,13 @@ def _paths(
         )
         for cover, surplus in surpluses.items()
     }
+
+
+def _ruined_at_year_ends(surplus: Surplus, capitals: Floats, seed: int) -> Floats:
+    """So few draws take less time than loading the compiled simulation would."""
+    losses = surplus.severity.ppf(np.random.default_rng(seed).random((N_PATHS, HORIZON)))
+    worst = np.cumsum(losses - surplus.premium_rate, axis=1).max(axis=1)
+    return np.asarray(np.mean(worst[:, None] > capitals, axis=0))
 
 
 def _by_whole_years(total: Loss) -> Compound:
