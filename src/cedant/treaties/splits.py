@@ -26,8 +26,6 @@ from cedant.treaties.terms import Single, Treaty, require_treaty
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["RETURN_PERIODS", "Pricing", "Split", "require_principle"]
-
 RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
 _AT_COST = ExpectedValue(0)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cedant._arrays import Floats
 from cedant._wording import listed, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import TEXT, Cells, Flags
+from cedant.files.cells.cells import Cells, Flags
 from cedant.files.spelling.numerals import Numeral, currencies, numeral
 
 _MARKS = {".": "point", ",": "comma"}
@@ -174,7 +174,9 @@ def _digits(cells: Cells, forms: list[Numeral | None]) -> pa.Array:
     )
     if all(forms):
         return digits
-    return pc.if_else(cells.shapes.where(list(map(bool, forms))), digits, pa.scalar(None, TEXT))
+    # In older versions of Arrow, if_else with a null scalar garbles text that is a slice.
+    is_other = cells.shapes.where([form is None for form in forms])
+    return digits.take(pa.array(np.arange(len(digits)), mask=is_other))
 
 
 def _has_zero(cells: Cells, forms: list[Numeral | None], at_end: Callable[..., pa.Array]) -> Flags:
