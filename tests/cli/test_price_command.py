@@ -1,4 +1,3 @@
-import argparse
 import json
 import shlex
 
@@ -7,9 +6,11 @@ import pytest
 
 import cedant as ce
 from cedant.cli import main
-from cedant.cli.flags import build_parser
-from cedant.cli.terms import read_program
+from cedant.cli.flags import parse
+from cedant.studies.terms import read_program
 from helpers import close, table_of
+
+RELEASED = ["--point-estimate", "--single-layer"]
 
 
 def layer(limit, retention, **terms):
@@ -40,8 +41,8 @@ def layer(limit, retention, **terms):
     ],
 )
 def test_flags_spell_the_programme(flags, treaty):
-    given = build_parser().parse_args(["price", *shlex.split(flags)], argparse.Namespace(terms=[]))
-    assert read_program(given.terms, given.premium) == treaty
+    _, request = parse(["price", *shlex.split(flags)])
+    assert read_program(request.priced, request.settings) == (treaty, None)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +59,8 @@ def test_flags_spell_the_programme(flags, treaty):
         ("--quota-share 0.2 --share 0.5", "no term of --quota-share"),
         ("--stop-loss '30% xs 90%'", "--premium"),
         ("--stop-loss '30% xs 90' --premium 5", "cannot read"),
+        ("--layer 40 xs 10", "put a value with spaces in quotes"),
+        ("--layer 40xs10 --budget 5", "a flag of cedant report"),
     ],
 )
 def test_unclear_terms_are_refused(capsys, flags, cause):
@@ -69,7 +72,7 @@ def test_the_price_is_the_loaded_mean_recovery_beside_the_burning_cost(folder, c
     amounts = np.arange(1.0, 41)
     rows = [f"{2020 + k % 4}-{1 + k % 12:02}-15,{amount}" for k, amount in enumerate(amounts)]
     (folder / "dated.csv").write_text("\n".join(["date,amount", *rows]))
-    assert main(["price", "dated.csv", "--layer", "10 xs 20", "-o", "price.json"]) == 0
+    assert main(["price", "dated.csv", "--layer", "10 xs 20", *RELEASED, "-o", "price.json"]) == 0
     assert "Rate on line" in capsys.readouterr().out
     figures = dict(table_of(json.loads((folder / "price.json").read_text()), "layers")["rows"])
     yearly = np.clip(amounts - 20, 0, 10).sum() / 4
@@ -80,10 +83,21 @@ def test_the_price_is_the_loaded_mean_recovery_beside_the_burning_cost(folder, c
 
 def test_simulated_totals_show_their_standard_errors_in_the_same_columns(folder, capsys):
     terms = ["--layer", "20 xs 50", "--reinstatements", "100%", "--claims-per-year", "3"]
-    assert main(["price", "claims.csv", *terms, "-o", "price.json"]) == 0
+    assert main(["price", "claims.csv", *terms, *RELEASED, "-o", "price.json"]) == 0
     assert "+/-" in capsys.readouterr().out
     table = table_of(json.loads((folder / "price.json").read_text()), "return_periods")
     assert table["columns"] == ["Once in", "Gross", "20 xs 50", "Net", "Net with premiums"]
     errors = np.array([row[1:] for row in table["stderr"]])
     assert not errors[:, :2].any()
     assert errors[:, 2:].any(axis=0).all()
+
+
+def test_a_risk_profile_gives_an_exposure_rate(folder):
+    (folder / "profile.csv").write_text("Sum insured,Premium\n200,1000\n")
+    profile = ["--profile", "profile.csv", "--loss-ratio", "60%", "--curve", "2"]
+    terms = ["--layer", "200 xs 0", "--claims-per-year", "3", *RELEASED]
+    assert main(["price", "claims.csv", *terms, *profile, "-o", "price.json"]) == 0
+    # A layer over the whole of each risk takes all of the expected loss, whatever the curve.
+    sections = json.loads((folder / "price.json").read_text())["sections"]
+    table = next(t for s in sections for t in s["tables"] if "Exposure rate" in t["columns"])
+    assert table["rows"][0][table["columns"].index("Exposure rate")] == close(600, 1e-6)

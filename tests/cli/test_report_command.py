@@ -1,8 +1,8 @@
 import dataclasses
-import inspect
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -10,7 +10,6 @@ import pytest
 
 import cedant as ce
 from cedant.cli import main
-from cedant.cli.flags import build_parser
 from reports import small_analysis
 
 QUICK = ["--resamples", "0", "-o", "report.json"]
@@ -23,12 +22,12 @@ def read_json(folder):
 def test_without_a_file_the_simulated_sample_is_used(folder, capsys, monkeypatch):
     studied = []
 
-    def run_study(claims, options, workers):
-        studied.append(claims)
+    def run_study(lines, *_):
+        studied.append(claims := lines[0].data)
         return dataclasses.replace(small_analysis().study, claims=claims)
 
-    # The whole study of the sample is run by the manual's examples.
-    monkeypatch.setattr("cedant.advice.study.run_study", run_study)
+    # The whole study of the sample is run when an installation is checked.
+    monkeypatch.setattr("cedant.studies.loading.run_study", run_study)
     assert main(["report"]) == 0
     assert (studied[0].amounts == ce.sample_claims().amounts).all()
     assert "simulated" in capsys.readouterr().out
@@ -64,6 +63,9 @@ def test_flags_change_the_layer(capsys):
         (["claims.csv", "--claims-per-year", "1e9"], "can be at most"),
         (["claims.csv", "--claims-per-year", "1e300"], "can be at most"),
         (["claims.csv", "--shocks", "wild"], "--shocks"),
+        (["claims.csv", "--exposre", "x"], "no flag --exposre; the nearest is --exposure"),
+        (["claims.csv", "quotes.csv"], "belongs to no flag"),
+        (["absent.toml"], "no such file"),
     ],
 )
 def test_bad_input_exits_2_with_one_line_and_changes_nothing(folder, capsys, arguments, cause):
@@ -76,9 +78,65 @@ def test_bad_input_exits_2_with_one_line_and_changes_nothing(folder, capsys, arg
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-def test_every_keyword_of_the_reader_is_a_flag():
-    _, *keywords = inspect.signature(ce.read_claims).parameters
-    assert set(keywords) <= set(vars(build_parser().parse_args(["report"])))
+@pytest.mark.parametrize("command", ["report", "price", "init"])
+def test_the_help_names_every_flag_and_the_long_one_explains_it(capsys, command):
+    texts = []
+    for flag in ("--help", "--help-all"):
+        with pytest.raises(SystemExit):
+            main([command, flag])
+        texts.append(capsys.readouterr().out)
+    short, long = (set(re.findall(r"--[a-z-]+", text)) for text in texts)
+    assert short == long
+    assert "the decimal mark" in texts[1]
+    assert "the decimal mark" not in texts[0]
+
+
+@pytest.mark.parametrize("role", ["study", "claims", "exposure", "trend", "quotes", "profile"])
+def test_no_input_is_replaced_by_the_output(folder, capsys, role):
+    keys = {"file" if role == "claims" else role: "input.json"} if role != "study" else {}
+    rows = [f'{key} = "{name}"' for key, name in ({"file": "claims.csv"} | keys).items()]
+    (folder / "study.toml").write_text("\n".join(["format_version = 1", *rows]))
+    (folder / "input.json").write_text("earlier")
+    assert main(["report", "study.toml", "-o", "input.json" if keys else "study.toml"]) == 2
+    assert f"is the {role} file itself" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["report", "price"])
+def test_a_report_is_made_again_from_its_record(folder, command):
+    (folder / "parts.csv").write_text("\n".join(["a;b", *(f"{k},5;{k * k}" for k in range(40))]))
+    (folder / "first.toml").write_text('format_version = 1\nfile = "parts.csv"\nloading = "50%"')
+    flags = ["--amount", "a", "--amount", "b", "--decimal", ",", "--loading", "35%", "--seed", "4"]
+    if command == "price":
+        flags += ["--claims-per-year", "3", "--point-estimate", "--share", "80%"]
+        flags += ["--layer", "200xs100", "--reinstatements", "50%", "--layer", "500xs300"]
+    assert main([command, "first.toml", *flags, *QUICK]) == 0
+    first = read_json(folder)
+    (folder / "again.toml").write_text(first["study"])
+    assert main([command, "again.toml", "-o", "report.json"]) == 0
+    again = read_json(folder)
+    assert (first["options"]["loading"], first["options"]["seed"]) == (0.35, 4)
+    for report in (first, again):
+        report["inputs"]["files"] = [f for f in report["inputs"]["files"] if f["role"] != "study"]
+        report["sections"] = [s for s in report["sections"] if s["key"] != "record"]
+    assert again == first
+
+
+def test_a_studys_output_lies_beside_it(folder):
+    (folder / "2027").mkdir()
+    keys = 'format_version = 1\nfile = "../claims.csv"\noutput = "board.json"'
+    (folder / "2027/study.toml").write_text(keys)
+    assert main(["report", "2027/study.toml"]) == 0
+    assert json.loads((folder / "2027/board.json").read_text())["inputs"]["rows"] == 100
+
+
+@pytest.mark.parametrize("on_terminal", [True, False])
+def test_progress_shows_on_a_terminal_only(monkeypatch, on_terminal):
+    monkeypatch.setattr("cedant._progress._PATIENCE", -1)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", errors := io.StringIO())
+    errors.isatty = lambda: on_terminal
+    assert main(["report", "claims.csv", *QUICK]) == 0
+    assert "Checking and writing" in errors.getvalue() if on_terminal else not errors.getvalue()
 
 
 def test_columns_and_a_claims_payments_are_added_up(folder, capsys):
@@ -128,7 +186,7 @@ def test_running_out_of_memory_is_one_line(capsys, monkeypatch, failure):
     def run_study(*_):
         raise failure
 
-    monkeypatch.setattr("cedant.advice.study.run_study", run_study)
+    monkeypatch.setattr("cedant.studies.loading.run_study", run_study)
     assert main(["report", "claims.csv"]) == 2
     printed = capsys.readouterr().err
     assert printed.startswith("cedant: memory ran out")
