@@ -201,12 +201,12 @@ def test_a_file_piped_in_is_not_replaced(folder, capsys, monkeypatch):
     assert "claims file itself" in capsys.readouterr().err
 
 
-def test_a_terminal_in_cp1252_gets_plain_rules_and_a_long_seed_is_kept(folder, monkeypatch):
+def test_a_terminal_in_cp1252_gets_plain_text_and_a_long_seed_is_kept(folder, monkeypatch):
     (folder / "\u4fdd.csv").write_text("amount\n1\n2\n5\n")
     monkeypatch.setattr(sys, "stdout", terminal := io.TextIOWrapper(io.BytesIO(), "cp1252"))
     assert main(["report", "\u4fdd.csv", "--seed", "12345678901234567891", *QUICK]) == 0
     printed = terminal.buffer.getvalue()
-    assert b"-----" in printed
+    assert b"?.csv" in printed
     assert b"?" not in printed.replace(b"?.csv", b"")
     assert read_json(folder)["options"]["seed"] == 12345678901234567891
 

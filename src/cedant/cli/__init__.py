@@ -6,6 +6,7 @@ import io
 import logging
 import sys
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
@@ -61,8 +62,21 @@ def _run(arguments: Sequence[str] | None) -> str:
     threads = values_of(request.settings).get("workers")
     if threads is not None and threads < 1:
         raise InputError(f"--workers must be at least 1, not {threads}")
-    with progress(_STEPS["reading"], _PER_CENT) as show:
-        return _report(given, request, output, show)
+    with progress(_STEPS["reading"], _PER_CENT) as show, contextlib.ExitStack() as stack:
+        helper = None
+        # A caller that passes arguments may have threads, which make a fork unsafe.
+        if arguments is None and given.command == "report" and given.scheduler is None:
+            helper = _second_core(threads, stack)
+        return _report(given, request, output, show, helper)
+
+
+def _second_core(threads: int | None, stack: contextlib.ExitStack) -> Executor | None:
+    import cedant.advice.study  # noqa: F401 (loaded once, for both processes)
+    from cedant.advice.second_core import second_core
+
+    # The copy must not see a terminal, or it would draw a progress bar of its own.
+    with contextlib.redirect_stderr(io.StringIO()):
+        return stack.enter_context(second_core(threads))
 
 
 def _output_of(given: argparse.Namespace, request: Request) -> Path | None:
@@ -80,7 +94,13 @@ def _output_of(given: argparse.Namespace, request: Request) -> Path | None:
     return output
 
 
-def _report(given: argparse.Namespace, request: Request, output: Path | None, show: Show) -> str:
+def _report(
+    given: argparse.Namespace,
+    request: Request,
+    output: Path | None,
+    show: Show,
+    helper: Executor | None,
+) -> str:
     from cedant._display import printable
     from cedant.report.analysis import Analysis
     from cedant.report.output import Report
@@ -101,7 +121,7 @@ def _report(given: argparse.Namespace, request: Request, output: Path | None, sh
         if given.command == "price":
             report = PriceReport(loaded.price(workers, advance), loaded.files, loaded.recipe)
         else:
-            report = Analysis(loaded.study(workers, advance), loaded.files, loaded.recipe)
+            report = Analysis(loaded.study(workers, advance, helper), loaded.files, loaded.recipe)
     summary = str(report)
     if output is not None:
         getattr(report, _WRITERS[output.suffix.lower()])(output)

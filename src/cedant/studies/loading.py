@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,10 +46,15 @@ class Loaded:
     doubts: tuple[Finding, ...]
     workers: int | None
 
-    def study(self, workers: Workers = None, progress: Progress | None = None) -> Study:
+    def study(
+        self,
+        workers: Workers = None,
+        progress: Progress | None = None,
+        helper: Executor | None = None,
+    ) -> Study:
         """Work out the advice and its evidence."""
         workers = self.workers if workers is None else workers
-        study = run_study(self.lines, self.options, workers, progress)
+        study = run_study(self.lines, self.options, workers, progress, helper)
         return replace(study, findings=(*self.doubts, *study.findings))
 
     def price(self, workers: Workers = None, progress: Progress | None = None) -> PriceStudy:

@@ -199,7 +199,7 @@ GROUPS = (
         Setting("point_estimate", None, None, "one fitted tail, on the listing as it stands"),
         Setting("single_layer", None, None, "one unrounded layer, at a flat loading"),
         Setting("premium", spell.amount, "25m", 'your income, for a stop loss "30% xs 90%"'),
-        Setting("resamples", int, "100", "0 leaves out the intervals (default: 100)"),
+        Setting("resamples", int, "100", "0 for no intervals; a point estimate's bootstrap size"),
         Setting("seed", int, "1", "the seed of everything random (default: 0)"),
         *_advising(
             Setting("reinstatement_rate", spell.fraction, "100%",
