@@ -70,6 +70,7 @@ def test_a_seed_gives_the_stored_result(name):
 def test_the_stored_report_can_be_made_again(tmp_path):
     stored = json.loads((HERE / "report-v1.json").read_text())
     flags = [f"--{name}={stored['options'][name]}" for name in ("resamples", "seed")]
+    flags += ["--point-estimate", "--single-layer", "--shocks=normal"]
     assert (
         main(["report", str(HERE / "simulated.csv"), *flags, "-o", str(tmp_path / "r.json")]) == 0
     )
