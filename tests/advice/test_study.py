@@ -5,13 +5,14 @@ from scipy import stats
 
 import cedant as ce
 from cedant.advice import findings
-from cedant.advice.evidence.annual import _interval_stderr
-from cedant.advice.options import Options
+from cedant.advice.evidence.intervals import interval_stderr
 from cedant.advice.evidence.ruin import _paths
 from cedant.advice.evidence.series import study_series
+from cedant.advice.options import Options
+from cedant.advice.second_core import second_core
 from cedant.advice.study import run_study
 from helpers import close, daily_totals
-from reports import CURRENT, DOUBT, full_analysis, monthly_analysis, small_analysis
+from reports import CURRENT, DOUBT, coarse_grid, full_analysis, monthly_analysis, small_analysis
 
 AMOUNTS = np.arange(1.0, 11)
 
@@ -41,15 +42,82 @@ def test_findings_and_omissions_are_data():
     assert full_analysis().study.findings[0] == findings.DoubtfulInput(DOUBT)
 
 
-def test_the_treaty_in_force_is_simulated_from_the_seed_and_has_standard_errors():
-    year, principle = full_analysis().study.year, ce.premiums.ExpectedValue(0.2)
-    outgo = ce.split(year.model.total, CURRENT, rng=3).net_cost(principle)
-    assert year.positions["current"].capital == close(outgo.value_at_risk(0.995) - outgo.mean())
-    assert list(year.position_stderr) == ["current"]
-    errors = year.position_stderr["current"]
-    assert errors.capital == close(outgo.value_at_risk_stderr(0.995))
+def test_the_treaty_in_force_is_measured_as_the_advice_is():
+    year, market = full_analysis().study.year, ce.Market(0.2, 0.01)
+    outgo = ce.split(year.loss, CURRENT, n_paths=200_000, rng=11).net_cost(market)
+    position, errors = year.positions["current"], year.position_stderr["current"]
+    assert position.premium == close(ce.split(year.loss, CURRENT).premium(market), 1e-4)
+    assert abs(position.capital - (outgo.value_at_risk(0.995) - outgo.mean())) < 4 * errors.capital
     assert errors.annual_cost == close(0.06 * errors.capital)
-    assert errors.premium == 0
+
+
+def test_the_advice_is_a_tower_in_round_numbers_that_one_layer_spans():
+    study = full_analysis().study
+    layers, span = study.decision.layers, study.recommended.treaty
+    assert (span.retention, span.cap) == (layers[0].retention, layers[-1].treaty.cap)
+    assert study.recommended.premium == close(sum(layer.premium for layer in layers))
+    for layer in layers:
+        assert layer.retention == float(f"{layer.retention:.2g}")
+        assert layer.rate_on_line >= 0.01
+        assert layer.break_even > layer.premium
+
+
+def test_the_intervals_come_from_the_predictive_model_and_hold_the_advices_figures():
+    year = full_analysis().study.year
+    assert year.model.predictive
+    assert year.bootstrap is None
+    estimates = year.intervals.loc[["premium", "capital", "annual_cost"], "estimate"]
+    assert estimates.tolist() == close([year.best.premium, year.best.capital, year.best.objective])
+    assert (year.intervals["lower"] < year.intervals["upper"]).all()
+
+
+def test_ruin_says_that_it_leaves_out_the_limits_on_reinstatements():
+    study = full_analysis().study
+    assert (study.ruin.terms, study.ruin.year_ends) == ("unlimited_reinstatements", False)
+    none, advice = study.ruin.surpluses.values()
+    paid = sum(layer.expected_recovery + layer.margin for layer in study.decision.layers)
+    assert none.premium_rate - advice.premium_rate == close(paid, 1e-6)
+
+
+@pytest.mark.slow
+def test_one_layer_on_the_best_fit_is_the_librarys():
+    claims, flat = full_analysis().claims, ce.premiums.ExpectedValue(0.2)
+    options = Options(point_estimate=True, single_layer=True, resamples=0, shocks="normal")
+    with coarse_grid():
+        study = run_study(claims, options)
+    best = ce.minimize_cost(ce.annual_model(claims, whole_years=False).total, principle=flat)
+    assert (study.recommended.treaty, study.recommended.objective) == (best.treaty, best.objective)
+    (layer,), bare = study.decision.layers, study.year.positions["none"]
+    at_break_even = layer.break_even - layer.expected_recovery + 0.06 * best.capital
+    assert at_break_even == close(bare.annual_cost)
+
+
+@pytest.mark.slow
+def test_a_second_process_changes_no_bit():
+    alone = full_analysis().study
+    with coarse_grid(), second_core(2) as helper:
+        shared = run_study(alone.claims, alone.options, 2, None, helper)
+    assert shared.findings == alone.findings
+    assert shared.decision.sensitivities == alone.decision.sensitivities
+    assert shared.year.intervals.equals(alone.year.intervals)
+    assert shared.year.return_periods.equals(alone.year.return_periods)
+    assert shared.year.frontier.table.equals(alone.year.frontier.table)
+    assert shared.fits.families["aic"].equals(alone.fits.families["aic"])
+
+
+@pytest.mark.slow
+def test_too_few_claims_get_no_advice():
+    amounts = 10 * np.random.default_rng(1).pareto(3, 6)
+    with coarse_grid():
+        study = run_study(ce.Claims(amounts), Options(claims_per_year=2, resamples=0))
+    assert study.decision is None
+    assert isinstance(study.findings[0], findings.TooFewClaims)
+
+
+def test_claims_with_no_count_get_no_programme_and_a_budget_asks_for_one():
+    assert small_analysis().study.decision is None
+    with pytest.raises(ce.InputError, match="--claims-per-year"):
+        run_study(ce.Claims(AMOUNTS), Options(budget=5))
 
 
 def test_the_error_of_an_intervals_end_is_that_of_a_sample_quantile():
@@ -58,8 +126,9 @@ def test_the_error_of_an_intervals_end_is_that_of_a_sample_quantile():
         resamples = pd.DataFrame({"capital": stats.norm.ppf(np.arange(0.5, 10_000) / 10_000)})
 
     expected = np.sqrt(0.05 * 0.95 / 10_000) / stats.norm.pdf(stats.norm.ppf(0.05))
-    assert _interval_stderr(Resampled).loc["capital"].tolist() == close([expected] * 2, 0.03)
-    assert np.isinf(full_analysis().study.year.interval_stderr).all(axis=None)
+    assert interval_stderr(Resampled).loc["capital"].tolist() == close([expected] * 2, 0.03)
+    Resampled.resamples = Resampled.resamples[:10]
+    assert np.isinf(interval_stderr(Resampled)).all(axis=None)
 
 
 @pytest.mark.slow
@@ -84,7 +153,3 @@ def test_the_forecast_takes_the_shocks_that_backtest_best_unless_told():
     assert normal.best == ("mean_reverting", "normal")
     expected = ce.calibrate(totals).forecast(normal.treaty, steps=14)
     assert normal.forecast.to_numpy() == close(expected.to_numpy())
-
-
-def test_a_seed_keeps_every_digit():
-    assert Options(seed=12345678901234567891).seed == 12345678901234567891

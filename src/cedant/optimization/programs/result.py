@@ -34,7 +34,8 @@ if TYPE_CHECKING:
 # the advised premium, which fill the gap between no cover and the first that pays.
 _FRONTIER_RATES = (0.02, 0.04, 0.06, 0.08, 0.11, 0.15, 0.2, 0.3, 0.5)
 _FRONTIER_BUDGETS = (0.25, 0.5, 0.75)
-_UNCHANGED: Any = object()
+# None would lift a limit, so one that is to stay as it is needs another mark.
+_UNCHANGED: Any = ...
 _TABLE_COLUMNS = (
     *("lines", "retention", "limit", "share", "reinstatements", "premium", "rate_on_line"),
     *("expected_recovery", "margin", "capital_saved", "saving", "break_even", "capital_stderr"),
