@@ -56,17 +56,13 @@ class Files:
         path = entries["file"].path
         reading = {k: entry for k, entry in entries.items() if SETTINGS[k].scope == "file"}
         del reading["file"]
-        given = values_of(reading)
-        form = {name: given[name] for name in spelling.FORM if name in given}
-        is_model = bool(given.keys() & _OF_A_MODEL) or (
-            "rows" not in given and is_catastrophe_output(path, **form)
-        )
+        is_model = _is_model(path, reading)
         if is_model and "select" in entries:
             reading["select"] = entries["select"]
         key = sources.path_of(path), repr(sorted(values_of(reading).items()))
         if key not in self._losses:
             with gathering():  # the losses carry their warnings to the top of the report
-                self._losses[key] = _model(path, reading) if is_model else _listing(path, given)
+                self._losses[key] = _model(path, reading) if is_model else _listing(path, reading)
         return self._losses[key]
 
     def table(self, role: str, entry: Entry, **keywords: Any) -> Any:
@@ -87,7 +83,7 @@ class Files:
     def by_line(self, role: str, entry: Entry, names: Sequence[str]) -> dict[str, pd.Series]:
         """Return each line's own rows or column of a file by year, or the whole for each."""
         found: dict[str, pd.Series] = {}
-        if not dict(entry.value.keywords).keys() & {"line"}:
+        if "line" not in dict(entry.value.keywords):
             for name in names:
                 if (own := self._own(role, entry, name)) is not None:
                     found[name] = own
@@ -114,13 +110,30 @@ class Files:
         return None
 
 
-def _listing(path: str, given: dict[str, Any]) -> Claims:
+def _is_model(path: str, reading: Entries) -> bool:
+    given = values_of(reading)
+    # A pipe cannot be looked into twice, so there any of a model's settings decides.
+    if given.keys() & (_OF_A_MODEL if path == "-" else {"year_column", "rate_column"}):
+        return True
+    form = {name: given[name] for name in spelling.FORM if name in given}
+    return "rows" not in given and is_catastrophe_output(path, **form)
+
+
+def _listing(path: str, reading: Entries) -> Claims:
+    own = {name: entry.value for name, entry in reading.items() if name not in _OF_A_MODEL}
     try:
-        return read_claims(path, **given)
+        claims = read_claims(path, **own)
     except ClaimsFileError as error:
         # A model's output comes here only through a pipe, or beside a listing's own flag.
         message = str(error).replace("read it with read_catastrophes", "give it as a file")
         raise ClaimsFileError(message.replace("give read_catastrophes", "give")) from None
+    if stray := [entry.called for name, entry in reading.items() if name not in own]:
+        raise InputError(
+            f"{stray[0]} is about a catastrophe model's output, and {path} seems to list claims; "
+            "give their period with --start and --valued, or name simulated years with "
+            "--year-column"
+        )
+    return claims
 
 
 def _model(path: str, reading: Entries) -> CatastropheFile:

@@ -1,7 +1,8 @@
 """From a request to what a study needs: the lines with their data, and the options."""
 
+import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
@@ -92,7 +93,11 @@ def load(request: Request, objects: Mapping[str, Any] | None = None) -> Loaded:
     current, premiums = read_program(request.current, top)
     priced = read_program(request.priced, top)[0] or current
     values = _options_in(top, files) | {"current": current, "current_premiums": premiums}
-    options = _checked(values | objects, states_market="loading" in top)
+    with _locating(top):
+        options = Options(**values | objects)
+    if "loading" in top and not options.states_market:
+        # A loading that was typed holds against the quotes, even if it is the usual one.
+        options = replace(options, min_rate=options.market.min_rate)
 
     entries = _entries_by_line(request)
     lines = [_line(name, own, request, files) for name, own in entries.items()]
@@ -139,12 +144,16 @@ def _options_in(entries: Entries, files: Files) -> dict[str, Any]:
     return values
 
 
-def _checked(values: dict[str, Any], states_market: bool) -> Options:
-    options = Options(**values)
-    if states_market and not options.states_market:
-        # A loading that was typed holds against the quotes, even if it is the usual one.
-        return replace(options, min_rate=options.market.min_rate)
-    return options
+@contextlib.contextmanager
+def _locating(entries: Entries) -> Iterator[None]:
+    """Where a refusal begins with an option's name, name its flag, or its key and line."""
+    try:
+        yield
+    except InputError as error:
+        name, _, rest = str(error).partition(" ")
+        if name not in entries:
+            raise
+        raise InputError(f"{entries[name].called} {rest}") from None
 
 
 def _entries_by_line(request: Request) -> dict[str, Entries]:
@@ -185,10 +194,9 @@ def _line(name: str, entries: Entries, request: Request, files: Files) -> Line:
     select = values_of(entries).get("select") if isinstance(data, Claims) else None
     if len(request.lines) == 1 and select == name and not listed_lines(data):
         select = None  # the study only gives its one listing a name
-    try:
-        return Line(name, data, LineOptions(**_options_in(own, files)), select)
-    except InputError as error:
-        raise InputError(f"in the line {quoted(name)}, {error}") from None
+    values = _options_in(own, files)
+    with _locating(own):
+        return Line(name, data, LineOptions(**values), select)
 
 
 def _require_apart(lines: list[Line]) -> None:

@@ -124,7 +124,7 @@ READING = _group(
     _column("valuation_date", "of the dates on which they were valued"),
     _column("status", "that says whether a claim is open or closed"),
     _column("line", "of lines of business"),
-    Setting("policy_limit", str, "COLUMN", "the column of policy limits, or none"),
+    Setting("policy_limit", spell.column_of_limits, "COLUMN", "the policy limits, or none"),
     is_rare=True,
 )
 CATASTROPHES = _group(

@@ -66,6 +66,13 @@ def columns(given: list[str]) -> str | list[str]:
     return [first, *others] if others else first
 
 
+def column_of_limits(text: str) -> str:
+    """Read a column, and refuse an amount such as 5m or 5,000,000."""
+    if re.fullmatch(r"(?i)[\d.,]+ ?(?:k|mn?|bn)|[\d.,]{5,}", text.strip()):
+        raise InputError("names a column; for one limit on every claim use --next-policy-limit")
+    return text
+
+
 def shares(given: list[str]) -> list[float]:
     """Read 40%,80%,100%."""
     return [fraction(part) for text in given for part in text.split(",")]
@@ -163,11 +170,12 @@ def _ends(text: str) -> list[str]:
 
 
 def _level(text: str) -> float:
-    if not (found := re.fullmatch(r"(?i)1[-_ ]?in[-_ ]?(.+)", text)):
-        return fraction(text)
-    if (years := amount(found[1])) <= 1:
-        raise ValueError
-    return 1 - 1 / years
+    if found := re.fullmatch(r"(?i)1[-_ ]?in[-_ ]?(.+)", text):
+        if (years := amount(found[1])) > 1:
+            return 1 - 1 / years
+    elif (level := fraction(text)) < 1:  # a bare 99 could be a percentage or a return period
+        return level
+    raise ValueError
 
 
 def _pairs(given: list[str] | Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...], str]]:
