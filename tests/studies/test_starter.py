@@ -39,6 +39,14 @@ def test_a_listing_gives_its_columns_lines_and_years(folder):
     assert [line.select for line in load_path("new/s.toml", {}).lines] == ["Fire", "Motor"]
 
 
+def test_thin_lines_are_named_and_studied_as_one(folder):
+    text = (folder / "claims.csv").read_text()
+    (folder / "claims.csv").write_text(text.replace("Fire", "Marine", 3))
+    assert main(["init", "claims.csv"]) == 0
+    assert "'Marine' (3)" in (folder / "study.toml").read_text()
+    assert len(load_path("study.toml", {}).lines) == 1
+
+
 @pytest.mark.parametrize("file", ["", "claims.csv", "claims.csv --date none", "events.csv"])
 def test_every_key_in_a_comment_can_be_used(folder, file):
     assert main(["init", *file.split()]) == 0

@@ -13,6 +13,7 @@ import numpy as np
 
 from cedant._display import printable
 from cedant._warn import gathering
+from cedant._wording import listed, quoted
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
 from cedant.experience.history.steps import as_if
@@ -27,8 +28,8 @@ _COLUMNS = (
     "sheet", "amount", "date", "date_format", "censored", "count", "claim_number", "report_date",
     "valuation_date", "status", "line", "policy_limit",
 )  # fmt: skip
-# A listing with more lines than this is better studied whole, or as a few that are chosen.
-_MOST_LINES = 8
+# More lines than this take minutes to design for, and each tail rests on fewer claims.
+_MOST_LINES = 3
 _COMMENT_WIDTH = 96
 
 
@@ -93,7 +94,8 @@ def _lines_of(claims: Claims) -> dict[str, Any]:
     names, sizes = np.unique(claims.lines, return_counts=True)
     lines = dict(zip(map(str, names), sizes.tolist(), strict=True))
     are_full = 1 < len(lines) <= _MOST_LINES and min(sizes) >= ENOUGH_CLAIMS and all(lines)
-    return {"lines": lines, "apart": are_full}
+    sizes_told = listed(f"{quoted(name)} ({size:,})" for name, size in lines.items())
+    return {"lines": lines, "apart": are_full, "sizes": sizes_told}
 
 
 def _render(template: str, **values: Any) -> str:

@@ -35,7 +35,7 @@ _BOOKS = (
 _QUOTES = """\
 Name,Line,Layer,Rate on line,Reinstatements
 Motor 1,Motor,1.5m xs 1.5m,36%,3@100%
-Motor 2,Motor,12m xs 3m,6.25%,2@100%
+Motor 2,Motor,12m xs 3m,6.4%,2@100%
 Fire 1,Property,3m xs 2m,47%,3@100%
 Fire 2,Property,15m xs 5m,12.5%,2@100%
 Storm 1,Windstorm,5m xs 5m,16.5%,1@100%
