@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import NullLocator
 
 from cedant._checks import Seed
 from cedant.errors import InputError
@@ -60,7 +60,7 @@ def exceedance_curves(
     ax.set_ylim(bottom=min(ax.dataLim.ymin, 0))
     ax.set_xticks([period for period in _PERIODS if period <= longest])
     ax.xaxis.set_major_formatter("{x:,.0f}")
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_minor_locator(NullLocator())
     style.money_axis(ax.yaxis)
     style.legend(ax, frameon=False, loc="upper left")
     return ax

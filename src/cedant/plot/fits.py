@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike
 
 from cedant._arrays import Floats, Indices
@@ -79,7 +79,7 @@ def tail_fit(
     ax.legend(frameon=False, loc="upper right")
     style.money_axis(ax.xaxis)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda chance, _: _one_in(chance)))
-    ax.yaxis.set_minor_formatter("")
+    ax.yaxis.set_minor_locator(NullLocator())
     return ax
 
 

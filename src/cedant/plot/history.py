@@ -61,5 +61,5 @@ def history(
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.grid(visible=False, axis="x")
     style.money_axis(ax.yaxis)
-    style.legend_above(ax, handles=[*ax.containers, *ax.lines], fontsize=9)
+    style.legend_above(ax, handles=[*ax.containers, *ax.lines])
     return ax

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from cedant._checks import OPEN_FRACTION, require_kind
 from cedant.errors import InputError
@@ -48,7 +48,7 @@ def tail_band(model: AnnualModel, *, confidence: float = 0.9, ax: Axes | None = 
     ax.legend(frameon=False, loc="upper right")
     style.money_axis(ax.xaxis)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda rate, _: _how_often(rate)))
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_minor_locator(NullLocator())
     return ax
 
 

@@ -40,7 +40,10 @@ def marks() -> Iterator[dict[str, Any]]:
 def legend_above(ax: Axes, **placing: Any) -> None:
     """Put the legend above the axes, where it hides nothing."""
     close = {"borderaxespad": 0, "columnspacing": 1.2, "handletextpad": 0.4, "handlelength": 1.6}
-    legend(ax, frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, **close, **placing)
+    # Four fit in a row, and more look better in two even rows.
+    ncols = 4 if len(ax.get_legend_handles_labels()[1]) <= 4 else 3
+    look = {"frameon": False, "fontsize": 9, "ncols": ncols, **close, **placing}
+    legend(ax, loc="lower left", bbox_to_anchor=(0, 1), **look)
 
 
 def prepare(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:

@@ -48,7 +48,7 @@ def program(programs: Treaty | Mapping[str, Treaty], *, ax: Axes | None = None) 
         raise InputError("programs is empty; pass a treaty, or {name: treaty}")
     placed = {name: _placed(treaty) for name, treaty in programs.items()}
     every = list(itertools.chain(*placed.values()))
-    groups = list(dict.fromkeys(map(_group, every))) or [_Group("", None)]
+    groups = sorted(dict.fromkeys(map(_group, every)), key=_title) or [_Group("", None)]
     edges = sorted({0.0, *(end for single in every for end in _ends(single) if end < math.inf)})
     heights = _heights(edges)
     open_ended = len(edges) == 1 or any(_ends(single)[1] == math.inf for single in every)
@@ -73,7 +73,7 @@ def program(programs: Treaty | Mapping[str, Treaty], *, ax: Axes | None = None) 
         ax.text((first + left - _GAP) / 2, top * 1.01, title, ha="center", va="bottom", size=9)
         left += _GROUP_GAP
     ax.set(xlim=(-_GAP, left - _GROUP_GAP), ylim=(0, top))
-    ax.set_xticks(middles, names, size=_size(room) + 1)
+    ax.set_xticks(middles, names, size=_size(room) + 0.5)
     ax.set_yticks(heights, [_amount(edge) for edge in edges], size=9)
     ax.tick_params(axis="x", length=0)
     ax.grid(visible=False)
@@ -138,13 +138,14 @@ def _tower(
         low, high = map(height, _ends(single))
         x, width = left + start / whole, share / whole
         ax.add_patch(Rectangle((x, low), width, high - low, fc=colour, ec="#333", linewidth=0.7))
-        words, middle = _label(single), x + width / 2
+        pieces, middle, space = _label(single), x + width / 2, room * width
         alone = sum(_meet(single, other) for other in singles) == 1
-        fits = max(map(len, words)) <= room * width
-        if alone and not fits:
-            middle = left + (1 + width) / 2 if width < 0.5 else left + 0.5
-        text = (" " if len(" ".join(words)) <= room * width else "\n").join(words)
-        ax.text(middle, (low + high) / 2, text, rotation=0 if fits or alone else 90, **look)
+        if alone and width < 0.5 and space < len(" ".join(pieces)):
+            middle, space = left + (1 + width) / 2, room * (1 - width)  # beside a narrow block
+        if alone or max(map(len, pieces)) <= space:
+            ax.text(middle, (low + high) / 2, _filled(pieces, space), linespacing=1, **look)
+        else:
+            ax.text(middle, (low + high) / 2, " ".join(pieces), rotation=90, **look)
     if lowest := min(_ends(single)[0] for single in singles):
         ax.text(left + 0.5, height(lowest) / 2, "Retained", color=style.GROSS, **look)
 
@@ -161,7 +162,17 @@ def _label(single: Single) -> list[str]:
         return [share]
     limit = "Unlimited" if single.limit == math.inf else _amount(single.limit)
     above = f"xs {_amount(single.retention)}"
-    return [limit, above] if single.share == 1 else [f"{share} of", f"{limit} {above}"]
+    return [limit, above] if single.share == 1 else [f"{share} of", limit, above]
+
+
+def _filled(pieces: Sequence[str], width: float) -> str:
+    lines = [pieces[0]]
+    for piece in pieces[1:]:
+        if len(lines[-1]) + 1 + len(piece) <= width:
+            lines[-1] += f" {piece}"
+        else:
+            lines.append(piece)
+    return "\n".join(lines)
 
 
 def _amount(value: float) -> str:
@@ -170,7 +181,9 @@ def _amount(value: float) -> str:
 
 
 def _size(room: int) -> float:
-    return 10 if room >= 16 else 8
+    if room >= 16:
+        return 10
+    return 8.5 if room >= 12 else 7
 
 
 def _wrapped(name: object, width: int) -> str:

@@ -34,7 +34,7 @@ from cedant.report.sections.evidence.prices import prices_section
 from cedant.report.sections.evidence.ruin import ruin_section
 from cedant.report.sections.evidence.tail import tail_section
 from cedant.report.sections.evidence.years import lines_section, years_section
-from cedant.report.sections.names import basis_of, program_name, unit_of
+from cedant.report.sections.names import basis_of, layer_name, unit_of
 from cedant.studies.request import Input
 from cedant.treaties.inner import reinstatement_rates
 from cedant.treaties.terms import Treaty
@@ -115,7 +115,7 @@ class Analysis(Report):
         if study.decision is None:
             advice: dict[str, object] = {"advice": " ".join(why_none(study))}
         else:
-            layers = program_name(layer.treaty for layer in self.layers)
+            layers = " + ".join(layer_name(layer.treaty) for layer in self.layers) or "none"
             advice = {"layers": layers, **summary_of(self.recommended)}
         return {
             "claims": subject_of(self._inputs()) if self.claims is None else self.claims,
@@ -135,7 +135,7 @@ class Analysis(Report):
 
     def _headline(self) -> list[Sequence[Part]]:
         study = self.study
-        read: list[Part] = [*summary(study.claims, study.lines, self.per)]
+        read: list[Part] = [summary(study.claims, study.lines, self.per)]
         doubts = wording.doubts_in_brief(study.findings)
         classical = single_lines(study.single) if study.single else []
         if study.decision is None:
@@ -218,6 +218,8 @@ def _evidence(study: Study) -> list[Section]:
         if study.decision:
             annual.append(prices_section(study.decision, year, [x.name for x in study.lines]))
         annual.append(choice_section(study, year))
+    elif study.single:
+        annual.append(replace(single_section(study.single, options), weight="evidence"))
     annual += explore_section(study)
     if year:
         annual += lines_section(year.by_line, options)
@@ -233,7 +235,7 @@ def _evidence(study: Study) -> list[Section]:
 
 def _background(study: Study) -> list[Section]:
     sections = []
-    if study.single:
+    if study.single and study.year:
         sections.append(single_section(study.single, study.options))
     if study.series:
         sections.append(series_section(study.series, study.options))

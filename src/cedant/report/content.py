@@ -24,6 +24,8 @@ class Table:
     rows: list[list[Cell]]
     #: Whether it is too long for a page, and belongs only in the workbook and the JSON.
     detail: bool = False
+    #: Shorter headings for a page or a terminal, where ``header`` is promised to programs.
+    headings: list[str] | None = None
 
     @classmethod
     def of(

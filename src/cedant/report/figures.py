@@ -66,7 +66,9 @@ class Number(NamedTuple):
         digits = 2 if f"{self.stderr:e}" < "3" else 1
         if self.kind in ("share", "chance"):
             return f"{_rounded(100 * self.stderr, digits):g}%"
-        return _amount(self.stderr, digits, _SUFFIXES)
+        # In the figure's own unit, the two are compared at a glance.
+        size = next((size for size in _SUFFIXES if abs(self.value) >= size), 1.0)
+        return _amount(self.stderr / size, digits, {}) + _SUFFIXES.get(size, "")
 
     def _as_amount(self) -> str:
         """It stops at its own third digit, at that of ``against``, or at its error's second."""

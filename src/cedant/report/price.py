@@ -93,7 +93,7 @@ class PriceReport(Report):
             [_layers(study)],
             [replace(totals, rows=[row for period, row in rows if period in _BRIEF_PERIODS])],
             [Bullets([*map(wording.in_a_line, caveats)])],
-            summary(study.claims, study.lines, self._per),
+            [summary(study.claims, study.lines, self._per)],
         ]
 
     def _document(self) -> Document:
@@ -126,8 +126,8 @@ def _first_screen(study: PriceStudy, caveats: Sequence[str]) -> list[Part]:
     parts: list[Part] = [
         _verdict(study),
         market_in_words(study.prices),
-        Columns([[picture], [_layers(study)]]),
         *_methods(study),
+        Columns([[picture], [_layers(study)]]),
     ]
     if caveats:
         parts += [Heading("Bear in mind"), Bullets(caveats)]
@@ -197,7 +197,8 @@ def _layers(study: PriceStudy) -> Table:
     rows: list[list[Cell]] = [
         [name, *(column.get(name, "") for column in terms)] for name in labels
     ]
-    return Table("layers", "Per year", ["", *study.layers.index], rows + _rows(study, _FIGURES))
+    header = ["", *study.layers.index]
+    return _short(Table("layers", "Per year", header, rows + _rows(study, _FIGURES)))
 
 
 def _return_periods(study: PriceStudy) -> Table:
@@ -205,13 +206,18 @@ def _return_periods(study: PriceStudy) -> Table:
     columns = {_TOTALS.get(name, name): name for name in periods if not name.endswith("_stderr")}
     if len(study.layers) == 1:
         del columns["Ceded"]  # it would repeat the one layer
-    return Table.of(
+    table = Table.of(
         "return_periods",
         "A year's total",
         ("Once in", [f"{period:,.0f} years" for period in periods.index]),
         {heading: (periods[name], "amount") for heading, name in columns.items()},
         stderr={heading: periods.get(f"{name}_stderr") for heading, name in columns.items()},
     )
+    return _short(table)
+
+
+def _short(table: Table) -> Table:
+    return replace(table, headings=[names.shortened(heading) for heading in table.header])
 
 
 def _terms(single: Single) -> dict[str, Cell]:

@@ -47,7 +47,8 @@ def describe(by_line: Floats, distort: Function) -> dict[str, Floats]:
     order, weights = _weights(add_lines(by_line), distort)
     by_rank = np.diff(distort(np.linspace(0, 1, len(order) + 1)))
     mean = by_line.mean(axis=1)
-    alone = np.array([np.sum(np.sort(line)[::-1] * by_rank) for line in by_line])
+    ranked = (np.sort(line)[::-1] for line in by_line)
+    alone, errors = np.array([(np.sum(own * by_rank), _error(own, by_rank)) for own in ranked]).T
     allocated = np.array([np.sum(line[order] * weights) for line in by_line])
     return {
         "mean": mean,
@@ -56,6 +57,8 @@ def describe(by_line: Floats, distort: Function) -> dict[str, Floats]:
         "allocated_stderr": np.array([_error(line[order], weights) for line in by_line]),
         "capital": allocated - mean,
         "diversification": alone - allocated,
+        "mean_stderr": by_line.std(axis=1) / math.sqrt(len(order)),
+        "alone_stderr": errors,
     }
 
 

@@ -107,11 +107,12 @@ def _image(picture: Picture) -> str:
 
 
 def _make_room(ax: Axes) -> None:
-    """Widen the left margin if the ticks' labels need it."""
+    """Widen the left margin if the ticks' labels need it, and use up an empty lower one."""
     labels = ax.yaxis.get_major_formatter().format_ticks(list(ax.yaxis.get_majorticklocs()))
-    box, left = ax.get_position(), _TITLE + _CHARACTER * max(map(len, labels), default=0)
-    if left > _LEFT:
-        ax.set_position((left, box.y0, box.x1 - left, box.height))
+    box = ax.get_position()
+    left = max(_TITLE + _CHARACTER * max(map(len, labels), default=0), _LEFT)
+    bottom = box.y0 if ax.get_xlabel() else box.y0 / 2
+    ax.set_position((left, bottom, box.x1 - left, box.y1 - bottom))
 
 
 @contextlib.contextmanager

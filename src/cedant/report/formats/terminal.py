@@ -48,7 +48,7 @@ def _wrapped(text: str, width: int, bullet: str = "") -> str:
 def _table(table: Table) -> str:
     lines = rich_table.Table(box=None, pad_edge=False)
     lines.add_column(Text(_plain(table.title)))
-    for heading in table.header[1:]:
+    for heading in (table.headings or table.header)[1:]:
         lines.add_column(Text(_plain(heading)), justify="right")
     for row in table.rows:
         lines.add_row(*(Text(_plain(str(cell))) for cell in row))

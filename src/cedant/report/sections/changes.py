@@ -1,5 +1,6 @@
 """What could change the advice: in a few sentences, in a table, and under the reader's own hand."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,24 +11,33 @@ from cedant.advice.decision.sensitivity import Sensitivity
 from cedant.advice.decision.what_if import Flip, WhatIf
 from cedant.report.content import Cell, MarketGrid, Table, Verdict
 from cedant.report.figures import Number, money, percent
-from cedant.report.sections.names import TREATIES, joined, layer_name, parts_of, program_name
+from cedant.report.sections.names import TREATIES, joined, layer_name, merged
+from cedant.treaties.inner import cover_of, singles_of
 from cedant.treaties.terms import Single
 
 # A reader can keep this many assumptions in mind.
 _MOST_SHOWN = 3
 # A change of more layers than this is counted, and not spelt out.
 _MOST_NAMED = 3
+_NOTHING_FITS = "no programme tried meets both your budget and your appetite"
 
 
 def what_could_change(decision: Decision) -> list[str]:
-    """Return a sentence for each of the assumptions that matter most; flips come first."""
-    what_if = decision.what_if
-    said: dict[str, str] = {flip.assumption: _flip(flip, decision) for flip in what_if.flips}
-    for each in sorted(decision.sensitivities, key=lambda each: not each.flips):
-        said.setdefault(each.assumption, _sensitivity(each, decision))
-    if said:
-        return list(said.values())[:_MOST_SHOWN]
-    return ["None of the assumptions that were tried changes this advice by itself."]
+    """Return sentences on the assumptions that matter most, beginning with any that flip it."""
+    said: dict[str, str] = {
+        each.assumption: _flip(each, decision) for each in decision.what_if.flips
+    }
+    if "price" not in said and (barred := _priced_out(decision)):
+        said["price"] = barred
+    others = [each for each in decision.sensitivities if each.assumption not in said]
+    by_change: dict[str, list[Sensitivity]] = {}
+    for each in sorted(others, key=lambda each: not each.flips)[: _MOST_SHOWN - len(said)]:
+        by_change.setdefault(_change(decision, each.layers), []).append(each)
+    sentences = [
+        *said.values(),
+        *(_if(group, change, decision) for change, group in by_change.items()),
+    ]
+    return sentences or ["None of the assumptions that were tried changes this advice by itself."]
 
 
 def scenario_table(decision: Decision) -> Table:
@@ -41,12 +51,14 @@ def scenario_table(decision: Decision) -> Table:
     for name, (price, rate) in cases.items():
         best = what_if.choice[price, rate]
         savings = _savings(what_if, price, rate)
-        then: list[Cell] = ["nothing meets the limits", "", ""]
+        then: list[Cell] = ["nothing fits the budget and appetite", "", ""]
         if best >= 0:
-            programme = "the advice" if best == what_if.advised else _name(decision, best)
+            programme = "keep the advice"
+            if best != what_if.advised:
+                programme = _change(decision, what_if.candidates[best].layers)
             then = [programme, Number(what_if.premiums[price, best]), savings[best]]
         rows.append([name, *then, savings[what_if.advised]])
-    header = ["If", "Best then", "Its premium", "Its saving", "Saving of the advice"]
+    header = ["If", "Then", "Premium", "Saving", "Saving, if unchanged"]
     return Table("scenarios", "Other markets and costs of capital, per year", header, rows)
 
 
@@ -85,7 +97,7 @@ def _verdict(decision: Decision, price: int, rate: int) -> Verdict:
     costs = what_if.annual_costs[price, rate]
     flips = best < 0 or what_if.buys(best) != what_if.buys(advised)
     if best < 0:
-        text = "Nothing meets both the budget and the appetite at this price."
+        text = f"At this price, {_NOTHING_FITS}."
     elif best == advised:
         text = "The advice holds."
     else:
@@ -119,24 +131,37 @@ def _flip(flip: Flip, decision: Decision) -> str:
     return f"The advice flips if {condition}: then {change}."
 
 
-def _sensitivity(each: Sensitivity, decision: Decision) -> str:
-    value, more = each.value, each.value > 1
-    apart = percent(abs(value - 1))
+def _priced_out(decision: Decision) -> str | None:
+    what_if = decision.what_if
+    barred = what_if.prices[what_if.choice[:, what_if.start[1]] < 0]
+    if not len(barred):
+        return None
+    return f"If {_price_condition(decision, barred[0])}, {_NOTHING_FITS}."
+
+
+def _if(group: Sequence[Sensitivity], change: str, decision: Decision) -> str:
+    """Return one sentence for all the assumptions that call for the same ``change``."""
+    text = f"If {', or if '.join(_condition(each, decision) for each in group)}, {change}"
+    if not (regret := max(each.regret for each in group)):
+        return f"{text}."
+    return f"{text}, to save {'up to ' if len(group) > 1 else ''}{money(regret)} a year."
+
+
+def _condition(each: Sensitivity, decision: Decision) -> str:
+    more, apart = each.value > 1, percent(abs(each.value - 1))
     match each.assumption:
         case "price":
-            condition = _price_condition(decision, value)
+            return _price_condition(decision, each.value)
         case "cost_of_capital":
-            condition = f"your capital costs {percent(value)}"
+            return f"your capital costs {percent(each.value)}"
         case "tail":
-            condition = f"the rarest losses are {apart} {'larger' if more else 'smaller'}"
+            return f"large losses cost {apart} {'more' if more else 'less'}"
         case "claim_count":
-            condition = f"there are {apart} {'more' if more else 'fewer'} claims"
+            return f"there are {apart} {'more' if more else 'fewer'} claims"
         case "claim_size":
-            condition = f"all losses are {apart} {'larger' if more else 'smaller'}"
+            return f"all losses are {apart} {'larger' if more else 'smaller'}"
         case "correlation":
-            condition = f"the lines' correlation is {value:.2g}"
-    text = f"If {condition}, {_change(decision, each.layers)}"
-    return f"{text}, to save {money(each.regret)} a year." if each.regret else f"{text}."
+            return f"the lines' correlation is {each.value:.2g}"
 
 
 def _price_condition(decision: Decision, multiple: float) -> str:
@@ -160,26 +185,53 @@ def _change(decision: Decision, layers: Sequence[Single]) -> str:
     """Say how to get from the advice to these layers."""
     if not layers:
         return "buy nothing"
-    old = _names(decision, [layer.treaty for layer in decision.layers])
-    new = _names(decision, layers)
-    added, dropped = [x for x in new if x not in old], [x for x in old if x not in new]
-    if len(added) > _MOST_NAMED or (not added and len(dropped) > _MOST_NAMED):
-        return f"change {max(len(added), len(dropped))} parts of the programme"
-    if not added:
-        return f"drop {joined(dropped)}" if dropped else "divide the same cover differently"
-    if not dropped:
-        return f"{'add' if old else 'buy'} {joined(added)}"
-    if len(dropped) == len(old):
-        return f"buy {joined(added)} instead"
-    return f"buy {joined(added)} in place of {joined(dropped)}"
+    old = _shares(decision, [layer.treaty for layer in decision.layers])
+    new = _shares(decision, layers)
+    added = [_part(name, share) for name, share in new.items() if name not in old]
+    moved = [
+        f"{percent(share)} of {name}"
+        for name, share in new.items()
+        if name in old and not math.isclose(share, old[name])
+    ]
+    dropped = [name for name in old if name not in new]
+    if (count := len(moved) + max(len(added), len(dropped))) > _MOST_NAMED:
+        return f"change {count} parts of the programme"
+    steps = [f"take {joined(moved)}"] if moved else []
+    if added and len(dropped) == len(old):
+        steps.append(f"buy {joined(added)} instead" if old else f"buy {joined(added)}")
+    elif added and dropped:
+        steps.append(f"buy {joined(added)} in place of {joined(dropped)}")
+    elif added or dropped:
+        steps.append(f"add {joined(added)}" if added else f"drop {joined(dropped)}")
+    return ", and ".join(steps) or "divide the same cover differently"
 
 
-def _name(decision: Decision, candidate: int) -> str:
-    return program_name(parts_of(decision.candidates[candidate].layers, decision.basis))
+def name_of_program(decision: Decision, layers: Sequence[Single]) -> str:
+    """Return what a whole programme is called, with its quotes by their names."""
+    parts = [_part(name, share) for name, share in _shares(decision, layers).items()]
+    return " + ".join(parts) or "no cover"
 
 
-def _names(decision: Decision, layers: Sequence[Single]) -> list[str]:
-    return [layer_name(single) for single in parts_of(layers, decision.basis)]
+def _part(name: str, share: float) -> str:
+    return name if math.isclose(share, 1) else f"{percent(share)} of {name}"
+
+
+def _shares(decision: Decision, layers: Sequence[Single]) -> dict[str, float]:
+    """Return the share placed of each layer, by its quote's name if just one has its terms."""
+    quoted: dict[str, list[str | None]] = {}
+    for quote in decision.prices.quotes:
+        singles = singles_of(quote.treaty)
+        for single in singles:
+            quoted.setdefault(layer_name(single, placed=False), []).append(
+                quote.name if len(singles) == 1 else None
+            )
+    shares: dict[str, float] = {}
+    # Quotes are bought one by one, whereas it hardly matters where a designed tower is cut.
+    for single in layers if decision.basis == "quotes" else merged(layers):
+        name, *others = quoted.get(terms := layer_name(single, placed=False), [None])
+        key = terms if others or not name else name
+        shares[key] = shares.get(key, 0.0) + cover_of(single).share
+    return shares
 
 
 def _nothing(what_if: WhatIf) -> int:

@@ -1,5 +1,6 @@
 """The words for things that several sections name."""
 
+import contextlib
 import itertools
 import math
 import re
@@ -106,28 +107,35 @@ def joined(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def layer_name(single: Single) -> str:
-    """Return what a broker calls a treaty, such as "60% of 40m xs 10m on fire"."""
+def layer_name(single: Single, *, placed: bool = True) -> str:
+    """Return what a broker calls a treaty, such as "60% of 40m xs 10m on fire".
+
+    Without ``placed``, the name leaves out the share.
+    """
     share = format_percent(round(cover_of(single).share, 4))
     if isinstance(single, Layer):
         name = f"{term(single.limit)} xs {term(single.retention)}"
         if isinstance(single, StopLoss):
             name = f"stop loss {name}"
-        if single.share != 1:
+        if placed and single.share != 1:
             name = f"{share} of {name}"
     else:
-        name = f"quota share {share}"
+        name = f"quota share {share}" if placed else "the quota share"
     return name if single.lines is None else f"{name} on {joined(map(str, single.lines))}"
 
 
-def program_name(singles: Iterable[Single]) -> str:
-    """Return the names of a programme's treaties, or "no cover"."""
-    return " + ".join(map(layer_name, singles)) or "no cover"
-
-
-def parts_of(singles: Sequence[Single], basis: str) -> Sequence[Single]:
-    """Quotes are bought one by one, whereas it hardly matters where a designed tower is cut."""
-    return singles if basis == "quotes" else merged(singles)
+def shortened(name: str) -> str:
+    """Return the library's name of a layer with its amounts as terms. Any other name stays."""
+    amount = r"\d[\d,.]*"
+    found = re.fullmatch(
+        rf"((?:stop loss )?(?:{amount}% of )?)({amount}) xs ({amount})( .*)?", name
+    )
+    if found is None:
+        return name
+    with contextlib.suppress(ValueError):  # a quote's name may only look like a layer
+        limit, retention = (term(float(text.replace(",", ""))) for text in found.group(2, 3))
+        return f"{found[1]}{limit} xs {retention}{found[4] or ''}"
+    return name
 
 
 def merged(singles: Iterable[Single]) -> list[Single]:

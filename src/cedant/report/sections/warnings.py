@@ -49,10 +49,10 @@ def word_caveats(findings: Sequence[found.Finding], per: str, *, advised: bool =
 def in_a_line(warning: str) -> str:
     """Return a warning's first sentence, and the flags that the others offer as its remedy."""
     first, _, others = warning.partition(". ")
-    if not others or first.count("'") % 2:  # which ends inside a quoted name
+    if not others:
         return warning
     flags = [flag for flag in dict.fromkeys(re.findall(r"--[a-z-]+", others)) if flag not in first]
-    return f"{first} ({', '.join(flags)})." if flags else warning
+    return f"{first} ({', '.join(flags)})." if flags else f"{first}."
 
 
 def doubts_in_brief(findings: Iterable[found.Finding]) -> list[Part]:
@@ -181,7 +181,7 @@ def _sentence(finding: found.Finding, per: str) -> str:
                 "choose that point (--threshold)."
             )
         case found.AtExtreme("annual_cost", boundary):
-            return f"The advice is at an extreme: {boundary}."
+            return f"A bound shapes the advice: {boundary}."
         case found.AtExtreme("value_at_risk", boundary):
             return f"The layer of least VaR is at an extreme: {boundary}."
         case found.NegativeCapital():

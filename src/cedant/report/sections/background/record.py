@@ -29,9 +29,10 @@ def inputs_of(lines: Sequence[LineStudy], files: Sequence[Input]) -> list[Input]
 
 
 def subject_of(inputs: Sequence[Input]) -> str:
-    """Return what a report is about: its study file, or else its data."""
+    """Return what a report is about: its data, after its study file if it has one."""
     studies = [each.source for each in inputs if each.role == "study"]
-    return joined(studies or [e.source for e in inputs if e.role in ("claims", "catastrophe")])
+    data = joined(each.source for each in inputs if each.role in ("claims", "catastrophe"))
+    return f"{studies[0]}, on {data}" if studies else data
 
 
 def record(

@@ -65,7 +65,7 @@ def single_section(single: SingleStudy, options: Options) -> Section:
         _parties(single, format_percent(options.level)),
         *side_by_side(pictures),
     ]
-    title = f"One {unit_of(single.per)} at a time: least VaR, correlation and premium shares"
+    title = f"One {unit_of(single.per)} at a time"
     return Section("single", title, parts, "background")
 
 

@@ -11,7 +11,7 @@ from cedant.advice.study import Study
 from cedant.report.content import Bullets, Cell, Columns, Heading, Note, Part, Picture, Table
 from cedant.report.figures import Number, money, term
 from cedant.report.sections import names
-from cedant.report.sections.changes import what_could_change
+from cedant.report.sections.changes import name_of_program, what_could_change
 from cedant.report.sections.evidence.prices import layer_row, market_in_brief, market_in_words
 from cedant.report.sections.names import TREATIES, joined
 from cedant.treaties.terms import ExcessOfLoss
@@ -29,22 +29,22 @@ def first_screen(study: Study, decision: Decision, warnings: Sequence[str]) -> l
         TREATIES[key]: decision.treaties[key] for key in decision.bad_years if key != "none"
     }
     legend = (
-        f"A year's cost is its claims less recoveries, plus premiums. Capital covers "
-        f"{names.worst_year(options)}, less the mean."
+        "Amounts are in the unit of the data. A year's cost is its claims less recoveries, plus "
+        f"premiums. Capital covers {names.worst_year(options)}, less the mean."
     )
     if years.simulated:
         legend += f" {names.SIMULATED}"
     figures: list[Part] = [years, Note(legend)]
-    prices = Note(_prices(decision))
-    left: list[Part] = [Heading("What could change this"), Bullets(what_could_change(decision))]
     if decision.layers or decision.current_layers:
-        left.insert(0, Picture("The programme", "", lambda ax: plot.program(programs, ax=ax)))
-        columns = [left, [*_layers(decision), prices, *figures]]
-    else:
-        columns = [figures, [*left, prices]]
+        picture = Picture("The programme", "", lambda ax: plot.program(programs, ax=ax))
+        figures = [Columns([[picture], figures])]
     return [
         *_verdict(study, decision),
-        Columns(columns),
+        *figures,
+        *_layers(decision),
+        Note(_prices(decision)),
+        Heading("What could change this"),
+        Bullets(what_could_change(decision)),
         Heading("Bear in mind"),
         Bullets(warnings),
     ]
@@ -75,7 +75,7 @@ def _verdict(study: Study, decision: Decision) -> list[str]:
             f"{money(bare.annual_cost)} a year.{_nearest(decision)}"
         )
     else:
-        lead = f"Buy cover {_cover(study, decision)}, for {money(best.premium)} a year."
+        lead = f"Buy cover {_cover(study, decision)}, for a premium of {money(best.premium)}."
         freed, saving = bare.capital - best.capital, bare.annual_cost - best.annual_cost
         reason = (
             f"It frees {money(freed)} of capital, which at {rate} is worth "
@@ -93,6 +93,9 @@ def _verdict(study: Study, decision: Decision) -> list[str]:
             reason += f"it saves {money(saving)} a year."
     if "current" in at:
         reason += f" {_against_current(decision)}"
+    dear = [names.shortened(x.name) for x in decision.layers if x.premium > x.break_even]
+    if dear and options.appetite:
+        reason += f" To meet your appetite, it pays more than break-even for {joined(dear)}."
     return [lead, reason]
 
 
@@ -124,7 +127,7 @@ def _nearest(decision: Decision) -> str:
     if not others:
         return ""
     nearest = min(others, key=lambda k: costs[k])
-    name = names.program_name(names.parts_of(decision.candidates[nearest].layers, decision.basis))
+    name = name_of_program(decision, decision.candidates[nearest].layers)
     if (loss := costs[nearest] - costs[decision.advised]) <= 0:
         return f" The best cover found, {name}, would save too little to be worth placing."
     return f" The best cover found, {name}, would leave you {money(loss)} a year worse off."
@@ -151,7 +154,7 @@ def _layers(decision: Decision) -> list[Table]:
     rows = [
         [
             *layer_row(layer),
-            Number(layer.break_even, stderr=rate * getattr(layer, "capital_stderr", 0.0)),
+            Number(layer.break_even, stderr=rate * layer.capital_stderr),
         ]
         for layer in decision.layers
     ]

@@ -22,7 +22,7 @@ from cedant.report.content import (
 )
 from cedant.report.figures import Number, numbers
 from cedant.report.sections import names
-from cedant.report.sections.changes import market_grid, scenario_table
+from cedant.report.sections.changes import market_grid, name_of_program, scenario_table
 from cedant.report.sections.names import POSITION, TREATIES
 from cedant.treaties.inner import singles_of
 from cedant.treaties.terms import Layer, Treaty
@@ -44,7 +44,7 @@ def choice_section(study: Study, year: AnnualStudy) -> Section:
                 "capital, and many buyers' own is higher (--cost-of-capital)."
             ),
         ]
-    parts.append(Folded("The advice beside the classical layers", _comparison(year)))
+    parts.append(Folded("The advice beside other treaties", _comparison(year)))
     if len(year.thresholds) > 1:
         parts.append(Folded("Single tails from other thresholds", _thresholds(year.thresholds)))
     return Section("choice", "Alternatives", parts)
@@ -81,7 +81,7 @@ def _frontier(decision: Decision) -> list[Part]:
     )
     rows: list[list[Cell]] = []
     for k, each in enumerate(candidates):
-        name = names.program_name(names.parts_of(each.layers, decision.basis))
+        name = name_of_program(decision, each.layers)
         if k == decision.advised:
             name += " (the advice)"
         elif not each.feasible:
@@ -100,17 +100,17 @@ def _comparison(year: AnnualStudy) -> list[Part]:
     for key, treaty in year.treaties.items():
         figures = names.position_of(key, year.positions, year.position_stderr)
         columns[TREATIES[key]] = {
-            **_ends(year.best.treaty if key == "advice" else treaty),
+            **_ends(treaty, "several" if key == "advice" else "as given"),
             **{label: figures[name] for name, label in POSITION.items()},
             "Share ceded": figures["ceded_share"],
         }
     return names.with_legend(Table.across("comparison", "Treaties, per year", columns))
 
 
-def _ends(treaty: Treaty) -> dict[str, Cell]:
+def _ends(treaty: Treaty, otherwise: str) -> dict[str, Cell]:
     whole, *others = names.merged(singles_of(treaty))
     if others or not isinstance(whole, Layer):
-        return {"Retention": "as given", "Limit": "as given"}
+        return {"Retention": otherwise, "Limit": otherwise}
     ends = (whole.retention, whole.limit) if whole.limit else (math.nan, math.nan)
     return dict(zip(["Retention", "Limit"], numbers(ends, "term"), strict=True))
 

@@ -1,13 +1,14 @@
 """What each layer would have paid in the past years."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from cedant.experience.burning import BurningCost
 from cedant.report.content import Cell, Note, Part, Table
 from cedant.report.figures import Kind, Number
-from cedant.report.sections.names import Place, places
+from cedant.report.sections.names import Place, places, shortened
 
 
 def burning_parts(
@@ -38,7 +39,8 @@ def _by_year(burning: BurningCost, place: Place, key: str, title: str) -> Table:
     columns["Gross"] = _column(years["gross"], "amount")
     for name, mean in means.items():
         columns[str(name)] = _column(years[name], "amount") | {"Burning cost": Number(mean)}
-    return Table.across(place.key(key), place.title(title), columns, "Year")
+    table = Table.across(place.key(key), place.title(title), columns, "Year")
+    return replace(table, headings=[shortened(heading) for heading in table.header])
 
 
 def _column(values: pd.Series, kind: Kind) -> dict[str, Cell]:

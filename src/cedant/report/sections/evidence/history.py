@@ -8,7 +8,17 @@ import pandas as pd
 
 from cedant.advice.modelling.listings import LineStudy
 from cedant.experience.history.result import AsIf
-from cedant.report.content import Bullets, Cell, Part, Picture, Section, Sheet, Table, side_by_side
+from cedant.report.content import (
+    Bullets,
+    Cell,
+    Folded,
+    Part,
+    Picture,
+    Section,
+    Sheet,
+    Table,
+    side_by_side,
+)
 from cedant.report.figures import Kind, Number, money, numbers
 from cedant.report.sections.names import Place, for_reader, places
 
@@ -39,13 +49,15 @@ def _line(history: AsIf, place: Place) -> list[Part]:
         pictures.insert(
             0, Picture("Each year's claims", "", lambda ax: plot.history(history, ax=ax))
         )
+    years = _years(history, place)
     return [
         *place.heading(),
         f"Restated as if they were {history.year}, the past years point to {expected}.",
         # The warnings among the notes open the report.
         Bullets([for_reader(note) for note in history.notes if note not in history.warnings]),
         *side_by_side(pictures),
-        _years(history, place),
+        # Several lines' tables would push the rest of the evidence far down.
+        Folded("Year by year", [years]) if place.name else years,
         Sheet(partial(_claims, history, place)),
     ]
 

@@ -10,10 +10,10 @@ from cedant.advice.decision.layers import PricedLayer
 from cedant.advice.decision.prices import Prices
 from cedant.advice.decision.result import Decision
 from cedant.advice.evidence.annual import AnnualStudy
-from cedant.report.content import Cell, Folded, Note, Part, Picture, Section, Table
+from cedant.report.content import Cell, Columns, Folded, Note, Part, Picture, Section, Table
 from cedant.report.figures import Number, numbers, percent
 from cedant.report.sections.evidence.burning import burning_parts
-from cedant.report.sections.names import layer_name, reinstatements
+from cedant.report.sections.names import layer_name, reinstatements, shortened
 from cedant.treaties.inner import market_name, singles_of
 from cedant.treaties.prices import distinct
 
@@ -82,8 +82,9 @@ def against_the_line(prices: Prices) -> list[Part]:
     """Return each quote or expiring price against the market's, if there are any."""
     from cedant.plot.market import draw_market
 
-    if (verdicts := prices.verdicts) is None:
+    if prices.verdicts is None:
         return []
+    verdicts = prices.verdicts.rename(index=shortened)
     rows: list[list[Cell]] = [
         [
             str(row.Index),
@@ -94,13 +95,12 @@ def against_the_line(prices: Prices) -> list[Part]:
     ]
     header = ["", "Expected recovery", "Expected premiums", "On the line", "Verdict"]
     title = f"{'Each quote' if prices.quotes else 'Each expiring price'} against the line"
-    parts: list[Part] = [Table("market", title, header, rows)]
-    if ((verdicts["loss_on_line"] > 0) & (verdicts["price_on_line"] > 0)).any():
-        caption = "Above it, a price is dear. A cheap layer may still be one that you do not need."
-        parts.append(
-            Picture("The line", caption, lambda ax: draw_market(prices.market, verdicts, ax))
-        )
-    return parts
+    table = Table("market", title, header, rows)
+    if not ((verdicts["loss_on_line"] > 0) & (verdicts["price_on_line"] > 0)).any():
+        return [table]
+    caption = "Above it, a price is dear. A cheap layer may still be one that you do not need."
+    picture = Picture("The line", caption, lambda ax: draw_market(prices.market, verdicts, ax))
+    return [Columns([[picture], [table]])]
 
 
 def _cheap_or_dear(verdict: str, ratio: float) -> str:
@@ -147,18 +147,17 @@ def _worth(
             cells["95th percentile"] = Number(intervals.loc[layer.name, "upper"])
         columns[name] = cells | {
             "Margin": Number(layer.margin),
-            "Capital freed": Number(
-                layer.capital_saved, stderr=getattr(layer, "capital_stderr", 0.0)
-            ),
-            "Saving": Number(layer.saving, stderr=rate * getattr(layer, "capital_stderr", 0.0)),
+            "Capital freed": Number(layer.capital_saved, stderr=layer.capital_stderr),
+            "Saving": Number(layer.saving, stderr=rate * layer.capital_stderr),
         }
     table = Table.across("layer_worth", "What each layer adds to the others, per year", columns)
     note = (
-        "The percentiles are the ends of a 90% interval for the expected recovery. "
         "The margin is all the premiums expected, those for reinstatements included, less the "
         "expected recovery. A layer's saving is the cost of the capital that it frees, less that "
         "margin. The savings need not add up."
     )
+    if intervals is not None:
+        note += " The percentiles are the ends of a 90% interval for the expected recovery."
     return [table.turned(), Note(note)]
 
 

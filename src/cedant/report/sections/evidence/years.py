@@ -102,14 +102,19 @@ def lines_section(by_line: Mapping[str, pd.DataFrame], options: Options) -> list
     )
     if options.measure == "value_at_risk":
         text += " That is the TVaR, so these totals are above the capital by VaR elsewhere."
-    figures = {"Mean": (gross["mean"], None), "Alone": (gross["alone"] - gross["mean"], None)}
+    figures = {
+        "Mean": (gross["mean"], gross["mean_stderr"]),
+        "Alone": (gross["alone"] - gross["mean"], gross["alone_stderr"]),
+    }
     for key, shares in by_line.items():
         figures[f"Share, {key}"] = shares["capital"], shares["allocated_stderr"]
     cells = [numbers(values, "amount", errors) for values, errors in figures.values()]
     rows: list[list[Cell]] = [
         [str(line), *row] for line, *row in zip(gross.index, *cells, strict=True)
     ]
-    rows.append(["All lines", *(Number(values.sum()) for values, _ in figures.values())])
+    # The sum of the errors bounds that of the sum, however the lines are related.
+    totals = [Number(sum(x.value for x in c), stderr=sum(x.stderr for x in c)) for c in cells]
+    rows.append(["All lines", *totals])
     table = Table("capital_by_line", "Capital by line", ["", *figures], rows)
     return [Section("lines", "Capital by line", [text, *with_legend(table)])]
 
