@@ -1,4 +1,5 @@
 import dataclasses
+import hashlib
 import json
 import re
 
@@ -6,10 +7,20 @@ import numpy as np
 import pytest
 
 import cedant as ce
+from cedant.advice.decision.layers import PricedLayer
 from cedant.advice.findings import DoubtfulInput, Finding, InLine
+from cedant.report.sections.changes import _change
 from cedant.report.sections.warnings import word_findings
 from helpers import close, table_of
-from reports import DOUBT, LINES, monthly_analysis, quoted_analysis, small_analysis
+from reports import (
+    DOUBT,
+    LINES,
+    QUOTES,
+    coarse_grid,
+    monthly_analysis,
+    quoted_analysis,
+    small_analysis,
+)
 
 AMOUNTS = np.arange(1.0, 1001)
 
@@ -60,8 +71,11 @@ def test_with_no_count_a_year_nothing_is_advised_and_the_count_is_asked_for_firs
     assert table_of(report, "advice")["columns"] == ["", "No cover", "Advice"]
 
 
+@pytest.mark.slow
 def test_too_few_claims_get_no_advice():
-    analysis = ce.analyze([1, 2, 5, 9], claims_per_year=2, resamples=0)
+    amounts = np.random.default_rng(1).gamma(2, size=10)
+    with coarse_grid():
+        analysis = ce.analyze(amounts, claims_per_year=5, max_claim=20, resamples=0)
     assert str(analysis).startswith("There is no programme to advise: the claims are too few")
     assert "Buy " not in str(analysis)
 
@@ -184,3 +198,25 @@ def test_a_table_has_both_curves_capital_by_line_and_each_quote_against_the_line
     assert whole[3] == close(gross[-50:].mean() - gross.mean())
     verdicts = [row[-1] for row in table_of(report, "market")["rows"]]
     assert [verdict.split(",")[0] for verdict in verdicts[:2]] == ["cheap", "dear"]
+
+
+def test_a_change_names_only_the_quotes_that_move():
+    decision = quoted_analysis().study.decision
+    first, second, _ = (quote.treaty for quote in decision.prices.quotes)
+    held = dataclasses.replace(decision, layers=(PricedLayer("", first, 1, 1, 0),))
+    half = ce.ExcessOfLoss(retention=20, limit=80, reinstatements=[1], share=0.5).on(LINES[0])
+    assert _change(held, [half]) == f"take 50% of {QUOTES[0]}"
+    assert _change(held, [first, second]) == f"add {QUOTES[1]}"
+    assert _change(held, [second]) == f"buy {QUOTES[1]} instead"
+
+
+def test_a_path_is_read_and_recorded_with_the_study_that_makes_it_again(tmp_path):
+    (path := tmp_path / "claims.csv").write_text("amount\n1\n2\n5\n9\n")
+    ce.analyze(path, level=0.7).to_json(tmp_path / "first.json")
+    first = json.loads((tmp_path / "first.json").read_text())
+    assert first["inputs"]["files"][0]["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+    (study := tmp_path / "study.toml").write_text(first["study"])
+    again = ce.analyze(study)
+    assert again.recommended.treaty.cap == first["advice"]["cap"] == 5
+    with pytest.raises(ce.InputError, match="study file itself"):
+        again.to_json(study)

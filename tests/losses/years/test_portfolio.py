@@ -28,8 +28,9 @@ def test_normal_lines_add_up_and_share_their_tail_as_a_normal_law_does():
 def test_an_allocations_standard_error_is_its_spread_over_seeds():
     samples = np.random.default_rng(1).gamma([[2], [5]], [[3], [1]], (1000, 2, 1000))
     found = pd.DataFrame(describe(totals, distortion_for(0.9, None)) for totals in samples)
-    spread = np.vstack(found["allocated"]).std(axis=0)
-    assert np.vstack(found["allocated_stderr"]).mean(axis=0) == close(spread, 0.12)
+    for figure in ("allocated", "alone", "mean"):
+        spread = np.vstack(found[figure]).std(axis=0)
+        assert np.vstack(found[f"{figure}_stderr"]).mean(axis=0) == close(spread, 0.12)
 
 
 def test_a_student_copula_keeps_the_ranks_correlation_and_joins_the_tails():
