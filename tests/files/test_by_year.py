@@ -23,6 +23,11 @@ from files.conftest import table
         ["Year,2022,2023", "Premium,1500000,2000000"],
         ["Year,Line,Premium", "2022,a,1e6", "2022,b,5e5", "2023,a,1e6", "2023,b,1e6"],
         ["Date,Exposure", "2022-12-31,1500000", "2023-12-31,2000000"],
+        ["Year,Premium,On-level factor,Adjusted losses", "2022,1.5m,1.1,7", "2023,2m,1,9"],
+        ["Year,Written premium,Earned premium", "2022/23,9,1.5m", "2023/24 (est.),9,2m"],
+        ["Period,GNPI", "01/07/2022 - 30/06/2023,1.5m", "01/07/2023 - 30/06/2024,2m"],
+        ["Year,Fire,Motor,Total", "2022,1m,0.5m,1.5m", "2023,1m,1m,2m"],
+        ["Year,Line,Premium", "2022,a,1.5m", "2022,Total,1.5m", "2023,a,2m", "2023,All,2m"],
     ],
 )
 def test_a_volume_by_year_is_read_as_it_was_saved(lines):
@@ -66,3 +71,20 @@ def test_an_index_is_taken_as_it_is_and_rates_are_compounded():
 def test_a_doubtful_volume_is_refused(lines, message):
     with pytest.raises(ce.ClaimsFileError, match=message):
         read_exposure(table(*lines))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "growth"),
+    [
+        ("CPI", "1.2 4.7 8", 1.047 * 1.08),
+        ("CPI change", "2 2.1 2.2", 1.021 * 1.022),
+        ("Fire", "0.03 0.03 0.04", 1.03 * 1.04),
+        ("Inflation (%)", "55 72 64", 1.72 * 1.64),
+        ("Trend factor", "1.2 1.1 1", 1.2),
+    ],
+)
+def test_rates_and_factors_are_not_taken_for_levels(heading, cells, growth):
+    rows = [f"{2020 + k},{cell}" for k, cell in enumerate(cells.split())]
+    with pytest.warns(ce.InputWarning, match="read as"):
+        index = read_index(table(f"Year,{heading}", *rows))
+    assert index[2022] / index[2020] == pytest.approx(growth)

@@ -136,3 +136,31 @@ def test_oasis_s_own_curve_comes_from_its_samples(real_data):
     curves = pd.read_csv(real_data / "catastrophe" / "gul_S1_ept.csv")
     row = curves.query("EPCalc == 2 and EPType == 3 and ReturnPeriod == 50")
     assert np.sort(years.totals().sum(axis=1))[-200] == pytest.approx(row["Loss"].item(), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["type,summary_id,period_no,event_id,mean", "1,1,1,1,30", "2,1,1,1,33", "1,1,4,2,20"],
+        ["Year,Fire,Motor,Combined,Rank", "1,10,20,30,1", "4,15,5,20,2"],
+    ],
+)
+def test_no_loss_is_counted_twice(lines):
+    assert ce.read_catastrophes(table(*lines), n_years=10).mean() == pytest.approx(5)
+
+
+def test_a_coefficient_of_variation_gives_the_deviation():
+    lines = ["Event,Annual rate of occurrence,Mean,CV,Max", "1,0.1,100,0.5,1000"]
+    assert ce.read_catastrophes(table(*lines)).var() == pytest.approx(0.1 * (100**2 + 50**2))
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["Event,Rate (%),Loss", "1,1,100"], "may be percentages"),
+        (["Year,Probability,Loss", "1,0.7,10", "2,0.3,20"], "unequal weights"),
+    ],
+)
+def test_chances_are_not_misread_or_passed_over(lines, message):
+    with pytest.raises(ce.ClaimsFileError, match=message):
+        ce.read_catastrophes(table(*lines))

@@ -42,3 +42,9 @@ def test_a_loss_ratio_is_kept():
 def test_a_doubtful_profile_is_refused(lines, message):
     with pytest.raises(ce.ClaimsFileError, match=message):
         read_profile(table(*lines))
+
+
+def test_sums_insured_and_written_premiums_come_first_and_deductibles_are_warned_of():
+    lines = ["Sum insured,PML,Written premium,Earned premium,Deductible", "900,500,7,6,50"]
+    with pytest.warns(ce.InputWarning, match="no account of 'Deductible'"):
+        assert ce.read_profile(table(*lines)).values.tolist() == [[900, 7]]

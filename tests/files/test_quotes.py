@@ -28,6 +28,10 @@ LAYER = ce.ExcessOfLoss(retention=10e6, limit=40e6, reinstatements=[1, 1])
             '"$40,000,000 xs $10,000,000",$4.8m,12%,two at 100%',
         ],
         ["Limit\tExcess\tPremium (000)\tShare\tReinstatements", "40 mn\t10 mn\t4800\t100%\t2x100%"],
+        ["Layer,ROL,MDP,Reinstatements,Reinstatement %", "40m xs 10m,12%,4m,2,100"],
+        ["From,To,Expiring premium,Quoted premium,RI", "10m,50m,4m,4.8m,2@100%"],
+        ["Layer,Rate,GNPI,Minimum premium,RI", "40m xs 10m,1%,400m,4.8m,2@100%"],
+        ["Terms,Layer 1", "Limit,40m", "Retention,10m", "ROL,12%", "Reinstatements,2@100%"],
     ],
 )
 def test_a_layer_is_read_as_brokers_write_it(lines):
@@ -84,6 +88,7 @@ def test_other_treaties_keep_their_terms_names_and_lines():
     [
         (["Layer,ROL,Reinstatements", "40m xs 10m,12,2@100%"], "12 for 12%"),
         (["Layer,ROL,Reinstatements", "40m xs 10m,12%,2"], "taken at 100%"),
+        (["Layer,ROL,RI", "40m xs 10m,12%,nil", "50m xs 50m,,"], "Row 3 has no price"),
         (["Layer,ROL", "40m xs 10m,12%"], "state no reinstatements"),
         (
             ["Layer,ROL,Brokerage,Reinstatements", "40m xs 10m,12%,10%,nil"],
@@ -103,6 +108,8 @@ def test_what_is_assumed_is_warned_of(lines, message):
         (["Layer,Premium,Reinstatements", "40 xs 10,50,nil"], "row 2, .*above its whole cover"),
         (["Layer,Premium,ROL", "40m xs 10m,4800,12%"], "not the rate on line times the limit"),
         (["Limit,Retention", "40,10"], "gives a price"),
+        (["Layer,Premium,Swing,RI", "40 xs 10,4,100/80,nil"], "a swing needs a Max premium"),
+        (["Type,Share,Premium,Sliding scale", "QS,30%,4,25% - 35%"], "scale .* cannot be read"),
         (["Limit,Premium", "40,4"], "retention is missing"),
         (["Layer,ROL", "$40m xs $10m,12%", "€50m xs €50m,5%"], "several currencies"),
         (["Type,Share,Premium", "Surplus,50%,4"], "'Surplus' is no excess of loss"),
@@ -116,3 +123,16 @@ def test_what_is_assumed_is_warned_of(lines, message):
 def test_a_doubtful_quote_is_refused(lines, message):
     with pytest.raises(ce.ClaimsFileError, match=message):
         read_quotes(table(*lines))
+
+
+def test_swing_rates_sliding_scales_and_kept_shares_are_read():
+    swing, sliding = read_quotes(
+        table(
+            "Type,Layer,Share,Co-participation,GNPI,Min rate,Max rate,Loading,Scale,Free RI",
+            "XL,5 xs 5,,10%,50,1%,4%,100/80,,2",
+            "QS,,30%,,50,,,,35% at 50% LR to 25% at 70% LR,",
+        )
+    )
+    assert swing.treaty == ce.ExcessOfLoss(retention=5, limit=5, share=0.9, reinstatements=[0, 0])
+    assert (swing.premium, *swing.swing) == pytest.approx((0.45, 1.25, 1.8))
+    assert (sliding.premium, dict(sliding.commission)) == (15, {0.5: 0.35, 0.7: 0.25})

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from cedant.files.cells.door import Form, naming, open_tables
 from cedant.files.cells.sources import Source
 from cedant.files.cells.tables import SheetTable, Table
 from cedant.files.layout.columns import Column, choices, named, offered, several
-from cedant.files.records import Records, choose_records
+from cedant.files.layout.price_levels import CHANGE, FACTOR, INDEX, are_rates, as_levels, compounded
+from cedant.files.records import Records, choose_records, rows_of
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.dates import meanings
@@ -23,12 +25,13 @@ _EXPOSURE = words.Vocabulary("exposure* exposition expo volum* hacim")
 _SIZE = words.Vocabulary("""
     sum sums tiv tsi si payroll turnover revenue* sales policies vehicle* risks units
     versicherungssumme""")
-_INDEX = words.Vocabulary("*index* indice* indeks* endeks* cpi rpi hicp ppi ipc vpi deflator level")
-_CHANGE = words.Vocabulary("inflat* inflac* inflaz* enflasyon change growth trend rate teuerung* %")
+_NO_VOLUME = words.Vocabulary("""
+    index change growth ratio % average avg loss losses claims incurred paid ceded""")
+#: Of several columns that are alike, the first of these words marks the one to take.
+_PREFERRED = tuple(map(words.Vocabulary, ("earned verdient* acquise*", "gross brutto", "annual")))
+_ALL_LINES = words.Vocabulary("all alle tous todos combined overall")
 _TIME = (words.YEAR, words.DATE, words.PERIOD)
 _YEAR_WITH_REMARK = re.compile(r"\D*((?:19|20)\d\d)(?:\D*|\s.*)")
-#: No yearly rate of inflation that is written as a fraction is taken to be higher.
-_HIGHEST_FRACTION = 0.5
 
 
 def read_exposure(
@@ -44,7 +47,7 @@ def read_exposure(
     with naming(path):
         records, year = _open(path, Form(**form))
         ranks = (_ON_LEVEL, _EXPOSURE, headings.PREMIUM, _SIZE)
-        volume = _values_column(records, year, column, ranks, "volume")
+        volume = _values_column(records, year, column, ranks, "volume", _is_no_volume)
         table = _rows(records, year, volume, line)
         if table["is_percent"].any():
             raise ClaimsFileError(f"the column {volume} holds percentages; give a volume by year")
@@ -68,16 +71,17 @@ def read_index(
     """
     with naming(path):
         records, year = _open(path, Form(**form))
-        index = _values_column(records, year, column, (_INDEX, _CHANGE), "index")
+        index = _values_column(records, year, column, (INDEX, CHANGE), "index")
         table = _rows(records, year, index, line)
         if table["line"].nunique() > 1:
             raise ClaimsFileError(
                 f"it has an index for several lines; name one with {option('line')}"
             )
-        if _are_rates(table, index):
-            return _finished(records, _compounded(records, table, index), index)
+        if are_rates(table, index):
+            return _finished(records, compounded(table, index, records.remarks), index)
         _require_positive(records, table, index)
-        return _finished(records, table.groupby("year")["value"].mean(), index)
+        levels = as_levels(table.groupby("year")["value"].mean(), index, records.remarks)
+        return _finished(records, levels, index)
 
 
 def _open(path: Source, form: Form) -> tuple[Records, Column]:
@@ -106,7 +110,7 @@ def _has_years_as_index(frame: pd.Series | pd.DataFrame) -> bool:
 
 
 def _is_heading(cell: str) -> bool:
-    known = (*_TIME, _EXPOSURE, headings.PREMIUM, _SIZE, _INDEX, _CHANGE)
+    known = (*_TIME, _EXPOSURE, headings.PREMIUM, _SIZE, INDEX, CHANGE)
     return not cell[0].isdecimal() and any(vocabulary.found_in(cell) for vocabulary in known)
 
 
@@ -114,10 +118,7 @@ def _upright(table: Table) -> Table:
     """Turn a table whose years run along a row."""
     if table.width < 3 or len(table) > 100:
         return table
-    columns = [table.column(place, slice(None)).values() for place in range(table.width)]
-    rows = [list(row) for row in zip(*columns, strict=True)]
-    if table.headings is not None:
-        rows.insert(0, list(table.headings))
+    rows = rows_of(table)
     for top, row in enumerate(rows[:-1]):
         texts = [str(cell).removesuffix(".0") for cell in row[1:]]
         run = [
@@ -130,7 +131,8 @@ def _upright(table: Table) -> Table:
 
 
 def _year_of(text: str) -> int | None:
-    """Read 2024, 2023/24, FY24, "2025 (plan)" or any date."""
+    """Read 2024, 2023/24, FY24, "2025 (plan)", any date, or the first of "from - to"."""
+    text = re.split(r"(?<=\d)(?:\s*[(*]|\s+(?:[-\u2013]|to|bis)\s)", text)[0]
     if days := list(meanings(text).values()):
         return datetime.date.fromordinal(days[0].ordinal).year
     found = _YEAR_WITH_REMARK.fullmatch(text)
@@ -151,6 +153,7 @@ def _values_column(
     wanted: str | int | None,
     ranks: tuple[words.Vocabulary, ...],
     what: str,
+    is_unfit: Callable[[Column], bool] = lambda _: False,
 ) -> Column:
     """Return the column that is named, or whose heading comes first among the ``ranks``."""
     if wanted is not None:
@@ -163,7 +166,10 @@ def _values_column(
         if not (column.says(*_TIME) and _holds_years(column) and not column.says(*ranks, _SIZE))
         if not (column.says(headings.MONTH) and len(words.words(column.name)) == 1)
     ]
-    found = next(filter(None, ([c for c in numeric if c.says(rank)] for rank in ranks)), numeric)
+    fit = [column for column in numeric if not is_unfit(column)] or numeric
+    found = next(filter(None, ([c for c in fit if c.says(rank)] for rank in ranks)), fit)
+    for preferred in (*_PREFERRED, words.TOTAL):
+        found = [column for column in found if column.says(preferred)] or found
     if not found:
         raise ClaimsFileError(f"no column holds a {what}; give a year and a number in each row")
     if len(found) > 1:
@@ -176,6 +182,18 @@ def _values_column(
     return found[0]
 
 
+def _is_no_volume(column: Column) -> bool:
+    """Whether a heading is like "On-level factor", "Rate level" or "Adjusted losses"."""
+    is_rate = "rate" in words.words(column.name) and not (
+        column.says(_ON_LEVEL) and column.says(headings.PREMIUM)
+    )
+    return is_rate or column.says(_NO_VOLUME, FACTOR)
+
+
+def _is_all_lines(label: str) -> bool:
+    return words.TOTAL.found_in(label) or _ALL_LINES.knows(words.fold(label).removesuffix(" lines"))
+
+
 def _rows(records: Records, year: Column, values: Column, line: str | None) -> pd.DataFrame:
     """Return each row's ``year`` and ``value``, and refuse two rows that say the same."""
     records.used = [values]
@@ -183,9 +201,12 @@ def _rows(records: Records, year: Column, values: Column, line: str | None) -> p
     lines = next((c for c in labels if c.says(headings.LINE) and c is not year), None)
     found = []
     seen: dict[tuple[str, ...], int] = {}
-    for row in records.rows():
-        if line is not None and words.fold(records.text(lines, row)) != words.fold(line):
-            continue
+    rows = records.rows()
+    if line is None:  # a year's total would count its lines twice
+        rows = [row for row in rows if not _is_all_lines(records.text(lines, row))] or rows
+    else:
+        rows = [row for row in rows if words.fold(records.text(lines, row)) == words.fold(line)]
+    for row in rows:
         text = year.cells().text(row)
         if (own := _year_of(text)) is None:
             raise records.error(row, f"{quoted(text)} under {year} is not a year; correct it")
@@ -211,38 +232,6 @@ def _require_positive(records: Records, table: pd.DataFrame, column: Column) -> 
         raise records.error(
             row, f"{column} is {value:g} for {year}, but must be positive; correct or remove it"
         )
-
-
-def _are_rates(table: pd.DataFrame, column: Column) -> bool:
-    """Tell yearly changes from levels, which "Inflation" may head too: 100, 103 or 1, 1.03."""
-    values = table["value"]
-    is_level = (values >= (0.5 if table["is_percent"].any() else 50)).all()
-    if is_level or (column.says(_INDEX) and not table["is_percent"].any() and (values > 0).all()):
-        return False
-    if table["is_percent"].any():
-        return True
-    rises_through_one = values.is_monotonic_increasing and values.is_unique and (values == 1).any()
-    return column.says(_CHANGE) and not rises_through_one
-
-
-def _compounded(records: Records, table: pd.DataFrame, column: Column) -> pd.Series:
-    table = table.sort_values("year")
-    if (table["year"].diff().dropna() != 1).any():
-        raise ClaimsFileError(f"the rates in {column} need one row for every year; give an index")
-    bare = table["value"][~table["is_percent"]]
-    in_percent = "%" in column.name or bool((bare.abs() > _HIGHEST_FRACTION).any())
-    if "%" in column.name and column.spread.numbers is not None:  # a sheet stores 3% as 0.03
-        in_percent = bool((bare.abs() > _HIGHEST_FRACTION).any())
-    rates = table["value"].where(table["is_percent"] | (not in_percent), table["value"] / 100)
-    if (rates <= -1).any():
-        raise ClaimsFileError(f"a rate in {column} is -100% or less; correct it")
-    say = records.remarks.warn if len(bare) else records.remarks.note
-    say(
-        f"The column {column} was read as yearly rates of inflation, such as {rates.iloc[0]:.2%} "
-        f"in {table['year'].iloc[0]}, and compounded to an index."
-    )
-    years = range(table["year"].iloc[0] - 1, table["year"].iloc[-1] + 1)
-    return pd.Series(np.cumprod([1, *(1 + rates)]), years)
 
 
 def _finished(records: Records, series: pd.Series, column: Column) -> pd.Series:

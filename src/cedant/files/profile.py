@@ -10,7 +10,7 @@ from cedant._wording import quoted
 from cedant.errors import ClaimsFileError
 from cedant.files.cells.door import Form, naming, open_tables
 from cedant.files.cells.sources import Source
-from cedant.files.layout.columns import Column, choices
+from cedant.files.layout.columns import Column, choices, offered
 from cedant.files.records import Records, choose_records
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
@@ -26,6 +26,13 @@ _RISKS = words.Vocabulary("""
     risks policies count number no nr n # locations *anzahl risiken nombre risques riesgos adet""")
 _TOTAL = words.Vocabulary("total* aggregate* agg tsi gesamt* toplam* cumul*")
 _RATIO = words.Vocabulary("ratio lr elr ulr *quote rate %")
+_DEDUCTIBLE = words.Vocabulary("deductible* attachment excess selbstbehalt* franchise*")
+#: A profile shows the risks in force, so written premiums and whole sums insured come first.
+_SECOND_BEST = words.Vocabulary("earned net pml eml mpl")
+_SIZES = {"average", "sum", "total", "to", "band"}
+_OPEN_ENDED = re.compile(
+    r"(?i)(?:>=?|≥|over|above|ab|über)\s*(.+)|(.+?)\s*(?:\+|(?:and|or|&) (?:above|over|more|up))"
+)
 _RANGE = re.compile(r"(?i)(.*?\d\D*?)\s*(?:[-\u2013\u2014]|\bto\b|\bbis\b)\s*(\D*\d.*)")
 _UP_TO = re.compile(r"(?i)(?:<=?|≤|up to|below|under|bis)\s*(.+)")
 #: A loss ratio above this is a percentage.
@@ -43,19 +50,8 @@ def read_profile(path: Source, **form: Any) -> pd.DataFrame:
     with naming(path):
         options = Form(**form)
         records = choose_records(open_tables(path, options, is_heading=_role), options, _role)
-        found = {
-            role: records.one(role, (c for c in records.columns if _role(c.name) == role))
-            for role in {_role(column.name) for column in records.columns if column.sample}
-            if role
-        }
-        columns = {role: column for role, column in found.items() if column}
-        if "premium" not in columns or not columns.keys() & {
-            "average",
-            "sum",
-            "total",
-            "to",
-            "band",
-        }:
+        columns = _by_role(records)
+        if "premium" not in columns or not columns.keys() & _SIZES:
             raise ClaimsFileError(
                 "a risk profile needs a column of premiums, and one of sums insured or of bands, "
                 f"but this has {choices(records.columns)}; rename them"
@@ -68,6 +64,23 @@ def read_profile(path: Source, **form: Any) -> pd.DataFrame:
     profile.attrs["notes"] = tuple(records.remarks.notes)
     records.remarks.raise_warnings()
     return profile
+
+
+def _by_role(records: Records) -> dict[str, Column]:
+    found: dict[str, list[Column]] = {}
+    for column in records.columns:
+        if column.says(_DEDUCTIBLE) and column.numbers.any():
+            records.remarks.warn(f"The profile takes no account of {column}.")
+        elif column.sample and (role := _role(column.name)):
+            found.setdefault(role, []).append(column)
+    columns = {}
+    for role, alike in found.items():
+        first = [column for column in alike if not column.says(_SECOND_BEST)] or alike
+        if others := [column for column in alike if column not in first]:
+            records.remarks.note(f"Passed over {offered(others)}, for {first[0]}.")
+        records.one(role, first)
+        columns[role] = first[0]
+    return columns
 
 
 def _role(heading: str) -> str | None:
@@ -171,7 +184,7 @@ def _range(records: Records, column: Column, row: int) -> tuple[float, float] | 
         ends = found[1], found[2]
     elif found := _UP_TO.fullmatch(text):
         ends = "0", found[1]
-    elif found := re.fullmatch(r"(?i)(?:>=?|≥|over|above|ab|über)\s*(.+)|(.+?)\s*\+", text):
+    elif found := _OPEN_ENDED.fullmatch(text):
         ends = found[1] or found[2], "unlimited"
     else:
         return None

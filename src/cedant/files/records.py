@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -154,6 +155,13 @@ def choose_records(opened: Opened, form: Form, is_heading: HeadingTest) -> Recor
     opened.choose(best[0], form)
     found[best[0]].remarks.note(*opened.notes)
     return found[best[0]]
+
+
+def rows_of(table: Table) -> list[list[Any]]:
+    """Return a short table's rows, with a frame's headings first, so that it can be turned."""
+    columns = [table.column(place, slice(None)).values() for place in range(table.width)]
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return rows if table.headings is None else [list(table.headings), *rows]
 
 
 def _may_have_records(table: Table, is_heading: HeadingTest) -> bool:

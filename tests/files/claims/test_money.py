@@ -100,3 +100,43 @@ def test_a_long_heading_is_accepted_as_it_is_offered(read, length):
     with pytest.raises(ce.ClaimsFileError) as refusal:
         read(content)
     assert read(content, amount=str(refusal.value).split("'")[1]).amounts.tolist() == [5]
+
+
+@pytest.mark.parametrize(
+    ("content", "amounts"),
+    [
+        ("veh_value,claimcst0\n1.5,100.5\n2.5,250.5\n", [100.5, 250.5]),
+        ("Loan amount,Claim\n9000.5,100.5\n7000.5,250.5\n", [100.5, 250.5]),
+        ("Страховая сумма;Выплачено\n9000;100\n7000;250\n", [100, 250]),
+        ("Note,Paid in year\na,100\nb,250\n", [100, 250]),
+        ("Note,100% loss\na,100\nb,250\n", [100, 250]),
+        ("Settled,Outstanding\n100,0\n200,50\n", [100, 250]),
+        ("Paid,Reserve,Incurred\n100,0,100\n250,0,250\n", [100, 250]),
+        ("RANGE,DAMAGE_PROPERTY\n7,2.5K\n3,1.25M\n9,0\n", [2500, 1_250_000, 0]),
+    ],
+)
+def test_the_loss_is_told_from_other_numbers(read, content, amounts):
+    assert read(content).amounts.tolist() == amounts
+
+
+def test_a_number_without_a_size_among_sized_ones_stops_the_reading(read):
+    with pytest.raises(ce.ClaimsFileError, match="not a number like the others"):
+        read("Loss\n2.5K\n1.25M\n750\n")
+
+
+def test_an_amount_that_may_be_no_loss_is_warned_of(read):
+    with pytest.warns(ce.InputWarning, match="'Contract amount' does not say .* 'Qzx'"):
+        read("Contract amount,Qzx\n9000.5,100.5\n7000.5,250.5\n")
+
+
+@pytest.mark.parametrize(
+    ("headings", "date"),
+    [
+        ("Year,Month,Day,Sign-off date", ["Year", "Month", "Day"]),
+        ("yr,mo,dy,Disposition date", ["yr", "mo", "dy"]),
+        ("Year,a,b,Effective date", "Year"),
+    ],
+)
+def test_the_date_of_something_else_does_not_beat_the_year(read, headings, date):
+    rows = "2019,3,9,2021-04-01,5.5\n2020,7,21,2020-11-13,7.5\n2021,1,2,2024-01-30,9.5\n"
+    assert read(f"{headings},Loss\n{rows}").options["date"] == date

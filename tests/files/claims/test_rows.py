@@ -138,3 +138,69 @@ def test_policies_with_no_claim_and_chosen_averages_are_warned_of(read):
         read("Policy,Loss\n" + "".join(f"P{k},{0 if k % 3 else 50 + k}\n" for k in range(12)))
     with pytest.warns(ce.InputWarning, match="averages of several claims"):
         read("Average cost,Count\n50.5,25\n70.5,9\n", amount="Average cost")
+
+
+def test_claims_are_followed_through_valuations_under_any_heading(read):
+    content = VALUED.format("As at", old="2022-12-31", new="2023-12-31")
+    content = content.replace("Claim No", "Matter").replace("A,", "M1,").replace("B,", "M2,")
+    with pytest.warns(ce.InputWarning, match="'Matter' was taken for the claim number"):
+        assert read(content).amounts.tolist() == [70, 20]
+    assert len(read(content, rows="claims")) == 4
+    with pytest.warns(ce.InputWarning, match="may count once for each valuation"):
+        read("\n".join(line.partition(",")[2] for line in content.splitlines()))
+
+
+def test_valuations_that_the_user_names_are_dated_by_the_column_that_tells_them_apart(read):
+    content = VALUED.format("Period end", old="2022-12-31", new="2023-12-31")
+    claims = read(content, rows="valuations")
+    assert (claims.amounts.tolist(), len(claims.history)) == ([70, 20], 4)
+
+
+@pytest.mark.parametrize("paid", ["Paid", "Paid this month"])
+def test_payments_beside_a_running_reserve_add_only_its_latest(read, paid):
+    content = (
+        f"Claim No,Date of loss,As at,{paid},Reserve\n"
+        "A,2020-01-05,2021-12-31,10,5\nA,2020-01-05,2020-12-31,30,40\nB,2020-02-01,2021-12-31,7,0\n"
+    )
+    with pytest.raises(ce.ClaimsFileError, match="--rows"):
+        read(content)
+    with pytest.warns(ce.InputWarning, match="latest reserve"):
+        assert read(content, rows="payments").amounts.tolist() == [45, 7]
+
+
+@pytest.mark.parametrize("entry", ["Reserve", "Recovery"])
+def test_entries_that_are_no_payments_are_not_added_up(read, entry):
+    content = (
+        f"Claim No,AY,Txn type,Amount\nA,2020,Payment,10\nA,2020,{entry},4\nB,2020,Payment,7\n"
+    )
+    with pytest.raises(ce.ClaimsFileError, match=f"'{entry}' in row 3 .* is no payment"):
+        read(content)
+    assert read(content, rows="payments").amounts.tolist() == [14, 7]
+
+
+def test_doubtful_repeats_are_warned_of(read):
+    with pytest.warns(ce.InputWarning, match="added up across 'LOB'"):
+        read("Claim No,AY,LOB,Payment\n1,2020,Fire,10\n1,2020,Motor,4\n2,2020,Fire,7\n")
+    with pytest.warns(ce.InputWarning) as caught:
+        read("Claim No,Report date,Loss\nA,2020-12-31,9\nA,2021-12-31,2\nB,2021-12-31,7\n")
+    assert any("each counts as a claim" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize(
+    ("lines", "name"),
+    [
+        (triangle("Year,Delay,Paid"), "development triangle"),
+        (triangle("i,j,Loss"), "development triangle"),
+        (["ID,Peril,Zone,Rate,Gross loss", "1,a,x,0.001,50", "2,b,y,0.02,700"], "event loss table"),
+        (["Period,Event,EventDate,Weight,Loss", "1,7,2020-01-02,0.1,50"], "period loss table"),
+    ],
+)
+def test_other_tables_are_known_by_their_shape(lines, name):
+    with pytest.raises(ce.ClaimsFileError, match=name):
+        ce.read_claims(table(*lines))
+
+
+def test_rows_that_add_up_the_claims_of_a_class_are_warned_of(read):
+    rows = "".join(f"zone {k},{3 + k * k % 7},{50.5 + k}\n" for k in range(12))
+    with pytest.warns(ce.InputWarning, match="as many claims as 'ClaimNb' gives"):
+        read(f"Zone,ClaimNb,ClaimAmount\n{rows}")

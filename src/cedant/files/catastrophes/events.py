@@ -17,10 +17,18 @@ def read_events(
     output: Output, rate: Column, loss: Column, line: str | int | None, sample_type: int | None
 ) -> EventTable:
     """Return the events. An independent and a correlated deviation add, and not in quadrature."""
+    if "%" in rate.name:
+        raise ClaimsFileError(
+            f"the rates under {rate} may be percentages; give events a year, as 0.01 for 1%, under "
+            "a heading without the sign"
+        )
     wanted = output.filters(line, sample_type or _SAMPLED)
     parts = [column for role in ("independent", "correlated") if (column := output.get(role))]
     total = output.get("deviation")
     deviations = [total] if total and len(parts) < 2 else parts
+    variation = None if deviations else output.get("variation")
+    if variation:
+        deviations = [variation]
     maximum = (output.get("maximum") or output.get("exposure")) if deviations else None
     numbers = {rate: "rate", loss: "loss"} | dict.fromkeys(deviations, "deviation")
     labels = {role: column for role in ("event", "line") if (column := output.get(role))}
@@ -30,6 +38,8 @@ def read_events(
         read = {column: batch.amounts(column, what, kept) for column, what in numbers.items()}
         frame = pd.DataFrame({"row": batch.lines[kept], "rate": read[rate], "mean": read[loss]})
         frame["std"] = sum(read[column] for column in deviations)
+        if variation:
+            frame["std"] *= frame["mean"]
         frame["maximum"] = batch.numbers(maximum)[kept] if maximum else np.nan
         for role, column in labels.items():
             codes, texts = batch.labels(column)

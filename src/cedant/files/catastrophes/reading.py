@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cedant._checks import require_count
 from cedant._wording import option
 from cedant.errors import CedantError, ClaimsFileError, InputError
@@ -26,10 +28,12 @@ from cedant.losses.years.table import YearTable
 
 #: Views of one loss, which are no lines and must not be added up.
 _PERSPECTIVE = words.Vocabulary("gross net ground groundup gu gul gr il ri ceded retained insured")
-_STATISTIC = words.Vocabulary("chance sd std max min exposure footprint impacted quantile num")
+_STATISTIC = words.Vocabulary("chance sd std max min exposure footprint impacted quantile num rank")
 _ABOUT_EVENT = words.Vocabulary("""
     peril region zone country model catalog* cat magnitude intensity speed pressure depth lat
     latitude lon long longitude deaths""")
+#: A total may differ by this share from the sum of its rounded parts.
+_ROUNDING = 0.01
 #: So much of a text file shows what kind it is.
 _PEEK = 1 << 18
 
@@ -206,6 +210,9 @@ def _losses(output: Output, wanted: Any, taken: Column | None) -> list[Column]:
     lines = [column for column in others if not column.says(words.TOTAL)]
     if len(lines) < 2:
         lines = others
+    elif total := _sum_of_the_others(lines):
+        output.remarks.note(f"The column {total} adds up the others, and is no line.")
+        lines.remove(total)
     if not lines:
         raise ClaimsFileError(
             f"no column seems to hold the losses; name one of {choices(output.columns)} with "
@@ -217,6 +224,13 @@ def _losses(output: Output, wanted: Any, taken: Column | None) -> list[Column]:
         doubt = several("could hold the losses", lines, "amount")
         raise ClaimsFileError(f"{doubt}, or several as lines")
     return lines
+
+
+def _sum_of_the_others(columns: list[Column]) -> Column | None:
+    values = np.nan_to_num([column.aligned for column in columns])
+    largest = int(values.sum(axis=1).argmax())
+    is_sum = np.allclose(2 * values[largest], values.sum(axis=0), rtol=_ROUNDING, atol=0)
+    return columns[largest] if is_sum and np.count_nonzero(values.any(axis=1)) > 2 else None
 
 
 def _is_label(column: Column) -> bool:

@@ -59,7 +59,8 @@ class PeriodTable:
     def __init__(self, output: Output, period: Column, losses: list[Column]) -> None:
         self._output, self._period, self._losses = output, period, losses
         self._sample = None if output.get("sample") is period else output.get("sample")
-        self._weight, self._event, self._line = map(output.get, ("weight", "event", "line"))
+        self._weight = output.get("weight") or output.get("probability")
+        self._event, self._line = output.get("event"), output.get("line")
         self._times = {column: _MINUTES[role] for role in _MINUTES if (column := output.get(role))}
         self._times = {c: minutes for c, minutes in self._times.items() if c.holds("number")}
         #: The number of each label that is text, by column.

@@ -1,6 +1,5 @@
 """Telling which column holds the amounts, or which ones add up to them."""
 
-import re
 from itertools import combinations, islice
 
 import numpy as np
@@ -9,6 +8,13 @@ from cedant._arrays import Floats
 from cedant._wording import option
 from cedant.errors import ClaimsFileError
 from cedant.files.layout.columns import Column, choices, offered, several
+from cedant.files.layout.money import (
+    candidates,
+    holds_money,
+    is_outstanding,
+    is_paid,
+    is_unheaded_money,
+)
 from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
@@ -23,10 +29,10 @@ _MOST_EXAMINED = 200
 _ROUNDING, _SLIPS = 2e-3, 0.05
 #: Columns whose logarithms are this closely correlated, in so many rows, measure the same thing.
 _SAME_THING, _ENOUGH_ROWS = 0.95, 8
+#: Numbers that all lie below this share of the largest amount are no part of a loss to warn of.
+_NEGLIGIBLE = 0.002
 #: A heading with no more letters than this is an abbreviation.
 _ABBREVIATION = 4
-#: Words that make money of a measure, as in "Death benefit".
-_WORTH = words.Vocabulary("benefit* value compensation claim claims")
 #: Words that leave a heading of money one of the whole loss.
 _WHOLE = words.Vocabulary("claim claims gross net brutto netto of the in de du del di size value")
 _INCURRED = words.Vocabulary("reported rptd inc incd incur ult")
@@ -42,39 +48,23 @@ def find_amounts(free: list[Column], every: list[Column]) -> list[Column]:
         )
     listed = set(found)
     rest = [column for column in free if headed and column not in listed]
-    others = list(islice(filter(_is_unheaded_money, rest), _MOST_EXAMINED))
+    others = list(islice(filter(is_unheaded_money, rest), _MOST_EXAMINED))
     if len(found) + len(others) <= _MOST_PARTS and (total := _their_sum(found, others)):
         return [total]
     found = sorted(found + _rivals(found, others), key=lambda column: column.place)
     if len(found) == 1 or _are_paid_and_outstanding(found):
         return found
+    if len(found) <= _MOST_PARTS and _are_the_same(found):  # as when every claim is settled
+        return [min(found, key=is_paid)]
     doubt = several("could hold the amounts", found, "amount")
     raise ClaimsFileError(f"{doubt}, or several to add them up")
-
-
-def candidates(columns: list[Column]) -> tuple[list[Column], bool]:
-    """Return the columns that could hold the amounts, and whether their headings say so."""
-    free = [column for column in columns if not _is_barred(column)]
-    plain = [column for column in free if column.says(words.AMOUNT, words.COST)]
-    numeric = [column for column in plain if column.holds("number")]
-    rest = [column for column in free if not column.says(words.AMOUNT, words.COST)]
-    rivals = [column for column in rest if _may_be_named_amount(column, bool(numeric))]
-    if numeric:
-        return sorted(numeric + rivals, key=lambda column: column.place), True
-    # A column of amounts that is empty or unreadable must not hand its role to another.
-    if broken := [c for c in plain if c.says(words.AMOUNT) or not c.holds("words")]:
-        return broken + rivals, True
-    if rivals:
-        return rivals, True
-    found = [column for column in free if _looks_like_amounts(column)]
-    return [column for column in found if not column.holds_serial_days()] or found, False
 
 
 def remark_on_choice(
     chosen: list[Column], unused: list[Column], named: bool, remarks: Remarks
 ) -> None:
     """Say which other money was passed over, and warn where the choice may be just a part."""
-    if others := list(islice(filter(_is_money, unused), _MOST_EXAMINED)):
+    if others := list(islice(filter(holds_money, unused), _MOST_EXAMINED)):
         remarks.note(f"Other columns that may hold money were passed over: {offered(others)}.")
     if named or len(chosen) > 1:
         return
@@ -82,7 +72,12 @@ def remark_on_choice(
     remedy = f"name the columns to add up with {option('amount')}"
     if is_outstanding(column):
         remarks.warn(f"The amounts in {column} are only what is outstanding, not what was paid.")
-    unknown = [other for other in others if other.name and _is_unheaded_money(other)]
+    least = _NEGLIGIBLE * np.abs(column.numbers).max(initial=0)
+    unknown = [
+        other
+        for other in others
+        if other.name and is_unheaded_money(other) and other.numbers.max() >= least
+    ]
     if is_paid(column) and (reserves := list(filter(_may_be_reserve, unknown))):
         remarks.warn(
             f"The amounts in {column} are only what was paid; if the rest is in "
@@ -93,20 +88,11 @@ def remark_on_choice(
             f"The column {column} is often zero where there is an amount in {offered(parts)}; if "
             f"they are parts of one loss, {remedy}."
         )
-
-
-def is_paid(column: Column) -> bool:
-    return column.says(headings.PAID) and not headings.names_outstanding(column.name)
-
-
-def is_outstanding(column: Column) -> bool:
-    """Whether a column is today's reserve, and nothing more."""
-    if column.says(headings.PAID) and "unpaid" not in words.words(column.name):
-        return False
-    is_other = headings.NOT_THE_BALANCE.found_in(column.name) or "incurred" in words.fold(
-        column.name
-    )
-    return headings.names_outstanding(column.subject) and not is_other
+    elif unknown and _is_of_something_else(column):
+        remarks.warn(
+            f"The heading {column} does not say that its amounts are losses; if those are in "
+            f"{offered(unknown)}, name that column with {option('amount')}."
+        )
 
 
 def _are_paid_and_outstanding(columns: list[Column]) -> bool:
@@ -119,6 +105,17 @@ def _are_paid_and_outstanding(columns: list[Column]) -> bool:
         for c in columns
     )
     return first == second or not (first and second)
+
+
+def _are_the_same(columns: list[Column]) -> bool:
+    """Whether columns of which none is a reserve or a part have the same text in every row."""
+    if any(is_outstanding(column) or column.says(headings.PART) for column in columns):
+        return False
+    first, *rest = columns
+    if not any(map(is_paid, columns)) or any(column.sample != first.sample for column in rest):
+        return False
+    values = plain_numbers(first.cells())
+    return all(np.array_equal(plain_numbers(c.cells()), values, equal_nan=True) for c in rest)
 
 
 def _their_sum(found: list[Column], others: list[Column]) -> Column | None:
@@ -174,6 +171,13 @@ def _is_qualified(column: Column) -> bool:
     )
 
 
+def _is_of_something_else(column: Column) -> bool:
+    """Whether a heading narrows down its money without speaking of a loss."""
+    is_loss = headings.names_a_loss(column.name) or headings.names_outstanding(column.name)
+    is_money = column.says(words.AMOUNT, words.PERHAPS_AMOUNT)
+    return is_money and not is_loss and _is_qualified(column)
+
+
 def _shadows(other: Column, column: Column) -> bool:
     """Whether the ``other`` column seems to hold the same losses, restated or with reserves."""
     if is_paid(column) and other.name:
@@ -204,68 +208,3 @@ def _fills_the_zeros(other: Column, column: Column) -> bool:
 
 def _sampled(column: Column) -> Floats:
     return np.where(np.isnan(column.aligned), 0, column.aligned)
-
-
-def _is_money(column: Column) -> bool:
-    if not column.holds("number") or (_is_barred(column) and not column.says(words.OTHER_MONEY)):
-        return False
-    is_named = column.says(words.AMOUNT, words.COST, words.PERHAPS_AMOUNT, words.OTHER_MONEY)
-    return _looks_like_amounts(column, is_named) and not column.holds_serial_days()
-
-
-def _is_unheaded_money(column: Column) -> bool:
-    if _is_barred(column) or not column.holds("number"):
-        return False
-    is_named = column.says(headings.PART, headings.RESTATED)
-    return _looks_like_amounts(column, is_named) and not column.holds_serial_days()
-
-
-def _is_barred(column: Column) -> bool:
-    """Whether the heading rules out the amounts: Claim No, Loss Year, Premium, Total Deaths."""
-    if column.says(words.OTHER_MONEY) and not _is_insured_loss(column):
-        return True
-    if column.says(words.AMOUNT):
-        return column.holds("date") or words.words(column.name)[-1] in ("id", "code", "currency")
-    if column.says(headings.MEASURE) and not column.says(words.COST, headings.DAMAGE, _WORTH):
-        return True
-    name = re.sub(r"(?i)\b(?:per|pro|par|por|by)[ _].*", "", column.subject)
-    if words.LABEL.found_in(name) or column.holds("date"):
-        return True
-    times = (words.DATE, words.YEAR, words.PERIOD, words.OTHER_DATE)
-    if column.says(headings.RESTATED) and not column.date_units:
-        return False
-    return any(v.found_in(name) for v in times) and (column.is_whole or bool(column.date_units))
-
-
-def _is_insured_loss(column: Column) -> bool:
-    other_money = filter(words.OTHER_MONEY.knows, words.words(column.subject))
-    return column.says(words.COST, headings.DAMAGE) and all(
-        map(headings.INSURED.knows, other_money)
-    )
-
-
-def _may_be_named_amount(column: Column, has_rival: bool) -> bool:
-    if headings.names_outstanding(column.subject):
-        return _looks_like_amounts(column, named=True) or _has_few_reserves(column)
-    is_insured_loss = column.says(headings.INSURED) and _is_insured_loss(column)
-    if column.says(words.CLAIM) and has_rival and column.is_whole and not is_insured_loss:
-        return False  # beside "Paid", "Claim" is its number and "Total claims" a count
-    is_currency = any(currencies(word) for word in words.words(column.name) if len(word) > 1)
-    is_money = is_insured_loss or column.says(words.PERHAPS_AMOUNT)
-    is_named = is_money or is_currency or column.says(words.CLAIM)
-    return is_named and _looks_like_amounts(column, named=is_money)
-
-
-def _has_few_reserves(column: Column) -> bool:
-    """Whether a column of reserves has some, though so few that its sample shows only zeros."""
-    return column.holds("number") and bool((plain_numbers(column.cells()) > 1).any())
-
-
-def _looks_like_amounts(column: Column, named: bool = False) -> bool:
-    if not column.holds("number") or not len(column.numbers):
-        return False
-    if not column.is_whole:
-        return True
-    if column.numbers.max() <= 1 or column.holds_years() or column.holds_compact_dates():
-        return False
-    return named or not column.holds_identifiers()

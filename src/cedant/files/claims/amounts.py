@@ -21,6 +21,8 @@ class Amounts(NamedTuple):
     columns: list[Column]
     cells: Cells
     values: Floats
+    #: The values of each column.
+    parts: Floats
     #: The rows in which one part is a number and another cannot be read.
     partial: Flags
     decimal: str
@@ -32,7 +34,7 @@ def read_sum(columns: list[Column], lines: NDArray[Any], decimal: str | None) ->
     size, cells = len(lines), Cells.joined([column.cells() for column in columns])
     values, decimal, notes = read_amounts(cells, np.tile(lines, len(columns)), decimal)
     if len(columns) == 1:
-        return Amounts(columns, cells, values, np.zeros(size, bool), decimal, notes)
+        return Amounts(columns, cells, values, values[None], np.zeros(size, bool), decimal, notes)
     parts = values.reshape(-1, size)
     empty = cells.shapes.where(list(map(words.says_none, cells.shapes.texts)))
     if cells.days is not None:
@@ -44,7 +46,7 @@ def read_sum(columns: list[Column], lines: NDArray[Any], decimal: str | None) ->
     telling = np.where(is_broken, unreadable.argmax(axis=0), known.argmax(axis=0))
     cells = cells.take(telling * size + np.arange(size))
     partial = np.asarray(has_number & is_broken)
-    return Amounts(columns, cells, sums, partial, decimal, notes)
+    return Amounts(columns, cells, sums, parts, partial, decimal, notes)
 
 
 def mixed_currencies(amount: Column, others: list[Column], kept: Flags) -> str | None:

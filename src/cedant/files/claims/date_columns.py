@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -17,23 +18,37 @@ from cedant.files.spelling.dates import meanings
 
 #: What a date is the date of. It is "plain" where the heading does not say.
 Event = Literal["loss", "plain", "policy", "report", "valuation", "settlement", "payment", "entry"]
-#: A date belongs to an accident year if it lies in that year for this share of the rows.
-_AGREEING = 0.9
+#: A date belongs to an accident year if it lies in that year for this share of the rows. A year
+#: that begins in another month needs more, since a date that merely comes later nearly fits one.
+_AGREEING, _AGREEING_SHIFTED = 0.9, 0.98
+_EVENTS: dict[Event, tuple[words.Vocabulary, ...]] = {
+    "valuation": (headings.DEVELOPMENT,),
+    "report": (headings.OF_REPORT,),
+    "settlement": (headings.OF_CLOSING,),
+    "payment": (headings.PAID, headings.PAYMENT),
+    "entry": (headings.OF_HANDLING,),
+    "policy": (headings.OF_POLICY,),
+    "loss": (headings.OF_LOSS,),
+}
+_ENDING = words.Vocabulary("to until bis au hasta")
 
 
 def event_of(column: Column) -> Event:
     """Return what a heading says has happened. In "Loss reported" the later event counts."""
-    if headings.names_valuation(column.name) or column.says(headings.DEVELOPMENT):
+    if headings.names_valuation(column.name):
         return "valuation"
-    events: dict[Event, tuple[words.Vocabulary, ...]] = {
-        "report": (headings.OF_REPORT,),
-        "settlement": (headings.OF_CLOSING,),
-        "payment": (headings.PAID, headings.PAYMENT),
-        "entry": (headings.OF_HANDLING,),
-        "policy": (headings.OF_POLICY,),
-        "loss": (headings.OF_LOSS,),
-    }
-    return next((event for event, known in events.items() if column.says(*known)), "plain")
+    # Beside a month, "dy" is the day and no development year.
+    if column.name.lower() == "dy" and any(map(headings.MONTH.found_in, column.header.names)):
+        return "plain"
+    return _event_named(words.words(column.subject))
+
+
+@lru_cache(maxsize=1024)
+def _event_named(heading: tuple[str, ...]) -> Event:
+    for event, vocabularies in _EVENTS.items():
+        if any(known.knows(word) for word in heading for known in vocabularies):
+            return event
+    return "plain"
 
 
 def find_date(columns: list[Column]) -> list[Column]:
@@ -45,9 +60,13 @@ def find_date(columns: list[Column]) -> list[Column]:
     of_loss = _finest([column for column in early if event_of(column) == "loss"])
     if of_loss and (set(of_loss) <= set(found) or not _all_lie_in(found, of_loss[0])):
         found = of_loss
+    elif not of_loss and (parts := _in_three_columns(early, found)):
+        return parts
     # A bare "Year" may just repeat that of a report or a payment, and then says no more.
     if not found or (not of_loss and len(late) == 1 and _repeats_year(found[0], late[0])):
         found = late
+    if found == of_loss:  # a loss that lasts is dated by its beginning
+        found = [column for column in found if not column.says(_ENDING)] or found
     if len(found) > 1:
         raise several("hold dates", found, "date")
     if found and found[0].date_units == {"year"}:
@@ -127,8 +146,8 @@ def _all_lie_in(dates: list[Column], year: Column) -> bool:
     for column in dates:
         own = _years_and_months(column)
         since = ((own["year"] - years) * 12 + own["month"] - 1).dropna()
-        shares = [since.between(start, start + 11).mean() for start in range(-11, 12)]
-        if not max(shares) >= _AGREEING:
+        shares = {start: since.between(start, start + 11).mean() for start in range(-11, 12)}
+        if not (shares[0] >= _AGREEING or max(shares.values()) >= _AGREEING_SHIFTED):
             return False
     return True
 
@@ -138,6 +157,15 @@ def _repeats_year(year: Column, date: Column) -> bool:
         return False
     gaps = (_years_and_months(date)["year"] - _years_and_months(year)["year"]).dropna()
     return bool(len(gaps) and not gaps.any())
+
+
+def _in_three_columns(columns: list[Column], dates: list[Column]) -> list[Column]:
+    """Return a year, month and day, if the ``dates`` in one column are those of something else."""
+    years = [c for c in columns if c.says(words.YEAR) and c.date_units == {"year"}]
+    if len(years) != 1 or years[0] in dates or _all_lie_in(dates, years[0]):
+        return []
+    parts = years + _month_and_day(years[0], columns)
+    return parts if len(parts) == 3 else []
 
 
 def _month_and_day(year: Column, columns: list[Column]) -> list[Column]:

@@ -1,9 +1,11 @@
 """Reading each column that has a role into an argument of ``Claims``."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from cedant._arrays import Floats
@@ -18,7 +20,7 @@ from cedant.files.claims.roles import Roles
 from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger
 from cedant.files.remarks import Remarks
-from cedant.files.spelling.vocabulary import PERIOD, YEAR
+from cedant.files.spelling.vocabulary import DATE, PERIOD, YEAR
 from cedant.files.values.amounts import plain_numbers
 from cedant.files.values.dates import DateColumn
 
@@ -28,6 +30,8 @@ Fields = dict[str, NDArray[Any]]
 _MOST_ABOVE_LIMIT = 0.1
 #: Ages of development that name no unit are years only up to this.
 _OLDEST = 20
+#: Dates order the rows of a claim if fewer than this share of the rows repeat one.
+_MOST_TIES = 0.1
 
 
 class FieldReader:
@@ -133,6 +137,31 @@ class FieldReader:
                 f"Each amount is taken as valued at the year end that {column} gives."
             )
         return ages
+
+    def add_times(self, fields: Fields, columns: list[Column]) -> Floats | None:
+        """Return the days in the one further column of dates that tells a claim's rows apart.
+
+        If the user says that the rows are valuations, these are their dates.
+        """
+        if "valued" in fields or "valuation_date" in self._roles.named:
+            return None
+        found = {}
+        for column in columns:
+            is_timed = column.holds("date") or column.says(DATE, YEAR, PERIOD)
+            if column in self._roles["date"] or not is_timed or not column.date_units:
+                continue
+            with suppress(ClaimsFileError):
+                days = self._other_dates(column, "valuation_date")
+                pairs = pd.DataFrame({"number": fields["numbers"], "day": days})
+                if not np.isnat(days).any() and pairs.duplicated().mean() < _MOST_TIES:
+                    found[column] = days
+        if len(found) != 1:
+            return None
+        ((column, days),) = found.items()
+        if self._options.rows == "valuations":
+            fields["valued"] = days
+            self._remarks.note(f"The valuations are dated by {column}.")
+        return days.view(np.int64).astype(float)
 
     def censor(self, fields: Fields) -> None:
         """Mark the claims that stand at their policy limit, unless a column marks them."""

@@ -16,16 +16,17 @@ from cedant.files.cells.door import Opened
 from cedant.files.cells.tables import Table
 from cedant.files.cells.text.delimited import TextTable
 from cedant.files.claims import other_tables
-from cedant.files.claims.amount_columns import is_paid
 from cedant.files.claims.amounts import Amounts, mixed_currencies, read_sum
 from cedant.files.claims.fields import FieldReader, Fields
 from cedant.files.claims.non_claims import Sieve
+from cedant.files.claims.numbering import number_by_valuations
 from cedant.files.claims.options import Options
 from cedant.files.claims.roles import Roles
 from cedant.files.claims.rows import Repeats, has_repeats
 from cedant.files.layout import alignment, ledger
 from cedant.files.layout.columns import columns_of
 from cedant.files.layout.header import find_header
+from cedant.files.layout.money import is_paid
 from cedant.files.layout.summaries import equals_the_rest
 from cedant.files.remarks import Remarks
 from cedant.files.values.dates import DateColumn
@@ -53,6 +54,8 @@ class Interpretation:
         if options.rows != "claims":
             other_tables.refuse_other_table(self.columns)
         roles = self._roles = Roles(self.columns, options, remarks)
+        if options.rows != "claims":
+            number_by_valuations(roles, self.columns, remarks)
         is_insisted = "amount" in roles.named or options.rows == "claims"
         other_tables.check_averages(roles["amount"][0], self.columns, is_insisted, remarks)
         amounts = read_sum(roles["amount"], book.lines, options.decimal)
@@ -70,6 +73,7 @@ class Interpretation:
         given: dict[str, Any] = fields
         claims = Claims(**given, date_unit=reader.date_unit, history=history)
         other_tables.check_policies(claims, self.columns, remarks)
+        other_tables.check_sums(claims, self.columns, remarks)
         remarks.raise_warnings()
         return claims.replace(
             source=opened.source,
@@ -108,7 +112,7 @@ class Interpretation:
         if self.options.negatives == "recoveries":
             return amounts
         self._remarks.note("Negative amounts were read as claims, and others as recoveries.")
-        return amounts._replace(values=-amounts.values)
+        return amounts._replace(values=-amounts.values, parts=-amounts.parts)
 
     def _by_claim(
         self, amounts: Amounts, reader: FieldReader
@@ -133,7 +137,10 @@ class Interpretation:
         # A negative row may be a payment back, which counts against its own claim.
         fields, history = reader.read(values, numbers), None
         ages = reader.add_ages(fields, self.columns)
-        repeats = Repeats(fields, ages, book.lines[book.kept], roles, self.columns, self._remarks)
+        if ages is None:
+            ages = reader.add_times(fields, self.columns)
+        parts = np.nan_to_num(amounts.parts[:, book.kept])
+        repeats = Repeats(fields, parts, ages, book, roles, self.columns, self._remarks)
         options.rows = options.rows or repeats.meaning()
         claims = np.arange(len(values))
         if options.rows != "claims":

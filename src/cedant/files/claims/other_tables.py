@@ -1,6 +1,7 @@
 """Tables that look like a list of claims and are not: triangles, policies, averages, models."""
 
 import re
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,10 @@ _SMALLEST_TRIANGLE, _TALLEST_TRIANGLE = 3, 300
 #: Zeros in this share of the rows suggest policies: beside a policy number, and without one.
 _ZEROS_WITH_POLICIES, _ZEROS_ALONE = 0.2, 0.5
 _FEWEST_POLICIES = 10
+#: A triangle under unknown headings is looked for in so many first columns, and so many rows.
+_STAIRCASE_COLUMNS, _STAIRCASE_ROWS = 6, 20_000
+#: Rows are sums if they stand for this many claims on average.
+_SEVERAL = 2
 
 
 def refuse_other_table(columns: list[Column]) -> None:
@@ -37,7 +42,7 @@ def refuse_other_table(columns: list[Column]) -> None:
         if kind == "an exceedance curve":
             remedy = "give read_catastrophes the period or event table behind it"
         raise ClaimsFileError(f"this is {kind}, not a list of claims; {remedy}, or {_IF_CLAIMS}")
-    if _is_long_triangle(columns) or _is_wide_triangle(columns):
+    if _is_long_triangle(columns) or _is_staircase(columns) or _is_wide_triangle(columns):
         raise ClaimsFileError(
             "this is a development triangle, whose totals hide the single claims; ask for a "
             f"listing with a row for each claim, or {_IF_CLAIMS}"
@@ -84,6 +89,28 @@ def check_policies(claims: Claims, columns: list[Column], remarks: Remarks) -> N
         )
 
 
+def check_sums(claims: Claims, columns: list[Column], remarks: Remarks) -> None:
+    """Warn if each row adds up the claims of a class, and not those of a period."""
+    if len(claims) < _FEWEST_POLICIES or any(
+        headings.names_claim_number(column.name) for column in columns
+    ):
+        return
+    for column in filter(_counts_claims, columns):
+        is_periodic = claims.dates is not None and len(np.unique(claims.dates)) == len(claims)
+        if column.numbers.mean() >= _SEVERAL and not is_periodic:
+            remarks.warn(
+                f"Each row seems to add up as many claims as {column} gives, which hides the "
+                "single ones and so misprices any layer; ask for a row for each claim."
+            )
+            return
+
+
+def _counts_claims(column: Column) -> bool:
+    parts = [word for word in words.words(column.name) if not words.COUNT.knows(word)]
+    is_named = names_a_count(column) or (len(parts) == 1 and words.CLAIM.knows(parts[0]))
+    return is_named and _counts_several(column) and not column.holds_identifiers()
+
+
 def _counts_several(column: Column) -> bool:
     parts = words.words(column.name)
     is_bare = len(parts) == 1 and (parts[0] in ("number", "claims", "claimnb", "numclaims"))
@@ -109,6 +136,24 @@ def _is_long_triangle(columns: list[Column]) -> bool:
         is_even = (counts == counts.mode()[0]).mean() > 0.9
         is_filled = 0.4 * n_origins * n_ages < len(counts) >= 1.5 * max(n_origins, n_ages)
         if min(n_origins, n_ages) >= _SMALLEST_TRIANGLE and is_even and is_filled:
+            return True
+    return False
+
+
+def _is_staircase(columns: list[Column]) -> bool:
+    """Whether, under any headings, the origins have exactly 1, 2, 3, ... ages, equally often."""
+    if len(columns[0].table) > _STAIRCASE_ROWS:
+        return False
+    codes = [
+        column.cells().as_seen().codes.astype(np.int64)
+        for column in columns[:_STAIRCASE_COLUMNS]
+        if not column.holds("words") and 2 * len(set(column.sample)) <= len(column.sample)
+    ]
+    for origin, age in combinations(codes, 2):
+        pairs, counts = np.unique(origin * len(age) + age, return_counts=True)
+        ages = np.sort(np.bincount(pairs // len(age)))
+        is_stepped = np.array_equal(ages, np.arange(1, len(ages) + 1))
+        if is_stepped and len(ages) == age.max() + 1 > _SMALLEST_TRIANGLE and not np.ptp(counts):
             return True
     return False
 

@@ -10,9 +10,9 @@ from cedant.errors import ClaimsFileError
 from cedant.files.cells.door import COVER_ROWS, Opened, naming, open_tables
 from cedant.files.cells.sources import Source
 from cedant.files.cells.tables import Table
-from cedant.files.claims.amount_columns import candidates
 from cedant.files.claims.interpretation import Interpretation
 from cedant.files.claims.options import ColumnChoice, Options, RowMeaning, named_columns
+from cedant.files.layout.money import candidates
 
 
 def read_claims(

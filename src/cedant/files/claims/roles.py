@@ -58,6 +58,11 @@ class Roles(dict[str, list[Column]]):
         self[role] = []
         self._options.record(role, [])
 
+    def take(self, role: str, column: Column) -> None:
+        """Give a column a role that its heading does not tell."""
+        self[role] = [column]
+        self._options.record(role, [column])
+
     def say_what_is_kept(self) -> None:
         if kept := [f"{what} from {self[role][0]}" for role, what in _KEPT.items() if self[role]]:
             self._remarks.note(f"Also read: {', '.join(kept)}.")

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from cedant._arrays import Floats
 from cedant._wording import counted, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.claims.amount_columns import is_paid
 from cedant.files.claims.date_columns import event_of
 from cedant.files.claims.fields import Fields
 from cedant.files.claims.options import RowMeaning
 from cedant.files.layout.columns import Column
+from cedant.files.layout.ledger import Ledger
+from cedant.files.layout.money import is_outstanding, is_paid
 from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
@@ -25,6 +26,12 @@ from cedant.files.spelling import vocabulary as words
 _SLIPS = 0.01
 #: Recoveries make a total paid fall between no more than this share of valuations.
 _MOST_FALLS = 0.2
+#: A column with more values than this does not give the kind of each entry.
+_MOST_KINDS = 20
+_KIND = words.Vocabulary("type kind entry typ art tipo nature")
+_NO_PAYMENT = words.Vocabulary("""
+    *reserve* reserva* riserv* outstanding estimate *ruckstellung* muallak recover* salvage subro*
+    regress* recours recobro* rucu""")
 _NAME_ROWS = (
     f"give {option('rows')} as payments to add them up, valuations to take the latest, or claims "
     "to keep them apart"
@@ -41,9 +48,11 @@ class Repeats:
     """A listing in which some claim numbers stand in several rows."""
 
     fields: Fields
-    #: Each row's age of development, which orders the rows where no date does.
+    #: What each column of amounts holds in each row.
+    parts: Floats
+    #: Each row's age or day, which orders the rows where no valuation date does.
     ages: Floats | None
-    lines: NDArray[Any]
+    book: Ledger
     #: The columns that were taken for each role, and all of the table's.
     chosen: Mapping[str, list[Column]]
     columns: list[Column]
@@ -51,11 +60,18 @@ class Repeats:
 
     def meaning(self) -> RowMeaning:
         """Return what a row is, or refuse to guess."""
-        column, size = self.chosen["claim_number"][0], len(self.lines)
+        column, size = self.chosen["claim_number"][0], len(self.claims)
         if self._numbers.max() == 0 and size > 2:
             self.remarks.note(f"The column {column} has one value throughout, and merges nothing.")
             return "claims"
         extra = size - len(np.unique(self.claims))
+        if not extra and event_of(self.chosen["date"][0]) in ("report", "policy"):
+            self.remarks.warn(
+                f"Rows with the same number in {column} differ in {self.chosen['date'][0]}, and "
+                f"each counts as a claim; if they are not, give {option('date')} as none and say "
+                f"what they are with {option('rows')}."
+            )
+            return "claims"
         if not extra:
             self.remarks.note(
                 f"Rows with the same number in {column} have different dates of loss, and are "
@@ -63,6 +79,7 @@ class Repeats:
             )
             return "claims"
         if self._are_payments():
+            self._refuse_other_entries()
             return "payments"
         if self._valued_once(self.claims) and not self._may_be_increments():
             return "valuations"
@@ -96,10 +113,12 @@ class Repeats:
             merged["lines"] = np.where(named.isna(), "", named.to_numpy(object))
         rows, claims = counted(len(frame), "row"), counted(len(last), "claim")
         if meaning == "payments":
-            merged["amounts"] = _net(self.claims, self.fields["amounts"])
+            merged["amounts"] = _net(self.claims, self._counted_once(last))
             if "censored" in merged:
                 merged["censored"] = np.bincount(self.claims, self.fields["censored"]) > 0
             self.remarks.note(f"The payments in {rows} were added up into {claims}.")
+            if "lines" in merged:
+                self._warn_of_mixed_lines(merged["lines"])
             return merged, None
         which = "last row" if when is None else "latest"
         self.remarks.note(f"The {rows} are valuations of {claims}, and the {which} of each counts.")
@@ -145,12 +164,12 @@ class Repeats:
 
     def _may_be_increments(self) -> bool:
         """Whether valued amounts may each be one period's payments. Totals paid seldom fall."""
-        if self._names_one_payment():
+        amounts = self.chosen["amount"]
+        if self._names_one_payment() or any(headings.names_a_movement(c.name) for c in amounts):
             return True
-        if not all(map(is_paid, self.chosen["amount"])):
-            return False
+        paid = self.parts[list(map(is_paid, amounts))].sum(axis=0)
         order = np.lexsort((self.fields["valued"], self.claims))
-        steps = np.diff(self.fields["amounts"][order])[np.diff(self.claims[order]) == 0]
+        steps = np.diff(paid[order])[np.diff(self.claims[order]) == 0]
         return bool(np.mean(steps < 0) > _MOST_FALLS)
 
     def _names_one_payment(self) -> bool:
@@ -181,6 +200,53 @@ class Repeats:
         )
         return is_paid and has_payment and not is_running
 
+    def _counted_once(self, last: NDArray[np.intp]) -> Floats:
+        """Return the payments, with the reserve beside them only in the ``last`` rows."""
+        amounts = self.chosen["amount"]
+        is_balance = [is_outstanding(c) and not headings.names_a_movement(c.name) for c in amounts]
+        reserves = self.parts[is_balance].sum(axis=0)
+        # A reserve is never negative, unlike a change in it.
+        if not reserves.any() or (reserves < 0).any():
+            return self.fields["amounts"]
+        self.remarks.warn(
+            "Only each claim's latest reserve was added to its payments; if the reserves are "
+            "changes, head them so."
+        )
+        payments: Floats = self.parts[np.logical_not(is_balance)].sum(axis=0)
+        payments[last] += reserves[last]
+        return payments
+
+    def _refuse_other_entries(self) -> None:
+        """Refuse to add up rows of which some are marked as reserves, or as positive recoveries."""
+        for column in self.columns:
+            if not column.holds("words") or len(set(column.sample)) > _MOST_KINDS:
+                continue
+            kinds = column.cells().where(self.book.kept).distinct()
+            is_other = kinds.where(list(map(_NO_PAYMENT.found_in, kinds.texts)))
+            is_other &= self.fields["amounts"] > 0
+            if is_other.any() and (
+                column.says(headings.PAYMENT, _KIND)
+                or any(map(headings.PAID.found_in, kinds.texts))
+            ):
+                row = int(np.argmax(is_other))
+                raise ClaimsFileError(
+                    f"{quoted(kinds.texts[kinds.codes[row]])} in row {self._lines[row]} of the "
+                    f"column {column} is no payment; remove such rows, or give {option('rows')} as "
+                    "payments to add up every row"
+                )
+
+    def _warn_of_mixed_lines(self, lines: NDArray[Any]) -> None:
+        own = self.fields["lines"]
+        if ((own != lines[self.claims]) & (own != "")).any():
+            self.remarks.warn(
+                f"Payments with one claim number were added up across {self.chosen['line'][0]}; if "
+                "each line numbers its own claims, make the numbers distinct."
+            )
+
+    @cached_property
+    def _lines(self) -> NDArray[Any]:
+        return self.book.lines[self.book.kept]
+
     def _restart_each_year(self) -> bool:
         """Whether no number repeats within a year of the plain dates, and all begin alike."""
         if "dates" not in self.fields or event_of(self.chosen["date"][0]) != "plain":
@@ -196,8 +262,8 @@ class Repeats:
         first = int(np.argmax(self.claims == self.claims[second]))
         return (
             f"The numbers in {self.chosen['claim_number'][0]} repeat, such as "
-            f"{quoted(self.fields['numbers'][first])} in rows {self.lines[first]} and "
-            f"{self.lines[second]}"
+            f"{quoted(self.fields['numbers'][first])} in rows {self._lines[first]} and "
+            f"{self._lines[second]}"
         )
 
     def _history(self) -> pd.DataFrame | None:

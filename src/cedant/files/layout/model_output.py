@@ -5,10 +5,11 @@ from typing import Literal
 
 from cedant.files.layout.columns import Column
 from cedant.files.spelling import vocabulary as words
-from cedant.files.spelling.headings import squashed
+from cedant.files.spelling.headings import POLICY, PREMIUM, squashed
 
 Output = Literal["an event loss table", "a period loss table", "an exceedance curve"]
 _ID = "(?:id|no|nr|num|number|index|key)?"
+_YEARLY = "(?:ofoccurrence)?(?:peryear|pa)?"
 _DEVIATION = "(?:sd|std|sdev|stdev|stddev|sigma|standarddeviation)"
 #: What each column is called by Oasis, by Moody's RMS and in plain tables.
 _ROLES = {
@@ -21,13 +22,14 @@ _ROLES = {
     "sample_type": "sampletype",
     "line": f"summary{_ID}|line|lob|lineofbusiness|class|segment|portfolio",
     "perspective": "persp(?:ective)?(?:code)?",
-    "rate": "(?:event|annual|occurrence|poisson)*(?:rate|freq|frequency|lambda)(?:peryear|pa)?",
-    "probability": "(?:event|annual|occurrence)*(?:prob|probability)",
+    "rate": "(?:event|annual|occurrence|poisson)*(?:rate|freq|frequency|lambda)" + _YEARLY,
+    "probability": "(?:event|annual|occurrence)*(?:prob|probability)" + _YEARLY,
     "return_period": "returnperiod(?:years)?|rp",
     "loss": "perspvalue|(?:mean|event|expected)?loss|loss(?:es|mean|amount)|mean|amount",
     "independent": f"{_DEVIATION}(?:i|ind|indep|independent)|independent{_DEVIATION}",
     "correlated": f"{_DEVIATION}(?:c|cor|corr|correlated)|correlated{_DEVIATION}",
     "deviation": f"(?:loss|total)?{_DEVIATION}(?:loss)?",
+    "variation": "cv|cov|coefficientofvariation",
     "maximum": "max(?:imum)?(?:loss)?|exp(?:value)?",
     "exposure": "exposure(?:value)?|exposedvalue|tiv",
     "month": "(?:occ)?month",
@@ -35,6 +37,9 @@ _ROLES = {
     "hour": "hour",
     "minute": "minute",
 }
+_ANY_ROLE = re.compile("|".join(f"(?P<{role}>{known})" for role, known in _ROLES.items()))
+#: Most events of a model are rarer than this, which tells their rates without an event's number.
+_RARE = 0.05
 #: Years that count from 1 are simulated once there are this many.
 _MANY_YEARS = 20
 
@@ -43,7 +48,8 @@ def role_of(heading: str) -> str | None:
     """Return what a column of model output holds, if its heading is a known one."""
     # "Loss (USD)" is a loss.
     name = squashed(re.sub(r"[(\[].*", "", heading))
-    return next((role for role, known in _ROLES.items() if re.fullmatch(known, name)), None)
+    found = _ANY_ROLE.fullmatch(name)
+    return found.lastgroup if found else None
 
 
 def by_role(columns: list[Column]) -> dict[str, list[Column]]:
@@ -52,28 +58,36 @@ def by_role(columns: list[Column]) -> dict[str, list[Column]]:
     for column in columns:
         if role := role_of(column.name):
             found.setdefault(role, []).append(column)
+    # Oasis's older tables call the type of sample just "type".
+    if any(squashed(column.name) == "summaryid" for column in found.get("line", [])):
+        for column in columns:
+            if squashed(column.name) == "type":
+                found.setdefault("sample_type", []).append(column)
     return found
 
 
 def kind_of_output(columns: list[Column]) -> Output | None:
     """Return what kind of model output the columns are, or None if they may be real claims."""
     roles = by_role(columns)
+    if "weight" in roles and roles.keys() & {"period", "trial"} and "event" in roles:
+        return "a period loss table"
     if not roles or any(
         column.holds("date") for column in columns[:100] if column.says(words.DATE)
     ):
         return None
-    if "weight" in roles and roles.keys() & {"period", "trial"} and "event" in roles:
-        return "a period loss table"
-    times = [column for role in ("trial", "period", "year") for column in roles.get(role, [])]
-    if "trial" in roles and roles["trial"][0].holds("number"):
+    times = [column for role in ("period", "year") for column in roles.get(role, [])]
+    # A column of 0 and 1 says whether a claim went to trial.
+    if any(trial.holds("number") and (trial.numbers > 1).any() for trial in roles.get("trial", [])):
         return "a period loss table"
     if times:
         return "a period loss table" if _are_simulated(times[0], "event" in roles) else None
     is_bare = len(columns) <= sum(map(len, roles.values())) + 1
-    if roles.keys() & {"rate", "probability"} and ("event" in roles or is_bare):
+    if roles.keys() & {"rate", "probability"}:
         rates = (roles.get("rate") or roles["probability"])[0].numbers
         # Rates of exchange, and counts of claims, are seldom mostly below one.
-        if "event" in roles or 2 * (rates < 1 / 2).sum() > len(rates):
+        is_mostly_low = 2 * (rates < (1 / 2 if is_bare else _RARE)).sum() > len(rates)
+        has_policies = any(column.says(POLICY, PREMIUM) for column in columns)
+        if "event" in roles or (is_mostly_low and (is_bare or not has_policies)):
             return "an event loss table"
     if "event" in roles and roles.keys() & {"independent", "deviation", "sample_type"}:
         return "an event loss table"

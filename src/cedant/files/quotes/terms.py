@@ -16,23 +16,28 @@ _DEDUCTIBLE = (
 #: The first pattern that a heading's words fit gives its role.
 _ROLES = {
     "remark": (
-        r"\b(?:notes?|comments?|remarks?|lol|loss on line|expected|el|multiple|payback|date)\b"
+        r"\b(?:notes?|comments?|remarks?|lol|loss on line|expected(?! premium)|el|multiple|"
+        r"payback|date|status)\b"
     ),
-    "swing": r"\b(?:swing|slid\w+|scale)\b",
+    "scale": r"\b(?:slid\w+|scale)\b",
+    "most": r"\bmax(?:imum)? (?:premium|rate)\b",
+    "least": r"\bmin(?:imum)? (?:premium|rate)\b",
+    "swing": r"\b(?:swing|loading|load|lcf|conversion)\b",
     "corridor": r"\bcorridor\b",
     "expenses": r"\b(?:expenses?|management)\b",
     "profit commission": r"\b(?:profit|pc|gewinnanteil)\b",
     "commission": r"\b(?:commission|comm|provision|comision|komisyon)\b",
-    "reinstatement rate": r"\b(?:reinst\w*|ri) (?:premium|rate|cost|price)|\brip\b",
+    "reinstatement rate": r"\b(?:reinst\w*|ri) (?:premium|rate|cost|price|%)|\brip\b",
     "reinstatements": r"\b(?:reinst\w*|rein|ri|wiederauff\w*|reconstitution\w*|ihya)\b",
     "aggregate deductible": rf"\baad\b|{_AGGREGATE}.*{_DEDUCTIBLE}",
     "aggregate limit": rf"\baal\b|{_AGGREGATE}.*\b(?:limit|cover|cap)\b",
     "rate on line": r"\brol\b|\br o l\b|\brate ?on ?line\b",
     "rate": r"\b(?:rate|taux|tasa|satz)\b",
     "subject premium": r"\b(?:subject|gnpi|egnpi|ognpi|epi|gwp|gnepi)\b",
-    "cap": r"\b(?:exhaust\w*|detach\w*|cap|top|exit)\b",
+    "cap": r"\b(?:exhaust\w*|detach\w*|cap|top|exit)\b|^to$",
+    "part kept": r"\bco ?(?:participation|insurance|reinsurance)\b|\bretained (?:share|%)",
     "layer": rf"\b(?:limit|cover)\b.*{_DEDUCTIBLE}",
-    "retention": _DEDUCTIBLE,
+    "retention": _DEDUCTIBLE + "|^from$",
     "share": (
         r"\b(?:share|placed|placement|order|signed|participation|cession|anteil|part)\b"
         r"|^\W*ceded\W*$"
@@ -42,7 +47,7 @@ _ROLES = {
     "line": r"^(?:lines?|lob|class|branch|sparte)(?: of business)?$",
     "name": (
         r"\b(?:name|quote|layer|treaty|option|reinsurer|market|description|contract|structure|id|"
-        r"no)\b"
+        r"no|tranche|terms?)\b"
     ),
 }
 _EXCESS_OF = r"(?:xs|x/s|xol|xl|x|(?:in\s+)?excess(?:\s+of)?)"
@@ -55,6 +60,9 @@ _PERCENT = r"\d+(?:[.,]\d+)?\s?%"
 _LAYER = re.compile(
     rf"(?i)(?:(?P<share>{_PERCENT})\s*(?:of|po|p/o|part of)\s+)?(?<![\w.,])"
     rf"(?P<limit>{_AMOUNT}|unl\w*\.?)\s*{_EXCESS_OF}\.?\s*(?P<retention>{_AMOUNT})(?!\w)"
+)
+_POINT = re.compile(
+    rf"(?i){_PERCENT}\s*(?:@|at|bei)\s*(?:an?\s+)?(?:(?:lr|loss ratio)(?: of)?\s*)?{_PERCENT}"
 )
 _NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5", "six": "6"}
 _FILLERS = re.compile(
@@ -82,9 +90,13 @@ def role_of(heading: str) -> str | None:
     text = " ".join(words(heading))
     role = next((role for role, pattern in _ROLES.items() if re.search(pattern, text)), None)
     is_premium = headings.PREMIUM.found_in(heading) or re.search(r"\b(?:price|cost|mdp)\b", text)
+    if role == "least" and "deposit" in text:
+        return "deposit"
     if is_premium and role in (None, "share", "limit", "name", "kind", "subject premium"):
         is_subject = role == "subject premium" or "income" in text
-        return "subject premium" if is_subject else "premium"
+        if is_subject:
+            return "subject premium"
+        return "deposit" if re.search(r"\b(?:deposit|mdp|m d)\b", text) else "premium"
     return role
 
 
@@ -128,6 +140,22 @@ def percentages(text: str, decimal: str) -> list[float]:
     """Return every percentage in a text, as a fraction."""
     found = (typed(each, decimal) for each in re.findall(_PERCENT, text))
     return [number.value for number in found if number]
+
+
+def read_scale(text: str, decimal: str) -> dict[float, float] | None:
+    """Read "35% at 50% LR to 25% at 70% LR" as a commission for each loss ratio."""
+    points = [percentages(point, decimal) for point in _POINT.findall(text)]
+    if len(points) < 2 or 2 * len(points) != len(percentages(text, decimal)):
+        return None
+    return {ratio: rate for rate, ratio in points}
+
+
+def read_factor(text: str, decimal: str) -> float | None:
+    """Read what a swing multiplies the losses by: "100/80", "125%" or 1.25."""
+    if found := re.fullmatch(r"100\s*/\s*([1-9]\d)(?:ths?)?", text):
+        return 100 / int(found[1])
+    number = typed(text, decimal)
+    return number.value if number and number.value >= 1 else None
 
 
 def read_reinstatements(text: str) -> list[float | None] | Literal["unlimited"] | None:

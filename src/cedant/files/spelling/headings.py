@@ -2,7 +2,7 @@
 
 import re
 
-from cedant.files.spelling.vocabulary import Vocabulary, fold, words
+from cedant.files.spelling.vocabulary import CLAIM, COST, Vocabulary, fold, words
 
 # Money
 
@@ -17,14 +17,17 @@ PAID = Vocabulary("""
     *udbetal* *utbetal* betalt maksettu odenen odeme* wyplat* vyplacen* выплат* оплач*""")
 _OUTSTANDING = Vocabulary("""
     outstanding* outst* outs ost os osl oslr osr osc ocr ocl *reserve* res resv* rsv* rsrv* rbns
-    unpaid pending remaining reserva* riserv* rezerv* rezerw* provision* provisao sap psap suspens
-    restant* *ruckstellung* *rueckstellung* ausstehend* pendiente* pendente* openstaand*
-    uitstaand* voorziening* hensaet* avsetning* avsattning* varaus muallak* резерв*""")
+    unpaid pending remaining reserva* riserv* rezerv* rezerw* provision* provisao sap psap psl
+    рзу suspens restant* *ruckstellung* *rueckstellung* ausstehend* pendiente* pendente*
+    openstaand* uitstaand* voorziening* hensaet* avsetning* avsattning* varaus muallak* резерв*""")
 _SLASHED_OUTSTANDING = re.compile(r"(?i)(?<![a-z])o[/.\\]s(?![a-z])|(?<![a-z])case[\W_]*(?:est|$)")
 #: Words that make a reserve another than today's, or make it include what is paid.
 NOT_THE_BALANCE = Vocabulary("""
     initial original first opening previous prior last change* movement* max* highest ibnr ibner
     inicial iniziale erst* anfang* vorjahr* ilk incl* including plus""")
+_MOVEMENT = Vocabulary("change* movement* mvt mvmt delta increment* veranderung* variation*")
+#: What follows a word for money in "Paid this month".
+IN_ONE_PERIOD = re.compile(r"\b(?:in|this|during) (?:the )?(?:year|quarter|month|period)\b")
 CUMULATIVE = Vocabulary("cum cumul* kumul* acumul* total* gesamt* toplam* ytd itd")
 #: Parts of one loss.
 PART = Vocabulary("""
@@ -42,6 +45,9 @@ RESTATED = Vocabulary("""
 PREMIUM = Vocabulary("""
     *premium* prem *pramie* *praemie* *beitrag* *beitraege prime primes prima primas premio premi
     premie* prim primi skladk* gwp gep gnpi egnpi ognpi gnepi epi nwp nep премия""")
+#: Money that is no loss, unless the heading also speaks of one.
+_AT_STAKE = Vocabulary("loan mortgage coverage salary wage* income payroll turnover страхов*")
+_PROPERTY = Vocabulary("veh vehicle car property home house building contents market replacement")
 INSURED = Vocabulary(
     "insured versichert* assure* asegurad* assicurat* segurad* verzekerd* sigortali"
 )
@@ -71,14 +77,16 @@ OF_REPORT = Vocabulary("""
     apertura abertura comunicac* participac* melding* gemeld anmeld* anmal* meldt ilmoitus* ihbar*
     bildirim* zglosz* заявлен*""")
 OF_CLOSING = Vocabulary("""
-    clos* settle* finali[sz]* *abschluss* erledig* regulier* cloture cierre chiusura encerramento
-    afgesloten afsluit* afslut* avslut* kapan* zamkni*""")
+    clos* settle* finali[sz]* *abschluss* erledig* regulier* cloture cierre chiusura
+    encerramento dispos* disp fin resolv* resolution judg* verdict afgesloten afsluit* afslut*
+    avslut* kapan* zamkni*""")
 #: Other dates in the handling of a claim.
 OF_HANDLING = Vocabulary("""
-    entry entered input book* posted posting record* regist* created processed accounting updated
-    modified approv* decision end finish* erfass* saisie enregistr* comptab* contab* liquidac*
-    liquidaz* invoer* boek* kayit* giris* islem*""")
-OF_POLICY = Vocabulary("underwriting uw uy uwy policy zeichnung* souscription suscripcion")
+    entry entered input book* posted posting record* regist* created processed accounting
+    updated modified check cheque suit approv* decision end finish* erfass* saisie enregistr*
+    comptab* contab* liquidac* liquidaz* invoer* boek* kayit* giris* islem*""")
+OF_POLICY = Vocabulary("""
+    underwriting uw uy uwy policy effective eff bind renewal zeichnung* souscription suscripcion""")
 _OF_VALUATION = Vocabulary("""
     valuation* valued val valdate eval* asat asof snapshot stichtag* bewertung* stand bilanz* arrete
     inventaire vision valoracion valuacion corte valutazione avaliacao peildatum waardering*
@@ -95,16 +103,17 @@ DAY = Vocabulary("*day dy dd *tag jour dia giorno *dag paiva gun gunu dzien де
 
 _OF_A_CLAIM = (
     "claim|claims|clm|cl|loss|case|file|schaden|schadens|sinistre|dossier|siniestro|expediente|"
-    "sinistro|pratica|processo|schade|skade|skada|vahinko|hasar|dosya|hasardosya|szkody|szkoda"
+    "sinistro|pratica|processo|schade|skade|skada|vahinko|hasar|dosya|hasardosya|szkody|szkoda|"
+    "убытка|дела"
 )
 _A_NUMBER = (
     "id|no|nr|n|num|nbr|number|nummer|numero|numarasi|numer|ref|reference|referencia|key|code|"
-    "identifier|#"
+    "identifier|#|номер"
 )
 _CLAIM_NUMBER = re.compile(
     f"(?:unique|our|insurer)?(?:(?:{_OF_A_CLAIM})+(?:{_A_NUMBER})+|"
     f"(?:{_A_NUMBER})(?:o|de|du|del|di|do)?(?:{_OF_A_CLAIM})(?<!s)|"
-    "claim|case|schaden|sinistre|dossier|siniestro|expediente|sinistro)"
+    "ucr|claim|case|schaden|sinistre|dossier|siniestro|expediente|sinistro)"
 )
 _BARE_NUMBER = re.compile("id|ref|reference|refno|referenz|aktenzeichen")
 POLICY = Vocabulary("""
@@ -141,6 +150,24 @@ def squashed(name: str) -> str:
 def names_outstanding(name: str) -> bool:
     """Whether a heading speaks of a reserve, in full or as O/S and the like."""
     return _OUTSTANDING.found_in(name) or bool(_SLASHED_OUTSTANDING.search(name))
+
+
+def names_a_loss(name: str) -> bool:
+    """Whether a heading speaks of a claim, its cost or a payment on it."""
+    meanings = (COST, CLAIM, DAMAGE, PAID, PAYMENT)
+    return "clm" in words(name) or any(known.found_in(name) for known in meanings)
+
+
+def names_what_is_at_stake(name: str) -> bool:
+    """Whether a heading is like "Loan amount" or "Vehicle value"."""
+    is_worth = _PROPERTY.found_in(name) and bool({"value", "val"} & set(words(name)))
+    is_at_stake = is_worth or _AT_STAKE.found_in(name)
+    return is_at_stake and not names_a_loss(name) and not names_outstanding(name)
+
+
+def names_a_movement(name: str) -> bool:
+    """Whether a heading is like "Change in incurred" or "Paid this month"."""
+    return _MOVEMENT.found_in(name) or bool(IN_ONE_PERIOD.search(" ".join(words(name))))
 
 
 def names_valuation(name: str) -> bool:

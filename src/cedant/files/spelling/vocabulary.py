@@ -53,12 +53,13 @@ AMOUNT = Vocabulary("""
 #: Words for what a claim cost.
 COST = Vocabulary("""
     loss *losses *loss incurred* *incurred paid *paid payment* payout* cost costs *cost severity
-    indemnity settlement settled ultimate *aufwand *zahlung* *kosten *entschadigung* bezahlt
-    gezahlt cout couts charge charges paye payes paiement* reglement* regle indemni* indenni*
-    indeniza* perte pertes coste* costo* costi custo* pagado* pago pagos pagato pagament* incurrido*
-    perdida* perdita perda liquidato *schadelast uitkering* betaald *erstatning* *ersattning*
-    *udbetal* *utbetal* *kostnad* *korvaus* odenen odeme* tazminat* maliyet* zarar* wyplat*
-    odszkodowani* koszt* strata plneni убыт* выплат* ущерб* αποζημιωσ*""")
+    *cst *kost indem indemnity settlement settled ultimate *aufwand *zahlung* *kosten
+    *entschadigung* bezahlt gezahlt cout couts charge charges paye payes paiement* reglement*
+    regle indemni* indenni* indeniza* perte pertes coste* costo* costi custo* pagado* pago pagos
+    pagato pagament* incurrido* perdida* perdita perda liquidato *schadelast uitkering* betaald
+    *erstatning* *ersattning* *udbetal* *utbetal* *kostnad* *korvaus* odenen odeme* tazminat*
+    maliyet* zarar* wyplat* odszkodowani* koszt* strata plneni убыт* выплат* выплач* оплач*
+    uitgekeerd betalt maksettu vyplacen* ущерб* αποζημιωσ*""")
 #: Words that may head the amounts, or something else: a claim's number, or a part of its cost.
 PERHAPS_AMOUNT = Vocabulary("""
     value values size sizes total* sum summe gesamt* toplam* wert valeur valor valore waarde deger*

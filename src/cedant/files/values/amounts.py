@@ -14,6 +14,7 @@ from cedant.errors import ClaimsFileError
 from cedant.files.cells.cells import Cells, Flags
 from cedant.files.spelling.numerals import Numeral, currencies, numeral
 
+_SIZES = {"k": 1e3, "m": 1e6, "b": 1e9, "bn": 1e9}
 _MARKS = {".": "point", ",": "comma"}
 #: How many numbers like 1,234 it takes, with none like 1,23, to show that the mark is no decimal.
 _ENOUGH_GROUPED = 30
@@ -33,11 +34,16 @@ def read_amounts(cells: Cells, lines: NDArray[Any], decimal: str | None) -> Numb
     """Read sums of money in one currency. ``lines`` are the cells' row numbers, for messages."""
     cells = cells.with_plain_digits()
     forms = [numeral(shape) for shape in cells.shapes.texts]
+    forms, sizes = _without_sizes(forms)
     forms, notes = _in_one_unit(forms, has_stored=cells.numbers is not None)
     if decimal is None:
         decimal, inferred = _decimal_mark(cells, forms, lines)
         notes += inferred
-    return Numbers(_values(cells, forms, decimal), decimal, notes)
+    values = _values(cells, forms, decimal)
+    if sizes:
+        values *= np.array(sizes)[cells.shapes.codes]
+        notes.append("The letters after the amounts were read as thousands, millions or billions.")
+    return Numbers(values, decimal, notes)
 
 
 def decimal_mark(cells: Cells, lines: NDArray[Any]) -> str:
@@ -85,6 +91,16 @@ def _values(cells: Cells, forms: list[Numeral | None], decimal: str) -> Floats:
         values = np.where(np.isnan(cells.numbers), values, cells.numbers)
     values[np.abs(values) > _LARGEST] = np.nan
     return values
+
+
+def _without_sizes(forms: list[Numeral | None]) -> tuple[list[Numeral | None], list[float]]:
+    """Take the sizes off a column such as 2.5K, 1M, 0. Any other bare number might lack one."""
+    numerals = [form for form in forms if form and (form.unit or form.digits != "9")]
+    units = {form.unit.lower() for form in numerals}
+    if len(units) < 2 or not units <= _SIZES.keys():
+        return forms, []
+    sizes = [_SIZES.get(form.unit.lower(), 1.0) if form else 1.0 for form in forms]
+    return [form._replace(unit="") if form else None for form in forms], sizes
 
 
 def _in_one_unit(
