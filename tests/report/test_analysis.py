@@ -8,7 +8,7 @@ import pytest
 
 import cedant as ce
 from cedant.advice.decision.layers import PricedLayer
-from cedant.advice.findings import DoubtfulInput, Finding, InLine
+from cedant.advice.findings import DoubtfulInput, Finding, InLine, RemoteCover, TooFewClaims
 from cedant.report.sections.changes import _change
 from cedant.report.sections.warnings import word_findings
 from helpers import close, table_of
@@ -16,7 +16,6 @@ from reports import (
     DOUBT,
     LINES,
     QUOTES,
-    coarse_grid,
     monthly_analysis,
     quoted_analysis,
     small_analysis,
@@ -71,13 +70,15 @@ def test_with_no_count_a_year_nothing_is_advised_and_the_count_is_asked_for_firs
     assert table_of(report, "advice")["columns"] == ["", "No cover", "Advice"]
 
 
-@pytest.mark.slow
-def test_too_few_claims_get_no_advice():
-    amounts = np.random.default_rng(1).gamma(2, size=10)
-    with coarse_grid():
-        analysis = ce.analyze(amounts, claims_per_year=5, max_claim=20, resamples=0)
-    assert str(analysis).startswith("There is no programme to advise: the claims are too few")
-    assert "Buy " not in str(analysis)
+def test_too_few_claims_get_no_advice_and_their_year_is_an_illustration(analysis, tmp_path):
+    study = dataclasses.replace(analysis.study, decision=None, findings=(TooFewClaims("only 9"),))
+    few = ce.Analysis(study)
+    assert str(few).startswith("There is no programme to advise: the claims are too few")
+    assert "Buy " not in str(few)
+    few.to_json(tmp_path / "report.json")
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert report["advice"]["layers"] == []
+    assert "Alternatives (an illustration)" in [part["title"] for part in report["sections"]]
 
 
 def test_buy_nothing_is_said_in_words_and_has_no_layers(tmp_path):
@@ -182,6 +183,9 @@ def test_every_kind_of_finding_has_a_sentence(kind):
 def test_a_warning_that_holds_for_several_lines_is_given_once():
     findings = [InLine(line, DoubtfulInput("give --x (x=)")) for line in ("a", "b", "c")]
     assert word_findings(findings, "claim") == ("a, b and c: Give --x.",)
+    remote = [InLine("a", RemoteCover(90, 9, None)), InLine("b", RemoteCover(50, 5, None))]
+    (sentence,) = word_findings(remote, "claim")
+    assert sentence.startswith("The cover on a and b reaches")
 
 
 def test_a_table_has_both_curves_capital_by_line_and_each_quote_against_the_line(tmp_path):

@@ -4,7 +4,7 @@ import itertools
 import math
 import textwrap
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -123,7 +123,7 @@ def _tower(
     room: int,
 ) -> None:
     """Draw one column. Layers that share a band stand side by side in it."""
-    look = {"ha": "center", "va": "center", "size": _size(room)}
+    look: dict[str, Any] = {"ha": "center", "va": "center", "size": _size(room)}
     if not singles:
         ax.text(left + 0.5, height(math.inf) / 2, "No cover", color=style.GROSS, **look)
         return

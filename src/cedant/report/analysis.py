@@ -151,7 +151,11 @@ class Analysis(Report):
         doubts = wording.check_first(study.findings)
         if study.decision is None:
             classical = single_lines(study.single) if study.single else []
-            parts = [*why_none(study), Bullets([*classical, *caveats]), unadvised_table(study)]
+            parts: list[Part] = [
+                *why_none(study),
+                Bullets([*classical, *caveats]),
+                unadvised_table(study),
+            ]
             front = [Section("advice", "Advice", parts, "decision"), *doubts]
         else:
             advice = first_screen(study, study.decision, caveats)

@@ -168,7 +168,8 @@ def _verdict(study: PriceStudy) -> str:
 
 
 def _rows(study: PriceStudy, figures: dict[str, tuple[str, Kind]]) -> list[list[Cell]]:
-    layers, rows = study.layers, []
+    layers = study.layers
+    rows: list[list[Cell]] = []
     for name, (label, kind) in figures.items():
         if name in layers:
             rows.append([label, *numbers(layers[name], kind, layers.get(f"{name}_stderr"))])

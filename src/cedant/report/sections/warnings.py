@@ -97,8 +97,10 @@ def _bare(finding: found.Finding) -> found.Finding:
 def _once(findings: Iterable[found.Finding], per: str) -> list[str]:
     """Return each sentence once, after the names of all the lines that it is true of."""
     lines: dict[str, list[str]] = {}
-    for finding in findings:
-        if isinstance(finding, found.InLine):
+    for finding in (every := list(findings)):
+        if (shared := _for_all_lines(finding, every)) is not None:
+            lines.setdefault(shared, [])
+        elif isinstance(finding, found.InLine):
             lines.setdefault(_sentence(finding.finding, per), []).append(finding.line)
         else:
             lines.setdefault(_sentence(finding, per), [])
@@ -106,6 +108,26 @@ def _once(findings: Iterable[found.Finding], per: str) -> list[str]:
         for_reader(f"{joined(dict.fromkeys(named))}: {sentence}" if named else sentence)
         for sentence, named in lines.items()
     ]
+
+
+def _for_all_lines(finding: found.Finding, every: Sequence[found.Finding]) -> str | None:
+    """Return one sentence for a finding that several lines have, each with its own amounts."""
+    kind = type(_bare(finding))
+    alike = [x for x in every if isinstance(x, found.InLine) and isinstance(x.finding, kind)]
+    if len(alike) < 2:
+        return None
+    names = joined(each.line for each in alike)
+    if kind is found.RemoteCover:
+        return (
+            f"The cover on {names} reaches far above the largest loss so far. Its upper part rests "
+            "on the modelled tail alone; if no loss can be so large, give --max-claim."
+        )
+    if kind is found.LargestLossAssumed:
+        return (
+            f"The tails of {names} are so heavy that each is held to a very remote loss. The "
+            "assumptions list those; give your own with --max-claim."
+        )
+    return None
 
 
 def _sentence(finding: found.Finding, per: str) -> str:

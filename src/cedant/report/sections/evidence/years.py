@@ -40,7 +40,9 @@ def years_section(year: AnnualStudy, options: Options) -> Section:
     for key, total in year.totals.items():
         amounts = numbers(periods[key], "amount", errors.get(key))
         mean = Number(total.mean(), stderr=getattr(total, "stderr", 0.0))
-        columns[_TOTALS[key]] = {"Mean": mean} | dict(zip(_periods(periods), amounts, strict=True))
+        columns[_TOTALS[key]] = dict(
+            zip(["Mean", *_periods(periods)], [mean, *amounts], strict=True)
+        )
     table = Table.across("return_periods", "A year's total", columns, "Once in")
     gross, net = year.positions["none"].capital, year.best.capital
     text = (
