@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from cedant._display import summary_of
@@ -22,19 +22,13 @@ from cedant.report.content import Bullets, Document, Part, Section
 from cedant.report.output import Report
 from cedant.report.sections import warnings as wording
 from cedant.report.sections.background.record import inputs_of, record, record_section, subject_of
-from cedant.report.sections.background.series import series_section
-from cedant.report.sections.background.single import single_lines, single_section
+from cedant.report.sections.background.single import single_lines
 from cedant.report.sections.decision.advice import first_screen, in_brief
 from cedant.report.sections.decision.no_advice import unadvised_table, why_none
-from cedant.report.sections.evidence.alternatives import choice_section, explore_section
-from cedant.report.sections.evidence.assumptions import SCOPE, assumptions_section
+from cedant.report.sections.evidence.assumptions import SCOPE
 from cedant.report.sections.evidence.data import data_section, summary
-from cedant.report.sections.evidence.history import history_section
-from cedant.report.sections.evidence.prices import prices_section
-from cedant.report.sections.evidence.ruin import ruin_section
-from cedant.report.sections.evidence.tail import tail_section
-from cedant.report.sections.evidence.years import lines_section, years_section
 from cedant.report.sections.names import basis_of, layer_name, unit_of
+from cedant.report.sections.order import background, evidence
 from cedant.studies.request import Input
 from cedant.treaties.inner import reinstatement_rates
 from cedant.treaties.terms import Treaty
@@ -164,8 +158,8 @@ class Analysis(Report):
         sections = [
             *front,
             data_section(study.claims, study.lines, self.per, self.files),
-            *_evidence(study),
-            *_background(study),
+            *evidence(study),
+            *background(study),
             wording.warnings_section(self.warnings, shown),
             *wording.omitted_section(study.omissions),
             record_section(facts),
@@ -207,43 +201,6 @@ def _layer_fields(layer: PricedLayer) -> dict[str, Any]:
         "expected_recovery": layer.expected_recovery,
         "break_even": layer.break_even,
     }
-
-
-def _evidence(study: Study) -> list[Section]:
-    """Return the sections in the order in which an actuary would check them."""
-    year, options = study.year, study.options
-    sections = [
-        *history_section(study.lines),
-        *tail_section(study.lines, study.line_fits),
-    ]
-    annual = []
-    if year:
-        annual.append(years_section(year, options))
-        if study.decision:
-            annual.append(prices_section(study.decision, year, [x.name for x in study.lines]))
-        annual.append(choice_section(study, year))
-    elif study.single:
-        annual.append(replace(single_section(study.single, options), weight="evidence"))
-    annual += explore_section(study)
-    if year:
-        annual += lines_section(year.by_line, options)
-    if study.ruin:
-        annual.append(ruin_section(study.ruin, options))
-    if year and not study.decision:
-        annual = [
-            replace(section, title=f"{section.title} (an illustration)", weight="background")
-            for section in annual
-        ]
-    return [*sections, *annual, assumptions_section(study)]
-
-
-def _background(study: Study) -> list[Section]:
-    sections = []
-    if study.single and study.year:
-        sections.append(single_section(study.single, study.options))
-    if study.series:
-        sections.append(series_section(study.series, study.options))
-    return sections
 
 
 def analyze(claims: Any, *, workers: Workers = None, **options: Any) -> Analysis:

@@ -8,6 +8,7 @@ import pandas as pd
 from cedant.advice.decision.result import Decision
 from cedant.advice.evidence.annual import AnnualStudy
 from cedant.advice.evidence.grids import Alternatives
+from cedant.advice.options import Options
 from cedant.advice.study import Study
 from cedant.report.content import (
     Cell,
@@ -27,6 +28,18 @@ from cedant.report.sections.names import POSITION, TREATIES
 from cedant.treaties.inner import singles_of
 from cedant.treaties.terms import Layer, Treaty
 
+# The rows of the intervals, by the scenarios of a predictive model or by a bootstrap.
+_ESTIMATES = {
+    "retention": "Retention",
+    "claims_per_year": "Claims a year",
+    "mean": "Mean of a year's claims",
+    "gross_capital": "Capital, no cover",
+    "recovery": "Expected recovery",
+    "premium": "Premium",
+    "capital": "Capital needed",
+    "annual_cost": "Annual cost",
+}
+
 
 def choice_section(study: Study, year: AnnualStudy) -> Section:
     """Return the frontier, the advice beside its rivals, and other markets."""
@@ -44,6 +57,7 @@ def choice_section(study: Study, year: AnnualStudy) -> Section:
                 "capital, and many buyers' own is higher (--cost-of-capital)."
             ),
         ]
+    parts += _intervals(year, study.options)
     parts.append(Folded("The advice beside other treaties", _comparison(year)))
     if len(year.thresholds) > 1:
         parts.append(Folded("Single tails from other thresholds", _thresholds(year.thresholds)))
@@ -93,6 +107,32 @@ def _frontier(decision: Decision) -> list[Part]:
     header = ["", "Premium", "Margin", "Capital needed", "Annual cost"]
     listed = Table("frontier", "Programmes, per year", header, rows)
     return [picture, Folded("The programmes on the frontier", [listed])]
+
+
+def _intervals(year: AnnualStudy, options: Options) -> list[Part]:
+    if (intervals := year.intervals) is None:
+        return []
+    errors = {}
+    if year.bootstrap is None:
+        text = (
+            "The true figures should lie in these ranges nine times in ten. They take in the doubt "
+            "about the tail and the count, and not that about the data or the market. An estimate "
+            "allows for that doubt, so it need not lie in the middle."
+        )
+    else:
+        text = (
+            f"The losses were drawn again from the list {options.resamples} times, and the model "
+            "and the best single layer worked out anew. Nine in ten results fell in these ranges."
+        )
+        if nothing := int((year.bootstrap.resamples["limit"] == 0).sum()):
+            text += f" Buying nothing was best in {nothing}, as if with an unlimited retention."
+    if year.interval_stderr is not None:
+        errors = {name.capitalize(): year.interval_stderr[name] for name in year.interval_stderr}
+        text += f" {names.SIMULATED}"
+    labels = ("", [_ESTIMATES[name] for name in intervals.index])
+    columns = {name.capitalize(): (intervals[name], "amount") for name in intervals}
+    title = "How sure the advice's figures are: 90% intervals"
+    return [Table.of("intervals", title, labels, columns, stderr=errors), Note(text)]
 
 
 def _comparison(year: AnnualStudy) -> list[Part]:

@@ -8,9 +8,9 @@ from cedant._display import format_percent
 from cedant.advice.evidence.annual import AnnualStudy
 from cedant.advice.options import Options
 from cedant.losses.base import Loss
-from cedant.report.content import Cell, Columns, Note, Part, Picture, Section, Table
+from cedant.report.content import Cell, Columns, Part, Picture, Section, Table
 from cedant.report.figures import Number, money, numbers
-from cedant.report.sections.names import SIMULATED, with_legend, worst_year
+from cedant.report.sections.names import with_legend, worst_year
 
 _TOTALS = {
     "gross": "Gross",
@@ -18,21 +18,10 @@ _TOTALS = {
     "gross_sample": "Gross, sample",
     "net_sample": "Net, sample",
 }
-# The rows of the intervals, by the scenarios of a predictive model or by a bootstrap.
-_ESTIMATES = {
-    "retention": "Retention",
-    "claims_per_year": "Claims a year",
-    "mean": "Mean of a year's claims",
-    "gross_capital": "Capital, no cover",
-    "recovery": "Expected recovery",
-    "premium": "Premium",
-    "capital": "Capital needed",
-    "annual_cost": "Annual cost",
-}
 
 
 def years_section(year: AnnualStudy, options: Options) -> Section:
-    """Return the annual total gross and net by return period, and how sure it is."""
+    """Return the annual total gross and net by return period."""
     from cedant import plot
 
     periods, errors = year.return_periods, year.return_period_stderr
@@ -61,7 +50,6 @@ def years_section(year: AnnualStudy, options: Options) -> Section:
         text,
         Columns([[picture], with_legend(table)]),
         *occurrence_parts(year.curves, year.occurrence),
-        *_intervals(year, options),
     ]
     return Section("years", "How bad a year can be", parts)
 
@@ -123,29 +111,3 @@ def lines_section(by_line: Mapping[str, pd.DataFrame], options: Options) -> list
 
 def _periods(table: pd.DataFrame) -> list[str]:
     return [f"{period:,.0f} years" for period in table.index]
-
-
-def _intervals(year: AnnualStudy, options: Options) -> list[Part]:
-    if (intervals := year.intervals) is None:
-        return []
-    errors = {}
-    if year.bootstrap is None:
-        text = (
-            "The true figures should lie in these ranges nine times in ten. They take in the doubt "
-            "about the tail and the count, and not that about the data or the market. An estimate "
-            "allows for that doubt, so it need not lie in the middle."
-        )
-    else:
-        text = (
-            f"The losses were drawn again from the list {options.resamples} times, and the model "
-            "and the best single layer worked out anew. Nine in ten results fell in these ranges."
-        )
-        if nothing := int((year.bootstrap.resamples["limit"] == 0).sum()):
-            text += f" Buying nothing was best in {nothing}, as if with an unlimited retention."
-    if year.interval_stderr is not None:
-        errors = {name.capitalize(): year.interval_stderr[name] for name in year.interval_stderr}
-        text += f" {SIMULATED}"
-    labels = ("", [_ESTIMATES[name] for name in intervals.index])
-    columns = {name.capitalize(): (intervals[name], "amount") for name in intervals}
-    title = "How sure this is: 90% intervals"
-    return [Table.of("intervals", title, labels, columns, stderr=errors), Note(text)]
