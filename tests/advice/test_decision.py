@@ -101,6 +101,11 @@ def test_ruin_on_a_table_is_seen_at_the_ends_of_years():
     assert abs(ruin.chances.loc[1.0, "none"] - ruined.mean()) < 4 * ruin.stderr.loc[1.0, "none"]
 
 
+def test_a_table_with_no_year_beyond_the_level_is_refused():
+    with pytest.raises(ce.InputError, match="199 years, too few to show a 1-in-200"):
+        run_study(ce.YearTable([1], [5.0], n_years=199), Options())
+
+
 def test_progress_runs_from_nothing_to_all():
     assert [(done, total) for _, done, total in quoted()[1]] == [(k, 4) for k in range(5)]
 

@@ -72,6 +72,19 @@ def test_thin_lines_are_pooled_until_they_have_fifteen_claims():
     assert np.sum(lines[0].data.lines == "a + b + c") == 27
 
 
+def test_a_listings_count_is_shared_among_its_lines():
+    lines = lines_from(listing(fire=20, motor=30), Options(by_line=True, claims_per_year=10), [])
+    assert [line.options.claims_per_year for line in lines] == [4, 6]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"), [("fier", "choose from 'a \\+ b', 'fire'"), ("a", "part of 'a \\+ b'")]
+)
+def test_a_treaty_on_a_line_that_is_not_modelled_is_refused(line, message):
+    with pytest.raises(ce.InputError, match=message):
+        lines_from(listing(a=9, b=9, fire=20), Options(), [LAYER.on(line)])
+
+
 def test_a_line_takes_its_own_option_then_its_column_then_the_studys():
     claims = listing(fire=20, motor=30)
     exposure = pd.DataFrame({"fire": {2020: 1.0}, "motor": {2020: 2.0}})
@@ -91,6 +104,7 @@ def test_a_line_takes_its_own_option_then_its_column_then_the_studys():
         ([Line("a", TABLE), Line("a", TABLE)], {}, "two lines are called 'a'"),
         ([Line("a", listing(fire=2), select="fier")], {}, "no line 'fier'; choose from 'fire'"),
         (listing(fire=2), {"exposure": {"fire": {2020: 1}}}, "add --by-line"),
+        (listing(a=20, b=20), {"by_line": True, "small_claims": (5, 1)}, "once for every line"),
     ],
 )
 def test_lines_that_cannot_be_studied_are_refused(subject, given, message):

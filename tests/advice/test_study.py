@@ -107,9 +107,8 @@ def test_a_second_process_changes_no_bit():
 
 @pytest.mark.slow
 def test_too_few_claims_get_no_advice():
-    amounts = 10 * np.random.default_rng(1).pareto(3, 6)
     with coarse_grid():
-        study = run_study(ce.Claims(amounts), Options(claims_per_year=2, resamples=0))
+        study = run_study(ce.Claims(AMOUNTS[:5]), Options(claims_per_year=2, resamples=0))
     assert study.decision is None
     assert isinstance(study.findings[0], findings.TooFewClaims)
 

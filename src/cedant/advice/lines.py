@@ -22,6 +22,8 @@ from cedant.treaties.terms import Treaty
 WHOLE = "all"
 # A pool of more lines than this is not called by all their names.
 _MOST_NAMED = 3
+# These options add up over lines. Only a listing's count can be shared out, as its claims are.
+_TOTALS = ("claims_per_year", "small_claims", "profile")
 
 
 class Catastrophes(NamedTuple):
@@ -71,13 +73,18 @@ def lines_from(subject: Subject, options: Options, treaties: Sequence[Treaty]) -
         given = [Line(WHOLE, subject)]
     if not given:
         raise InputError("the study has no line of business; give claims or a catastrophe table")
-    if len(given) == 1:
-        given = _divided(given[0], options, treaties)
+    common = options.given()
+    if len(given) == 1 and _is_to_be_divided(given[0], options, treaties):
+        common |= given[0].options.given()
+        given = _apart(given[0].data)
     names = [line.name for line in given]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"two lines are called {quoted(repeated[0])}; rename one")
-    has_listing = any(isinstance(line.data, Claims) for line in given)
-    return [_completed(line, options, has_listing) for line in given]
+    listings = [line for line in given if isinstance(line.data, Claims)]
+    lines = [_completed(line, common, len(listings)) for line in given]
+    if len(listings) == len(lines):  # a table has lines of its own, which the library checks
+        _require_known(lines, treaties)
+    return lines
 
 
 def listed_lines(claims: Claims) -> list[str]:
@@ -85,9 +92,9 @@ def listed_lines(claims: Claims) -> list[str]:
     return [] if claims.lines is None else [str(name) for name in np.unique(claims.lines)]
 
 
-def _divided(line: Line, options: Options, treaties: Sequence[Treaty]) -> list[Line]:
+def _is_to_be_divided(line: Line, options: Options, treaties: Sequence[Treaty]) -> bool:
     if line.select is not None or not isinstance(line.data, Claims):
-        return [line]
+        return False
     names = listed_lines(line.data)
     if options.by_line and not names:
         raise InputError(
@@ -95,14 +102,12 @@ def _divided(line: Line, options: Options, treaties: Sequence[Treaty]) -> list[L
             f"{line.data.source} has none; name it with {option('line')}"
         )
     named = any(single.lines for treaty in treaties for single in singles_of(treaty))
-    if names and (options.by_line or named):
-        return _apart(line)
-    return [line]
+    return bool(names) and (options.by_line or named)
 
 
-def _apart(whole: Line) -> list[Line]:
+def _apart(claims: Claims) -> list[Line]:
     """Return the listing's lines. Those with too few claims for a tail are pooled in one."""
-    claims = whole.data
+    assert claims.lines is not None
     names, sizes = np.unique(claims.lines[claims.amounts > 0], return_counts=True)
     order = np.argsort(sizes, kind="stable")
     thin = int(np.sum(sizes < ENOUGH_CLAIMS))
@@ -114,17 +119,30 @@ def _apart(whole: Line) -> list[Line]:
     if pooled:
         claims = claims.replace(lines=np.where(np.isin(claims.lines, pooled), pool, claims.lines))
     kept = sorted({*map(str, names[order[thin:]]), *([pool] if pooled else [])})
-    return [
-        replace(whole, name=name, data=claims, select=name, pooled=pooled if name == pool else ())
-        for name in kept
-    ]
+    return [Line(name, claims, select=name, pooled=pooled if name == pool else ()) for name in kept]
 
 
-def _completed(line: Line, options: Options, has_listing: bool) -> Line:
+def _require_known(lines: Sequence[Line], treaties: Sequence[Treaty]) -> None:
+    names = [line.name for line in lines]
+    pools = {name: line.name for line in lines for name in line.pooled if name != line.name}
+    for single in (single for treaty in treaties for single in singles_of(treaty)):
+        for name in (str(name) for name in single.lines or () if name not in names):
+            if name in pools:
+                raise InputError(
+                    f"the line {quoted(name)} has too few claims to be modelled alone, and is part "
+                    f"of {quoted(pools[name])}; put the treaty on that"
+                )
+            remedy = f"choose from {listed(map(quoted, names))}"
+            if names == [WHOLE]:
+                remedy = "leave the line out, or give the claims a column for it"
+            raise InputError(f"a treaty is on the line {quoted(name)}, which is unknown; {remedy}")
+
+
+def _completed(line: Line, common: dict[str, Any], n_listings: int) -> Line:
     own = line.options.given()
     if isinstance(line.data, Catastrophes):
         # The study's options are meant for its listings, if it has any.
-        if unused := own or (not has_listing and options.given()):
+        if unused := own or (not n_listings and common):
             raise InputError(
                 f"{option(next(iter(unused)))} is about a listing of claims, but "
                 f"{line.data.source} is a catastrophe model's output; leave it out"
@@ -133,7 +151,15 @@ def _completed(line: Line, options: Options, has_listing: bool) -> Line:
     if line.select is not None and line.select not in (names := listed_lines(line.data)):
         remedy = f"choose from {listed(map(quoted, names))}" if names else "add a column of lines"
         raise InputError(f"{line.data.source} has no line {quoted(line.select)}; {remedy}")
-    values = options.given() | own
+    values = common | own
+    if n_listings > 1:
+        for keyword in (each for each in _TOTALS if each in common and each not in own):
+            if keyword != "claims_per_year" or line.select is None:
+                raise InputError(
+                    f"{option(keyword)} would count once for every line; give each line its own, "
+                    "in a study file"
+                )
+            values[keyword] *= float(np.mean(line.data.lines == line.select))
     for keyword in values.keys() & {"exposure", "trend"}:
         values[keyword] = _own_column(values[keyword], keyword, line)
     return replace(line, options=LineOptions(**values))

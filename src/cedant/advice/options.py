@@ -35,7 +35,6 @@ from cedant.treaties.terms import Treaty, require_treaty
 
 # Fewer cannot place the ends of a 90% interval.
 _FEWEST_RESAMPLES = 10
-_RATE_ON_LINE = Range("at least 0 and below 1", 0, 1, includes_low=True)
 #: The keywords of ``as_if`` that each line has for itself.
 HISTORY = ("exposure", "trend", "reported", "listed_above", "policy_limit")
 
@@ -165,8 +164,10 @@ class Options(LineOptions):
             reinstatement_rate=NON_NEGATIVE,
         )
         self._check_given(
-            capital=NON_NEGATIVE, budget=FINITE, min_rate=_RATE_ON_LINE, tail_df=POSITIVE
+            capital=NON_NEGATIVE, budget=FINITE, min_rate=NON_NEGATIVE, tail_df=POSITIVE
         )
+        if self.min_rate is not None:
+            Market(min_rate=self.min_rate)  # which knows a percentage when it sees one
         Goal.checked(self.level, self.measure, self.cost_of_capital, self.budget, self.appetite)
         vars(self).update({k: require_count(k, getattr(self, k), 0) for k in ("resamples", "seed")})
         vars(self).update(quotes=require_quotes(self.quotes) if self.quotes else ())

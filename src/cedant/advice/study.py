@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, TypeAlias
 
+from cedant._wording import counted, option
 from cedant._workers import Workers
 from cedant.advice import findings as found
 from cedant.advice.decision.choice import Choice
@@ -21,14 +22,16 @@ from cedant.advice.evidence.grids import Alternatives
 from cedant.advice.evidence.ruin import RuinStudy, study_ruin
 from cedant.advice.evidence.series import SeriesStudy, study_series
 from cedant.advice.evidence.single import SingleStudy, single_alternatives, study_single
-from cedant.advice.lines import Line, Subject, lines_from
+from cedant.advice.lines import Catastrophes, Line, Subject, lines_from
 from cedant.advice.modelling.company import Company, input_findings, model_company
 from cedant.advice.modelling.listings import LineStudy, as_given, whole_listing
 from cedant.advice.options import HISTORY, Options
 from cedant.advice.second_core import begin
 from cedant.claims.listing import Claims
 from cedant.errors import AccuracyError, FitError, InputError
+from cedant.losses.years.table import YearTable
 from cedant.optimization.optimum import Optimum
+from cedant.pricing.criterion import years_beyond
 from cedant.treaties.terms import Treaty
 
 #: Told each step as it begins, with the number of steps that are done and of all.
@@ -100,6 +103,7 @@ def run_study(
     tell("model", 0, _STEPS)
     given = treaties_in(options)
     lines = lines_from(subject, options, given)
+    _require_enough_years(lines, options.level)
     claims = whole_listing(lines)
     company = single = decision = year = ruin = None
     if claims is not None:
@@ -162,6 +166,18 @@ def treaties_in(options: Options) -> list[Treaty]:
     """Return the treaties that are quoted or in force."""
     treaties = [quote.treaty for quote in options.quotes]
     return treaties if options.current is None else [*treaties, options.current]
+
+
+def _require_enough_years(lines: Sequence[Line], level: float) -> None:
+    """A table with no year beyond the level knows no worse one, so cover never looks needed."""
+    for line in lines:
+        table = line.data.table if isinstance(line.data, Catastrophes) else None
+        if isinstance(table, YearTable) and not years_beyond(level, table.n_years):
+            raise InputError(
+                f"{line.data.source} has {counted(table.n_years, 'year')}, too few to show a "
+                f"1-in-{1 / (1 - level):,.4g} year; give all its years with {option('n_years')}, "
+                f"lower {option('level')}, or if these are actual claims read them as a listing"
+            )
 
 
 def _needs_a_year(lines: Sequence[Line], options: Options) -> bool:

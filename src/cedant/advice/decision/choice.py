@@ -1,5 +1,6 @@
 """What a search comes to, in one form whichever search it was."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -54,6 +55,6 @@ class Choice:
         return self.best.boundary
 
 
-def by_period(columns: dict[str, object]) -> pd.DataFrame:
+def by_period(columns: Mapping[str, object]) -> pd.DataFrame:
     """Return columns of figures for the ``BAD_YEARS`` as a table."""
-    return pd.DataFrame(columns, pd.Index(BAD_YEARS, name="return_period"), dtype=float)
+    return pd.DataFrame(dict(columns), pd.Index(BAD_YEARS, name="return_period"), dtype=float)

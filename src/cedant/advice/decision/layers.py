@@ -1,16 +1,16 @@
 """A programme's layers one by one, and whole programmes that the buyer might choose instead."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from cedant.optimization.cost import NO_COVER
 from cedant.treaties.inner import cover_of, singles_of
 from cedant.treaties.prices import placed_limit
-from cedant.treaties.programs import expected_reinstatements
+from cedant.treaties.programs import Program, Tower, expected_reinstatements
 from cedant.treaties.splits import Split
 from cedant.treaties.tables import names
-from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss
+from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss, Treaty
 
 
 class PricedLayer(NamedTuple):
@@ -90,6 +90,15 @@ def layers_in_force(sides: Split, premiums: Sequence[float]) -> tuple[PricedLaye
         paid, recovered = premium * (1 + expected_reinstatements(single, recovery)), recovery.mean()
         layers.append(PricedLayer(name, single, premium, recovered, paid - recovered))
     return tuple(layers)
+
+
+def from_stages(stages: Iterable[Sequence[Single]]) -> Treaty | None:
+    """Return the treaty that has these stages in their inuring order, or None if all are empty."""
+    parts: list[Treaty] = []
+    for stage in stages:
+        layers = [single for single in stage if isinstance(single, Layer)]
+        parts += [Tower(*layers)] if len(layers) > 1 else stage
+    return Program(*parts) if len(parts) > 1 else next(iter(parts), None)
 
 
 def spanning(singles: Sequence[Single]) -> Layer:

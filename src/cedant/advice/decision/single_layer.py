@@ -48,8 +48,9 @@ def choose_layer(
     best = _best(problem, least)
     treaties: dict[str, Treaty] = {"none": NO_COVER, "advice": best.treaty, **rivals}
     positions = {name: problem.position(treaty) for name, treaty in treaties.items()}
-    outgo = {"none": loss, "advice": best.split.net_cost(problem.principle)}
-    position_stderr, current_layers = {}, ()
+    outgo: dict[str, Any] = {"none": loss, "advice": best.split.net_cost(problem.principle)}
+    position_stderr, outgo_stderr = {}, dict.fromkeys(outgo, 0.0)
+    current_layers: tuple[PricedLayer, ...] = ()
     if (current := options.current) is not None:
         if unlimited_layers(current, market):
             market = at_loading(market)
@@ -58,11 +59,12 @@ def choose_layer(
         positions["current"] = _problem(company, market, options).position_of(sides)
         outgo["current"] = sides.net_cost(market)
         current_layers = layers_in_force(sides, sides.premiums(market))
+        outgo_stderr["current"] = 0.0
         if isinstance(loss, Compound) and hasattr(outgo["current"], "value_at_risk_stderr"):
             position_stderr["current"] = _stderr(sides, outgo["current"], market, options)
+            outgo_stderr["current"] = outgo["current"].value_at_risk_stderr(_LEVELS)
     frontier = layer_grid(problem, best.treaty, least)
     candidates, advised = _candidates(frontier, best, positions)
-    is_exact = not position_stderr
     return Choice(
         basis="single_layer",
         prices=prices,
@@ -73,12 +75,7 @@ def choose_layer(
         positions=positions,
         position_stderr=position_stderr,
         bad_years=by_period({name: law.value_at_risk(_LEVELS) for name, law in outgo.items()}),
-        bad_year_stderr=by_period(
-            {
-                name: 0.0 if is_exact or name != "current" else law.value_at_risk_stderr(_LEVELS)
-                for name, law in outgo.items()
-            }
-        ),
+        bad_year_stderr=by_period(outgo_stderr),
         candidates=candidates,
         advised=advised,
         on_each_claim=best.treaty if isinstance(loss, Compound) else None,
@@ -133,11 +130,6 @@ def _candidates(
     frontier: Frontier, best: CostOptimum, positions: Mapping[str, Position]
 ) -> tuple[tuple[Candidate, ...], int]:
     """Return no cover, the advice and the grid's efficient layers, and the advice's position."""
-
-    def candidate(layer: ExcessOfLoss, at: Any) -> Candidate:
-        layers = (layer,) if layer.limit else ()
-        return Candidate(layers, at.premium, at.premium - at.margin, at.margin, at.capital)
-
     table = frontier.table
     figures = {
         ExcessOfLoss(retention=row.retention, limit=row.limit): row
@@ -147,7 +139,8 @@ def _candidates(
     order = sorted(figures, key=lambda layer: (figures[layer].margin, figures[layer].capital))
     candidates, least = [], math.inf
     for layer in order:
-        candidates.append(candidate(layer, figures[layer]))
-        candidates[-1] = candidates[-1]._replace(efficient=figures[layer].capital < least)
-        least = min(least, figures[layer].capital)
+        at, layers = figures[layer], (layer,) if layer.limit else ()
+        amounts = at.premium, at.premium - at.margin, at.margin, at.capital
+        candidates.append(Candidate(layers, *amounts, efficient=at.capital < least))
+        least = min(least, at.capital)
     return tuple(candidates), order.index(best.treaty)

@@ -1,6 +1,9 @@
 """What a programme would have paid in each line's own years, and what a risk profile says."""
 
+from typing import Any
+
 from cedant._wording import option
+from cedant.advice.decision.layers import from_stages
 from cedant.advice.findings import AssumedCurve, Finding, InLine, Log
 from cedant.advice.modelling.company import Company, covers
 from cedant.advice.modelling.listings import LineStudy
@@ -12,8 +15,7 @@ from cedant.losses.families.mbbefd import MBBEFD
 from cedant.losses.totals.compound import Compound
 from cedant.treaties.exposure import exposure_model
 from cedant.treaties.inner import has_aggregate_terms, singles_of, stages_of, with_lines
-from cedant.treaties.programs import Program, Tower
-from cedant.treaties.terms import Layer, StopLoss, Treaty
+from cedant.treaties.terms import StopLoss, Treaty
 
 # Swiss Re's curve Y3, for medium commercial risks, lies in the middle of its range.
 _USUAL_CURVE = 3.0
@@ -29,7 +31,7 @@ def burn(company: Company, treaty: Treaty, options: Options, log: Log) -> dict[s
         if line.model.per not in ("claim", claims.row_period()):
             continue
         given, prior = line.options, prior_of(line)
-        doubt = {} if given.prior_cv is None else {"prior_cv": given.prior_cv}
+        doubt: dict[str, Any] = {} if given.prior_cv is None else {"prior_cv": given.prior_cv}
         asked_for = given.factors is not None or bool(doubt)
         with log.optional("burning", InputError, asked_for=asked_for):
             burnt[line.name] = burning_cost(
@@ -51,12 +53,10 @@ def part_on(company: Company, treaty: Treaty, line: LineStudy) -> Treaty | None:
         on_total = isinstance(single, StopLoss) or has_aggregate_terms(single)
         if on_total and covers(single, line) and single.lines != (line.name,):
             return None
-    parts: list[Treaty] = []
-    for stage in stages_of(treaty):
-        own = [with_lines(single, None) for single in stage if covers(single, line)]
-        layers = [single for single in own if isinstance(single, Layer)]
-        parts += [Tower(*layers)] if len(layers) > 1 else own
-    return Program(*parts) if len(parts) > 1 else next(iter(parts), None)
+    return from_stages(
+        [with_lines(single, None) for single in stage if covers(single, line)]
+        for stage in stages_of(treaty)
+    )
 
 
 def prior_of(line: LineStudy) -> Compound | None:

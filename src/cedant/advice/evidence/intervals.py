@@ -10,15 +10,15 @@ from cedant._arrays import Floats
 from cedant._warn import warn
 from cedant._workers import Workers, is_executor
 from cedant.advice.decision.choice import Choice
+from cedant.advice.decision.layers import from_stages
 from cedant.advice.options import Options
 from cedant.errors import FitError, FitWarning
 from cedant.experience.bootstrap import Bootstrap, resample
 from cedant.experience.model import AnnualModel
 from cedant.experience.prediction.intervals import Interval
 from cedant.treaties.annual import split
-from cedant.treaties.inner import cover_of, stages_of
-from cedant.treaties.programs import Tower
-from cedant.treaties.terms import ExcessOfLoss, Single, Treaty
+from cedant.treaties.inner import singles_of, stages_of
+from cedant.treaties.terms import ExcessOfLoss, Single, StopLoss, Treaty
 
 _CONFIDENCE = 0.9
 # Aggregate terms that take this little off the expected recovery hardly change its interval.
@@ -122,16 +122,18 @@ def _quicker(model: AnnualModel, treaty: Treaty, recovered: float) -> Treaty:
 
     They need a simulation in each scenario. Figures without them are then ``_moved`` back.
     """
-    stages = stages_of(treaty)
-    if len(stages) > 1 or not isinstance(stages[0][0], ExcessOfLoss):
+    if any(isinstance(single, StopLoss) for single in singles_of(treaty)):
         return treaty
-    layers = [
-        ExcessOfLoss(retention=cover.retention, limit=cover.limit, share=cover.share)
-        for cover in map(cover_of, stages[0])
-    ]
-    plain = Tower(*layers) if len(layers) > 1 else layers[0]
+    plain = from_stages([list(map(_plain, stage)) for stage in stages_of(treaty)])
+    assert plain is not None
     is_close = split(model.total, plain).ceded.mean() <= (1 + _SLIGHT) * recovered
     return plain if is_close else treaty
+
+
+def _plain(single: Single) -> Single:
+    if not isinstance(single, ExcessOfLoss):
+        return single
+    return ExcessOfLoss(retention=single.retention, limit=single.limit, share=single.share)
 
 
 def _moved(interval: Floats, estimate: float) -> Floats:

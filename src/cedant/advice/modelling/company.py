@@ -15,6 +15,7 @@ from cedant.advice.modelling.listings import LineStudy, as_given, histories, mod
 from cedant.advice.options import Options
 from cedant.claims.listing import Claims
 from cedant.errors import CedantError, InputError
+from cedant.experience.history.result import AsIf
 from cedant.experience.model import AnnualModel
 from cedant.losses.base import Loss
 from cedant.losses.years.portfolio import Portfolio
@@ -160,7 +161,8 @@ def _model_lines(lines: Sequence[Line], options: Options) -> list[LineStudy]:
         if isinstance(line.data, Claims):
             key = line.name if line.select is None else id(line.data)
             listings.setdefault(key, []).append(line)
-    restated, studies = {}, []
+    restated: dict[str, AsIf] = {}
+    studies = []
     for together in listings.values():
         with _naming(together[0].name, len(lines) > 1 and together[0].select is None):
             restated |= histories(together, options)

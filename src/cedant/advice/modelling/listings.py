@@ -76,7 +76,7 @@ def whole_listing(lines: Sequence[Line]) -> Claims | None:
     if not isinstance(claims, Claims) or any(line.data is not claims for line in lines):
         return None
     if all(line.select is not None for line in lines):
-        claims = claims.select(np.isin(np.asarray(claims.lines), [line.select for line in lines]))
+        claims = claims.select(np.isin(np.asarray(claims.lines), [str(line.select) for line in lines]))
     return indexed(claims, lines[0].options)
 
 
@@ -155,7 +155,7 @@ def _restated(lines: Sequence[Line], year: int | None) -> dict[str, AsIf]:
         return {first.name: as_if(claims, **common, **terms, carry_exposure=True)}
     own = {line.select: _history_terms(line.options) for line in lines}
     terms = {keyword: {name: each[keyword] for name, each in own.items()} for keyword in HISTORY}
-    chosen = claims.select(np.isin(np.asarray(claims.lines), list(own)))
+    chosen = claims.select(np.isin(np.asarray(claims.lines), list(map(str, own))))
     restated = as_if_by_line(chosen, **common, **terms, carry_exposure=True)
     for line in lines:
         if line.select not in restated:
@@ -179,8 +179,9 @@ def _predictive(
         model = annual_model(claims, predictive=True, **terms)
     if (held := _largest_loss(model, level)) is not None:
         log.findings.append(held)
+        terms = terms | {"max_claim": held.amount}
         with gathering() as warnings:
-            model = annual_model(claims, predictive=True, **terms | {"max_claim": held.amount})
+            model = annual_model(claims, predictive=True, **terms)
     for warning in warnings:
         if str(warning).startswith("too few claims"):
             log.findings.append(found.TooFewClaims(str(warning)))

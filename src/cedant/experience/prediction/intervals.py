@@ -11,6 +11,7 @@ from cedant._arrays import Floats
 from cedant._display import Value
 from cedant._warn import gathering
 from cedant.experience.prediction.outlook import Outlook
+from cedant.losses.base import Loss
 from cedant.losses.inner import layer_moments
 from cedant.losses.totals.compound import Compound
 from cedant.optimization.estimates.net_totals import NetTotals
@@ -57,12 +58,12 @@ class Intervals(Value):
 
     def recovery(self, treaty: Treaty, confidence: float) -> Interval:
         """Return the interval of a treaty's expected recovery."""
-        estimate = split(self.total, treaty).ceded.mean()
+        estimate = self._sides(treaty)[0].ceded.mean()
         return _interval(estimate, self._recoveries(treaty), confidence)
 
     def capital(self, treaty: Treaty | None, level: float, confidence: float) -> Interval:
         """Return the interval of the VaR less the mean, gross or net of a treaty."""
-        net = self.total if treaty is None else split(self.total, treaty).retained
+        net = self.total if treaty is None else self._sides(treaty)[0].retained
         estimate = float(net.value_at_risk(level)) - net.mean()
         return _interval(estimate, self._capitals(treaty, level), confidence)
 
@@ -79,11 +80,29 @@ class Intervals(Value):
         """For each level, the scenarios' tables, from which a plain layer's VaR follows quickly."""
         return {}
 
+    @cached_property
+    def _latest_sides(self) -> dict[Treaty, tuple[Split, list[Split]]]:
+        return {}
+
+    def _sides(self, treaty: Treaty) -> tuple[Split, list[Split]]:
+        """Return the split of the predictive law and of the scenarios.
+
+        A treaty's recovery and capital share their simulated years. Only the latest are kept.
+        """
+        if (sides := self._latest_sides.get(treaty)) is None:
+            totals = self.outlook.scenario_totals[_scenarios_for(treaty)]
+            whole = split(self.total, treaty)
+            sides = whole, [_rough_split(total, treaty) for total in totals]
+            self._latest_sides.clear()
+            self._latest_sides[treaty] = sides
+        return sides
+
     def _recoveries(self, treaty: Treaty) -> Floats:
         if treaty not in self._known_recoveries:
-            totals = self.outlook.scenario_totals[_scenarios_for(treaty)]
             with gathering():  # that one scenario is a little rough is nothing to act on
-                self._known_recoveries[treaty] = np.array([_recovery(t, treaty) for t in totals])
+                self._known_recoveries[treaty] = np.array(
+                    list(map(_recovery, self._sides(treaty)[1]))
+                )
         return self._known_recoveries[treaty]
 
     def _capitals(self, treaty: Treaty | None, level: float) -> Floats:
@@ -98,7 +117,7 @@ class Intervals(Value):
             if _is_plain_layer(treaty) and treaty.share == 1:
                 at_risk = [table.value_at_risk(treaty.retention, treaty.limit) for table in tables]
             else:
-                at_risk = [_net_quantile(total, treaty, level) for total in totals[chosen]]
+                at_risk = [_net_quantile(sides.retained, level) for sides in self._sides(treaty)[1]]
         return np.array(at_risk) - (self._means[chosen] - self._recoveries(treaty))
 
 
@@ -125,15 +144,15 @@ def _rough_split(total: Compound, treaty: Treaty) -> Split:
     return split(total, treaty, n_paths=years, workers=1)
 
 
-def _recovery(total: Compound, treaty: Treaty) -> float:
-    if _is_plain_layer(treaty):
+def _recovery(sides: Split) -> float:
+    total, treaty = sides.loss, sides.treaty
+    if isinstance(total, Compound) and _is_plain_layer(treaty):
         ends = np.array([treaty.retention]), np.array([treaty.limit])
         return treaty.share * total.count.mean * layer_moments(total.severity, *ends, 1).item()
-    return _rough_split(total, treaty).ceded.mean()
+    return sides.ceded.mean()
 
 
-def _net_quantile(total: Compound, treaty: Treaty, level: float) -> float:
-    net = _rough_split(total, treaty).retained
+def _net_quantile(net: Loss, level: float) -> float:
     if isinstance(net, Compound):
         return NetTotals(net, level, _ACCURACY).value_at_risk(0, 0)
     return float(net.value_at_risk(level))
