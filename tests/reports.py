@@ -15,7 +15,7 @@ QUOTES = "@SUM(A1)</script><u>Re", "[bold]$\\x$\x07"
 
 def coarse_grid():
     """Much of a study's time goes on its grid of layers, whose fineness no test depends on."""
-    return mock.patch("cedant.advice.evidence.grids.STEPS", 8)
+    return mock.patch("cedant.advice.decision.grids.STEPS", 8)
 
 
 @cache

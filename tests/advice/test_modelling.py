@@ -32,6 +32,11 @@ def test_next_years_count_follows_the_exposure_unless_the_listing_is_to_stand():
     assert (standing.predictive, standing.history) == (False, None)
 
 
+def test_yearly_rates_are_not_taken_for_a_price_index():
+    with pytest.raises(ce.InputError, match=r"not rates such as 0\.03"):
+        company_of(pareto_claims(3), trend=dict.fromkeys(VOLUMES, 0.03))
+
+
 def test_a_point_estimate_does_not_ignore_the_exposure():
     model = company_of(pareto_claims(3), point_estimate=True, exposure=VOLUMES).model
     assert model.count.mean == close(12 * 1.5)

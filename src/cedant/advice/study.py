@@ -10,6 +10,7 @@ from cedant._wording import counted, option
 from cedant._workers import Workers
 from cedant.advice import findings as found
 from cedant.advice.decision.choice import Choice
+from cedant.advice.decision.grids import Alternatives
 from cedant.advice.decision.prices import study_prices, unlimited_layers
 from cedant.advice.decision.programme import choose_programme
 from cedant.advice.decision.result import Decision
@@ -18,7 +19,6 @@ from cedant.advice.decision.single_layer import choose_layer
 from cedant.advice.decision.what_if import study_what_if
 from cedant.advice.evidence.annual import AnnualStudy, study_around, study_year
 from cedant.advice.evidence.fits import FitStudy, study_fits
-from cedant.advice.evidence.grids import Alternatives
 from cedant.advice.evidence.ruin import RuinStudy, study_ruin
 from cedant.advice.evidence.series import SeriesStudy, study_series
 from cedant.advice.evidence.single import SingleStudy, single_alternatives, study_single

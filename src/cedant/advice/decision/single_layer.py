@@ -9,9 +9,9 @@ import numpy as np
 from cedant._wording import option
 from cedant._workers import Workers
 from cedant.advice.decision.choice import BAD_YEARS, Choice, by_period
+from cedant.advice.decision.grids import layer_grid
 from cedant.advice.decision.layers import Candidate, PricedLayer, layers_in_force
 from cedant.advice.decision.prices import Prices, at_loading, unlimited_layers
-from cedant.advice.evidence.grids import layer_grid
 from cedant.advice.modelling.company import Company
 from cedant.advice.options import Options
 from cedant.errors import InputError

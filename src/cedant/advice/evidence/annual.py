@@ -9,10 +9,10 @@ import pandas as pd
 
 from cedant._workers import Workers
 from cedant.advice.decision.choice import Choice
+from cedant.advice.decision.grids import Alternatives, alternatives_of, layer_grid
 from cedant.advice.decision.layers import plain_span
 from cedant.advice.evidence import totals as years
 from cedant.advice.evidence.burning import assumed_curves, burn
-from cedant.advice.evidence.grids import Alternatives, alternatives_of, layer_grid
 from cedant.advice.evidence.intervals import Doubt, study_doubt
 from cedant.advice.evidence.thresholds import compare_thresholds, threshold_findings
 from cedant.advice.findings import (

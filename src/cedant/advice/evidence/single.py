@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedant.advice.evidence.grids import STEPS, Alternatives, round_axis
+from cedant.advice.decision.grids import STEPS, Alternatives, round_axis
 from cedant.advice.findings import AtExtreme, Finding, NoCorrelationLayer, ThinTail
 from cedant.advice.options import LineOptions, Options
 from cedant.claims.listing import Claims

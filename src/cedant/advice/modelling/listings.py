@@ -76,7 +76,9 @@ def whole_listing(lines: Sequence[Line]) -> Claims | None:
     if not isinstance(claims, Claims) or any(line.data is not claims for line in lines):
         return None
     if all(line.select is not None for line in lines):
-        claims = claims.select(np.isin(np.asarray(claims.lines), [str(line.select) for line in lines]))
+        claims = claims.select(
+            np.isin(np.asarray(claims.lines), [str(line.select) for line in lines])
+        )
     return indexed(claims, lines[0].options)
 
 
@@ -114,9 +116,9 @@ def modelled(line: LineStudy, history: AsIf | None, options: Options) -> LineStu
         "whole_years": not options.point_estimate,
     }
     if history is not None and own.small_claims is not None:
-        history = replace(
-            history, notes=_answered(history.notes), warnings=_answered(history.warnings)
-        )
+        # That the listing starts at a threshold is then a plain note.
+        still = [sentence for sentence in history.warnings if not sentence.endswith(SMALL_CLAIMS)]
+        history = replace(history, notes=_answered(history.notes), warnings=_answered(still))
     claims, model = history or line.data, None
     if history is not None:
         log.findings += map(found.HistoryCaveat, history.warnings)

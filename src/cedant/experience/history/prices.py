@@ -22,6 +22,8 @@ _DAYS_A_YEAR = 365.25
 _RECENT_YEARS = 3
 # An index that moves by more in a year is more likely rebased, or a list of rates.
 _LEAP = 1.5
+# An index is 1 or 100 in its base year, so one that never reaches this is a list of rates.
+_LEAST_INDEX = 0.5
 _FEWEST_YEARS = 4
 
 
@@ -70,6 +72,11 @@ def _covering(index: dict[int, float], first: int, year: int, remarks: Remarks) 
         raise InputError(
             f"the index in trend covers {named_years(index)}, but must have two years or more and "
             f"begin by {first}; extend it, or give a later {option('start')}"
+        )
+    if (most := max(index.values())) < _LEAST_INDEX:
+        raise InputError(
+            f"trend by year is an index of price levels, not rates such as {most:g}; compound "
+            "them, or give one rate"
         )
     changes = np.diff(logs) / np.diff(years)
     if (leaps := np.flatnonzero(np.abs(changes) > np.log(_LEAP))).size:

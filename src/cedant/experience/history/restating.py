@@ -1,6 +1,7 @@
 """From claims that are placed in their years to next year's amounts, count and cost."""
 
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 import pandas as pd
@@ -142,7 +143,7 @@ def _remark_on_listing(
         )
     if threshold is not None:
         remarks.stress(
-            f"At next year's prices the listing is complete only above {format_amount(threshold)}. "
+            f"At next year's prices the listing is complete only above {_rounded(threshold)}. "
             f"{SMALL_CLAIMS}"
         )
         return None
@@ -151,7 +152,7 @@ def _remark_on_listing(
     if len(claims) < _FEWEST_TO_SUSPECT or not abrupt:
         return None
     sentence = (
-        f"The amounts begin abruptly at {format_amount(least)}, as in a listing of large claims. "
+        f"The amounts begin abruptly at {_rounded(least)}, as in a listing of large claims. "
         f"{SMALL_CLAIMS}"
     )
     if most_growth == 1:
@@ -162,6 +163,12 @@ def _remark_on_listing(
             f"the listing's threshold with {option('listed_above')}."
         )
     return float(least * most_growth)
+
+
+def _rounded(amount: float) -> str:
+    """Write a bound to three digits, rounded up so that a retention typed from it is allowed."""
+    rounded = Context(3, ROUND_CEILING).create_decimal(f"{amount:.12g}")
+    return f"{float(rounded):,.15g}"
 
 
 def _sizes(grown: Floats, limits: Floats, development: Development, floors: Floats | None) -> Sizes:

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
+from cedant.advice.decision.grids import Alternatives
 from cedant.advice.decision.result import Decision
 from cedant.advice.evidence.annual import AnnualStudy
-from cedant.advice.evidence.grids import Alternatives
 from cedant.advice.options import Options
 from cedant.advice.study import Study
 from cedant.report.content import (
