@@ -71,6 +71,16 @@ def test_the_choice_among_quotes_is_the_best_of_all():
     assert decision.prices.verdicts["verdict"].tolist() == ["cheap", "dear"]
 
 
+def test_a_layer_shows_all_that_it_pays_though_a_stop_loss_would_have_paid_a_part():
+    quotes = [
+        ce.Quote(ce.ExcessOfLoss(retention=40, limit=200), 1),
+        ce.Quote(ce.StopLoss(retention=20, limit=100), 1.5),
+    ]
+    layer, _ = run_study(table_of("a"), Options(quotes=quotes), 1).decision.layers
+    paid = layer.share * np.clip(LOSSES["a"] - 40, 0, 200).mean()
+    assert (layer.expected_recovery, layer.margin) == close((paid, layer.premium - paid))
+
+
 def test_bad_years_count_the_premiums_and_the_expiring_price():
     decision = quoted()[0].decision
     advice = net_of(layer.treaty for layer in decision.layers) + decision.best.premium

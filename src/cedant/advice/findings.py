@@ -10,6 +10,8 @@ from cedant.errors import CedantError, InputWarning
 
 #: The parts of a study that not all claims can support.
 OptionalPart = Literal["year", "ruin", "fits", "series", "burning", "sensitivities"]
+#: Those, and the figures that only illustrate the advice.
+Part = Literal[OptionalPart, "evidence"]
 
 
 class Finding:
@@ -53,7 +55,7 @@ class Reservation(Finding):
     category: type[Warning]
     message: str
     #: The part of the study in which it did, if that is one which the advice does not rest on.
-    part: OptionalPart | None = None
+    part: Part | None = None
 
     @property
     def bears_on_decision(self) -> bool:
@@ -246,7 +248,7 @@ class Log:
     omissions: list[Omission] = field(default_factory=list)
 
     @contextlib.contextmanager
-    def required(self, part: OptionalPart | None = None) -> Iterator[None]:
+    def required(self, part: Part | None = None) -> Iterator[None]:
         """Keep the warnings of the work inside. A thread needs a ``with`` of its own."""
         with gathering() as gathered:
             try:
@@ -268,7 +270,7 @@ class Log:
             self.omissions.append(Omission(part, str(error)))
 
 
-def _as_finding(warning: Warning, part: OptionalPart | None) -> Finding:
+def _as_finding(warning: Warning, part: Part | None) -> Finding:
     if isinstance(warning, InputWarning):
         return DoubtfulInput(str(warning))
     return Reservation(type(warning), str(warning), part)

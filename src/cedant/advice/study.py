@@ -125,7 +125,7 @@ def run_study(
         if _can_advise(company):
             decision = _decide(company, choice, options, workers, log)
         tell("evidence", 3, _STEPS)
-        with log.required():
+        with log.required("evidence"):
             year = study_year(company, choice, wait_for_around, options, workers, log)
         with log.optional("ruin", AccuracyError):
             ruin = study_ruin(year, choice, options, workers)

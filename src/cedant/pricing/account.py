@@ -16,7 +16,7 @@ from cedant.losses.combined.sides import Slice, Transformed, payment
 from cedant.losses.combined.simulated import Simulated, law_of
 from cedant.losses.years.sampled import Sampled
 from cedant.pricing.book import Book
-from cedant.pricing.criterion import Criterion, Standing, risk_in_years
+from cedant.pricing.criterion import Criterion, Standing, risk_in_years, years_beyond
 from cedant.pricing.quotes import Quote, corners, expected_terms, is_flat, settle_terms
 from cedant.pricing.stack import Stack, arrange, stage_of
 from cedant.treaties.inner import (
@@ -30,6 +30,8 @@ from cedant.treaties.terms import QuotaShare, Single, Treaty
 
 # A break-even premium is sought up to 2**40 times the first guess.
 _MOST_DOUBLINGS = 40
+# So many batches give a standard error to within a sixth, if each has this many bad years.
+_BATCHES, _FEWEST_IN_BATCH = 20, 10
 _ROUNDING = 1e-11
 
 
@@ -69,6 +71,22 @@ class Outgo:
         return float(
             law.tail_value_at_risk_stderr(level) if tail else law.value_at_risk_stderr(level)
         )
+
+    def stderr_against(self, other: "Outgo", level: float, *, tail: bool = False) -> float:
+        """Return the standard error of the difference in ``risk`` from another on the same years.
+
+        Much of their errors is shared. What is not shows in the scatter between batches of years.
+        """
+        apart = math.hypot(self.stderr(level, tail=tail), other.stderr(level, tail=tail))
+        if isinstance(self.amounts, Loss) or isinstance(other.amounts, Loss) or not apart:
+            return apart
+        size = len(self.amounts) // _BATCHES
+        if years_beyond(level, size) < _FEWEST_IN_BATCH:
+            return apart
+        years = np.array([self.amounts, other.amounts])[:, : size * _BATCHES]
+        batches = years.reshape(2, size, _BATCHES).transpose(0, 2, 1).copy()
+        ours, theirs = risk_in_years(batches, level, size, tail=tail)
+        return min(float(np.std(ours - theirs, ddof=1)) / math.sqrt(_BATCHES), apart)
 
     def excess(self, level: float, *, tail: bool = False) -> float:
         """Return how far ``risk`` is above the mean."""

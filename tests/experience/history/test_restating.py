@@ -114,7 +114,7 @@ def test_bad_input_is_refused_by_name(given, words):
         ({"exposure": {2021: 12, 2022: 15, 2023: 20}}, "misses 2020, so 1 claim", 60 / 27),
         ({"exposure": EXPOSURE | {2023: 20_000}}, "another unit", 80_000 / 37),
         ({"exposure": {2020: 10, 2021: 12, 2022: 15}, "carry_exposure": True}, "carried", 60 / 37),
-        ({"trend": {2020: 0.02, 2021: 0.05, 2022: 0.08, 2023: 0.04}}, "not yearly rates", 4 / 3),
+        ({"trend": {2020: 2, 2021: 5, 2022: 8, 2023: 4}}, "not yearly rates", 4 / 3),
     ],
 )
 def test_doubtful_input_is_warned_of_by_name(given, words, count):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cedant._workers import Workers
@@ -27,8 +28,8 @@ from cedant.optimization.programs.selection import select_quotes
 from cedant.pricing.comparison import compare_quotes
 from cedant.pricing.criterion import Standing
 from cedant.treaties.annual import split
-from cedant.treaties.inner import has_aggregate_terms
-from cedant.treaties.terms import StopLoss, Treaty
+from cedant.treaties.inner import has_aggregate_terms, with_share
+from cedant.treaties.terms import ExcessOfLoss, StopLoss, Treaty
 
 
 def choose_programme(
@@ -91,7 +92,7 @@ def choose_programme(
         basis="quotes" if prices.quotes else "designed",
         prices=prices,
         best=_as_one_layer(found),
-        layers=_layers(found),
+        layers=_layers(found, quotes),
         current_layers=current_layers,
         treaties=treaties,
         positions={name: _position(each, loss.mean()) for name, each in standings.items()},
@@ -123,8 +124,20 @@ def _as_one_layer(found: ProgramOptimum) -> CostOptimum:
     )
 
 
-def _layers(found: ProgramOptimum) -> tuple[PricedLayer, ...]:
+def _layers(found: ProgramOptimum, quotes: pd.DataFrame | None) -> tuple[PricedLayer, ...]:
     figures = found.table[list(PricedLayer._fields[2:])].astype(float)
+    if quotes is not None:
+        # The table has what a layer adds, which is less than it pays if a later treaty would have
+        # paid a part. A layer on each loss sees the gross claims, as its quote did alone.
+        alone = quotes["expected_recovery"].to_numpy() * found.shares
+        paid = {
+            with_share(single, share): recovery
+            for quote, share, recovery in zip(found.quotes, found.shares, alone, strict=True)
+            if share and isinstance(single := quote.treaty, ExcessOfLoss)
+        }
+        added = figures["expected_recovery"].to_numpy()
+        own = np.array([paid.get(*pair) for pair in zip(found.layers, added, strict=True)])
+        figures = figures.assign(expected_recovery=own, margin=figures["margin"] + added - own)
     rows = zip(figures.index, found.layers, figures.to_numpy().tolist(), strict=True)
     return tuple(PricedLayer(name, single, *row) for name, single, row in rows)
 

@@ -93,7 +93,7 @@ class Around(NamedTuple):
 def study_around(company: Company, choice: Choice, options: Options, workers: Workers) -> Around:
     """Work out the part of the evidence that can be done in another process."""
     log, frontier = Log(), choice.frontier
-    with log.required():
+    with log.required("evidence"):
         doubt = study_doubt(company.model, choice, options, workers)
         thresholds = compare_thresholds(company.model, choice.on_each_claim, options)
         if frontier is None and choice.problem is not None:

@@ -30,7 +30,7 @@ _UNEVEN_CONTAGION = 0.2
 _HEAVY_SHAPE = 0.75
 # A loss is remote if it is rarer than once in this many years, and this many times rarer than the
 # level. Such losses move no VaR that is shown, and are cut off if they hold this much of the mean.
-_REMOTE_YEARS, _BEYOND_LEVEL, _REMOTE_SHARE = 10_000, 50, 0.02
+_REMOTE_YEARS, _BEYOND_LEVEL, _REMOTE_SHARE = 10_000, 50, 0.05
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -29,6 +29,8 @@ _STRIDES = (1.3, 1.12, 1.04, 1.0)
 # starts too, since one line cannot give way to another in a single move.
 _OTHER_RATES = (0.5, 1, 2, 4, 8)
 _REFINED = 2
+# With more lines than this, a rough search is one round from the best design at this rate.
+_FEW_LINES, _USUAL_RATE = 2, 0.1
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,10 @@ class Descent:
     def best(self, *, roughly: bool = False) -> Design:
         """Return the simplest design whose cost is near the least, or ``roughly`` near it."""
         starts = self._starts()
+        if roughly and len(self._lines) > _FEW_LINES:
+            # Each goal sets out from the same design, whose neighbours are then measured only once.
+            usual = Goal(self.goal.level, self.goal.measure, _USUAL_RATE)
+            return self._each_in_turn(replace(self, goal=usual).scanned(starts[1]))
         if len(self._lines) == 1:
             (line,) = self._lines
             scanned = [_with(starts[0], line, cover) for cover in self._lines[line].covers]
@@ -139,13 +145,15 @@ class Descent:
 
     def scanned(self, design: Design) -> Design:
         """Give each line in turn its best cover, given the others, until none changes."""
-        while True:
-            before = design
-            for line, span in self._lines.items():
-                options = [_with(design, line, cover) for cover in span.covers]
-                design = min([design, *options], key=self.score)
-            if design == before:
-                return design
+        while (better := self._each_in_turn(design)) != design:
+            design = better
+        return design
+
+    def _each_in_turn(self, design: Design) -> Design:
+        for line, span in self._lines.items():
+            options = [_with(design, line, cover) for cover in span.covers]
+            design = min([design, *options], key=self.score)
+        return design
 
     def _refined(self, design: Design, lengths: tuple[float, ...] = _STRIDES) -> Design:
         for strides in itertools.pairwise(lengths):
@@ -178,6 +186,10 @@ class Descent:
             figures = self.figures(design)
             return goal.allows(figures, unit) and bool(goal.cost(figures) <= most)
 
+        # A line less to place is worth more than rounder ends, so it is tried first.
+        for line in sorted(self._lines, key=lambda line: self.score(_with(design, line, None))):
+            if len(self._lines) > 1 and will_do(without := _with(design, line, None)):
+                design = without
         for line, span in self._lines.items():
             if cover := design[line]:
                 options = [_with(design, line, other) for other in span.simpler(cover)]

@@ -98,13 +98,14 @@ class ProgramOptimum(Optimum):
         """A row for each of ``layers``, with what it adds to the programme of all the others.
 
         ``break_even`` is the up-front premium at which its ``saving`` is 0. ``capital_stderr`` is
-        the standard error of ``capital_saved``, were its two capitals independent.
+        the standard error of ``capital_saved``.
         """
         import pandas as pd
 
         whole, rows = self._account.standing(self._goal), []
         for k, single in zip(self._order, self.layers, strict=True):
-            others = self._account.without(k).standing(self._goal)
+            rest = self._account.without(k)
+            others = rest.standing(self._goal)
             premium, limit = self.shares[k] * self.quotes[k].premium, placed_limit(single)
             rows.append(
                 (
@@ -116,7 +117,9 @@ class ProgramOptimum(Optimum):
                     others.capital - whole.capital,
                     others.annual_cost - whole.annual_cost,
                     self._account.break_even(k, self._goal),
-                    math.hypot(whole.capital_stderr, others.capital_stderr),
+                    self._account.outgo.stderr_against(
+                        rest.outgo, self._goal.level, tail=self._goal.by_tail
+                    ),
                 )
             )
         placed = [
