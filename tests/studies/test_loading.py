@@ -16,6 +16,7 @@ from cedant.studies.study_file import request_for
 from helpers import close
 
 TWO_LINES = 'file = "claims.csv"\n{}\n[lines.Motor]\ntrend = "5%"\n[lines.Fire]\n'
+STORM = '[lines.Storm]\nfile = "events.csv"\n'
 
 
 def loaded(command, study=None):
@@ -195,6 +196,8 @@ def test_what_is_not_used_is_warned_of(command, doubt):
         ("claims.csv --appetite 10=5m", "", "write it like 1-in-10=5m"),
         ("study.toml", TWO_LINES.format("level = 99"), "study.toml, line 3: level must be"),
         ("study.toml", TWO_LINES.format("") + "max_claim = 0", "line 7: max_claim must be"),
+        ("study.toml", TWO_LINES.format("") + STORM + 'trend = "prices.csv"', "model's output"),
+        ("study.toml", 'file = "claims.csv"\n[[priced]]\nlayer = "4xs1"\nexpiring = 1', "current"),
         ("years.csv --year 1", "", "--year-column"),
         ("premiums.csv --rate-column chance", "", "--rate-column"),
         ("study.toml", "", "names no claims"),

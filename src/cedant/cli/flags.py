@@ -29,7 +29,7 @@ _PURPOSES = {
 }
 _ORDER = (
     "Treaties inure in the order given, and layers in a row form a tower. A term belongs to the "
-    "treaty before it. If it comes first it serves every layer, and --expiring is for the whole."
+    "treaty before it, or to all of them if it comes first."
 )
 # The help fits a terminal of this width, with the meanings in one column from this place on.
 _WIDTH, _MARGIN = 100, 32

@@ -42,7 +42,7 @@ class Loaded:
     priced: Treaty | None
     #: The files that were read, but for the lines' claims and catastrophe tables.
     files: tuple[Input, ...]
-    #: The text of a study that asks for the same; None if some of that were Python's objects.
+    #: The text of a study that asks for the same; None if some of the input is in no file.
     recipe: str | None
     doubts: tuple[Finding, ...]
     workers: int | None
@@ -87,12 +87,17 @@ def load_path(path: str | os.PathLike[str], keywords: Mapping[str, Any]) -> Load
 def load(request: Request, objects: Mapping[str, Any] | None = None) -> Loaded:
     """Read the request's files. ``objects`` are options that take the place of its own."""
     files, objects = Files(), dict(objects or {})
-    recipe = None if objects else write_study(request)
+    has_files = "file" in request.settings or request.lines
+    recipe = write_study(request) if has_files and not objects else None
     request = request.without(*objects)
     top = request.settings
     current, premiums = read_program(request.current, top)
+    for terms in request.priced:
+        if "expiring" in terms:
+            raise InputError(f"{terms['expiring'].called} belongs under [[current]]")
     priced = read_program(request.priced, top)[0] or current
-    values = _options_in(top, files) | {"current": current, "current_premiums": premiums}
+    values = _options_in(top, files)
+    values.update(current=current, current_premiums=premiums)
     with _locating(top):
         options = Options(**values | objects)
     if "loading" in top and not options.states_market:
@@ -191,8 +196,10 @@ def _no_file(request: Request, reading: Entries) -> str:
 def _line(name: str, entries: Entries, request: Request, files: Files) -> Line:
     data = files.losses(entries) if "file" in entries else sample_claims()
     own = request.lines.get(name, {})
-    select = values_of(entries).get("select") if isinstance(data, Claims) else None
-    if len(request.lines) == 1 and select == name and not listed_lines(data):
+    select = values_of(entries).get("select")
+    if not isinstance(data, Claims):
+        select = None  # a model's line was chosen in reading it
+    elif len(request.lines) == 1 and select == name and not listed_lines(data):
         select = None  # the study only gives its one listing a name
     values = _options_in(own, files)
     with _locating(own):
@@ -244,7 +251,7 @@ def _with_figures(
     figures: dict[str, pd.Series] = {}
     for entry, sharing in served.items():
         listings = [line for line in sharing if isinstance(line.data, Claims)]
-        if not listings and (len(served) > 1 or len(sharing) == len(lines)):
+        if not listings:
             raise InputError(
                 f"{entry.called} is about a listing of claims, but {sharing[0].data.source} is a "
                 "catastrophe model's output; leave it out"

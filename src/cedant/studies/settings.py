@@ -100,7 +100,8 @@ TREATIES = _group(
     Setting("quota_share", spell.fraction, "25%", "the share of every claim that is ceded"),
     Setting("stop_loss", spell.stop_loss_ends, '"300 xs 900"', "a layer on the year's total"),
     Setting("on", list, "LINE", "a line that the treaty covers (default: all)", takes="list"),
-    Setting("expiring", spell.amount, "400k", "the up-front premium that you pay for it"),
+    Setting("expiring", spell.amount, "400k", "the up-front premium that you pay for it",
+            prices=False),
 )
 READING = _group(
     "reading FILE, where it allows two readings", "file",

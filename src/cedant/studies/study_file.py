@@ -76,9 +76,9 @@ def as_toml(value: Any) -> str:
         return f"{{ {', '.join(f'{as_key(k)} = {as_toml(v)}' for k, v in value.items())} }}"
     if isinstance(value, list):
         return as_toml(value[0]) if len(value) == 1 else f"[{', '.join(map(as_toml, value))}]"
-    # JSON's escapes are TOML's too, but it leaves some control codes as they are.
+    # JSON's escapes are TOML's too, but it leaves control codes and undecodable bytes.
     text = json.dumps(value, ensure_ascii=False)
-    return re.sub("[\x7f-\x9f]", lambda code: f"\\u{ord(code[0]):04x}", text)
+    return re.sub("[\x7f-\x9f\ud800-\udfff]", lambda code: f"\\u{ord(code[0]):04x}", text)
 
 
 def as_key(name: str) -> str:

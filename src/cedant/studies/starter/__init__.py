@@ -63,7 +63,7 @@ def _found_in(file: str, flags: Request, folder: Path) -> dict[str, Any]:
     entries = request_for(file, flags).settings
     data = Files().losses(entries)
     keys = {"file": _path_from(folder, entries.pop("file"))}
-    found = {"keys": keys, "claims": None, "notes": data.notes}
+    found: dict[str, Any] = {"keys": keys, "claims": None, "notes": data.notes}
     if isinstance(data, Claims):
         columns = {name: data.options.get(name, "none") for name in _COLUMNS}
         keys |= {name: column for name, column in columns.items() if column != "none"}
