@@ -34,7 +34,7 @@ TITLES = [[], [], [["Claims listing 2024"], []], [["Exported", "2024-12-31"], ["
 
 
 def listing(rng):
-    size = rng.choice([40, 60, 250])
+    size = rng.choice([30, 30, 30, 30, 30, 250])
     start = datetime.datetime(2021, 1, 1, 14, 30)
     dates = [start + datetime.timedelta(rng.randrange(1000)) for _ in range(size)]
     return dates, [round(rng.lognormvariate(7, 2), 2) for _ in range(size)]

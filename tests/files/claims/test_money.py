@@ -13,6 +13,7 @@ import cedant as ce
         "Total paid,OSLR",
         "PaidAmt,CaseRes",
         "Pd Loss,Case",
+        "PD,Otsd",
         "Zahlungen,Rückstellung",
         "Règlements,PSAP",
         "Pagado,Reserva pendiente",
@@ -140,3 +141,14 @@ def test_an_amount_that_may_be_no_loss_is_warned_of(read):
 def test_the_date_of_something_else_does_not_beat_the_year(read, headings, date):
     rows = "2019,3,9,2021-04-01,5.5\n2020,7,21,2020-11-13,7.5\n2021,1,2,2024-01-30,9.5\n"
     assert read(f"{headings},Loss\n{rows}").options["date"] == date
+
+
+@pytest.mark.parametrize("headings", ["Wind loss,Flood", "Indemnity,Medical"])
+def test_a_narrow_heading_beside_other_money_is_warned_of(read, headings):
+    with pytest.warns(ce.InputWarning, match="only a part of each loss"):
+        read(f"{headings}\n100.5,30.5\n250.5,4000.5\n")
+
+
+@pytest.mark.parametrize("things", ["Total outages", "Loss of life"])
+def test_a_total_of_things_does_not_rival_the_money(read, things):
+    assert read(f"{things},Insured damage\n7,9000\n250,4000\n").amounts.tolist() == [9000, 4000]

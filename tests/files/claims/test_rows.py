@@ -204,3 +204,34 @@ def test_rows_that_add_up_the_claims_of_a_class_are_warned_of(read):
     rows = "".join(f"zone {k},{3 + k * k % 7},{50.5 + k}\n" for k in range(12))
     with pytest.warns(ce.InputWarning, match="as many claims as 'ClaimNb' gives"):
         read(f"Zone,ClaimNb,ClaimAmount\n{rows}")
+
+
+@pytest.mark.parametrize("placeholder", ["TBA", "0"])
+def test_rows_that_await_a_number_stay_apart(read, placeholder):
+    rows = f"{placeholder},2020,5\n{placeholder},2020,7\n104,2020,9\n105,2020,4\n"
+    assert read(f"Claim No,AY,Payment\n{rows}").amounts.tolist() == [5, 7, 9, 4]
+
+
+def test_numbers_that_count_again_without_dates_need_the_option(read):
+    with pytest.raises(ce.ClaimsFileError, match="--rows"):
+        read("Claim No,Payment\n1,5\n2,7\n3,9\n1,4\n2,8\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            "Claim No,Loss date,Amount\nA1,2020-01-05,5\n,,7\nA2,2020-02-05,9\n",
+            "continue the claim",
+        ),
+        (
+            "Loss date,Payment date,Payment\n2020-01-05,2020-03-01,5\n2020-01-05,2020-04-01,7\n",
+            "Each payment counts as a claim",
+        ),
+        ("Case,Amount,Notes\na,5.5,\nb,Settled,7.5\nc,9.5,\n", "amounts that slipped"),
+        ("Case,Amount,Cause,Notes\na,5.5,x,\nb,,,7.5\nc,9.5,y,\n", "amounts that slipped"),
+    ],
+)
+def test_rows_that_may_be_misread_are_warned_of(read, content, message):
+    with pytest.warns(ce.InputWarning, match=message):
+        read(content)

@@ -34,7 +34,8 @@ _NEGLIGIBLE = 0.002
 #: A heading with no more letters than this is an abbreviation.
 _ABBREVIATION = 4
 #: Words that leave a heading of money one of the whole loss.
-_WHOLE = words.Vocabulary("claim claims gross net brutto netto of the in de du del di size value")
+_WHOLE = words.Vocabulary("""
+    claim claims clm gross net brutto netto of the in de du del di size value fgu ground up""")
 _INCURRED = words.Vocabulary("reported rptd inc incd incur ult")
 
 
@@ -88,10 +89,16 @@ def remark_on_choice(
             f"The column {column} is often zero where there is an amount in {offered(parts)}; if "
             f"they are parts of one loss, {remedy}."
         )
-    elif unknown and _is_of_something_else(column):
+    elif _is_of_something_else(column):
+        if rivals := unknown if column.says(words.AMOUNT) else others:
+            remarks.warn(
+                f"The heading {column} does not say that its amounts are losses; if those are in "
+                f"{offered(rivals)}, name that column with {option('amount')}."
+            )
+    elif parts := [other for other in unknown if _may_be_other_part(other, column)]:
         remarks.warn(
-            f"The heading {column} does not say that its amounts are losses; if those are in "
-            f"{offered(unknown)}, name that column with {option('amount')}."
+            f"The amounts in {column} may be only a part of each loss; if the rest is in "
+            f"{offered(parts)}, {remedy}."
         )
 
 
@@ -164,7 +171,7 @@ def _rivals(found: list[Column], others: list[Column]) -> list[Column]:
 
 def _is_qualified(column: Column) -> bool:
     """Whether a heading narrows down its money, as "Clean-up costs" does."""
-    plain = (words.AMOUNT, words.COST, words.TOTAL, words.CLAIM, _WHOLE)
+    plain = (words.AMOUNT, words.COST, headings.DAMAGE, words.TOTAL, words.CLAIM, _WHOLE)
     return not all(
         currencies(word) or any(known.knows(word) for known in plain)
         for word in words.words(column.subject)
@@ -199,6 +206,16 @@ def _moves_with(one: Column, other: Column) -> bool:
 def _may_be_reserve(column: Column) -> bool:
     """Whether a column is zero for some claims, as a reserve is, or is too curt to tell."""
     return 1 < len(headings.squashed(column.name)) <= _ABBREVIATION or not _sampled(column).all()
+
+
+def _may_be_other_part(other: Column, column: Column) -> bool:
+    """Whether a column like "Flood" is of some weight beside one like "Wind loss"."""
+    if column.says(words.TOTAL, headings.INSURED, _INCURRED) or other.says(words.TOTAL):
+        return False
+    if headings.names_a_loss(other.name) or headings.names_outstanding(other.name):
+        return False  # these were weighed as candidates, and add up to the column
+    is_narrow = _is_qualified(column) or other.says(headings.PART)
+    return is_narrow and bool(_sampled(other).sum() >= _SLIPS * _sampled(column).sum() > 0)
 
 
 def _fills_the_zeros(other: Column, column: Column) -> bool:

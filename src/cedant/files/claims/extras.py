@@ -22,6 +22,7 @@ from cedant.files.values.amounts import plain_numbers, read_amounts, whole_numbe
 
 _COUNT_FILLERS = words.Vocabulary("of de di der total daily")
 _FLAG_FILLERS = words.Vocabulary("is flag right ind indicator claim y n")
+_NOT_YET_NUMBERED = words.Vocabulary("tba tbc tbd pending new various misc unassigned")
 #: A column with more distinct values than this numbers the lines of the file.
 _MOST_LINES = 50
 
@@ -76,9 +77,11 @@ def read_counts(column: Column, ledger: Ledger) -> NDArray[np.int64]:
 
 
 def read_labels(column: Column, ledger: Ledger) -> NDArray[np.object_]:
-    """Return the text of each kept row, which is empty for a dash or N/A."""
+    """Return each kept row's claim number, which is empty for a dash, N/A, TBA or a lone 0."""
     texts, codes = column.cells().where(ledger.kept).as_seen()
-    labels = ["" if not text[-1:].isdigit() and words.says_none(text) else text for text in texts]
+    labels = ["" if not text[-1:].isdigit() and _is_no_number(text) else text for text in texts]
+    if "0" in labels and "1" not in labels:
+        labels[labels.index("0")] = ""
     return np.array(labels, object)[codes]
 
 
@@ -138,6 +141,10 @@ def _refuse_others(valid: Flags, column: Column, ledger: Ledger, problem: str, r
             f"{quoted(column.cells().text(row))} in row {ledger.lines[row]} of the column {column} "
             f"is {problem}; correct it, or give {option(role)} as none"
         )
+
+
+def _is_no_number(text: str) -> bool:
+    return words.says_none(text) or _NOT_YET_NUMBERED.knows(headings.squashed(text))
 
 
 def _says_closed(text: str) -> bool:

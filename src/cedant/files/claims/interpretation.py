@@ -18,11 +18,12 @@ from cedant.files.cells.text.delimited import TextTable
 from cedant.files.claims import other_tables
 from cedant.files.claims.amounts import Amounts, mixed_currencies, read_sum
 from cedant.files.claims.fields import FieldReader, Fields
-from cedant.files.claims.non_claims import Sieve
-from cedant.files.claims.numbering import number_by_valuations
 from cedant.files.claims.options import Options
 from cedant.files.claims.roles import Roles
-from cedant.files.claims.rows import Repeats, has_repeats
+from cedant.files.claims.rows.merging import merged
+from cedant.files.claims.rows.non_claims import Sieve
+from cedant.files.claims.rows.numbering import check_unnumbered, number_by_valuations
+from cedant.files.claims.rows.repeats import Repeats, has_repeats
 from cedant.files.layout import alignment, ledger
 from cedant.files.layout.columns import columns_of
 from cedant.files.layout.header import find_header
@@ -74,6 +75,8 @@ class Interpretation:
         claims = Claims(**given, date_unit=reader.date_unit, history=history)
         other_tables.check_policies(claims, self.columns, remarks)
         other_tables.check_sums(claims, self.columns, remarks)
+        if options.rows != "claims":
+            check_unnumbered(claims, roles, self.columns, remarks)
         remarks.raise_warnings()
         return claims.replace(
             source=opened.source,
@@ -144,7 +147,7 @@ class Interpretation:
         options.rows = options.rows or repeats.meaning()
         claims = np.arange(len(values))
         if options.rows != "claims":
-            (fields, history), claims = repeats.merged(options.rows), repeats.claims
+            (fields, history), claims = merged(repeats, options.rows), repeats.claims
         kept = fields["amounts"] >= 0
         self._leave_out_recoveries(amounts, ~kept[claims], fields["amounts"])
         if history is not None:

@@ -26,7 +26,8 @@ _SEVERITY = words.Vocabulary("severity sev")
 _SMALLEST_TRIANGLE, _TALLEST_TRIANGLE = 3, 300
 #: Zeros in this share of the rows suggest policies: beside a policy number, and without one.
 _ZEROS_WITH_POLICIES, _ZEROS_ALONE = 0.2, 0.5
-_FEWEST_POLICIES = 10
+#: Fewer rows than these show no pattern.
+_FEWEST_POLICIES, _FEWEST_SUMS = 6, 10
 #: A triangle under unknown headings is looked for in so many first columns, and so many rows.
 _STAIRCASE_COLUMNS, _STAIRCASE_ROWS = 6, 20_000
 #: Rows are sums if they stand for this many claims on average.
@@ -81,7 +82,8 @@ def check_policies(claims: Claims, columns: list[Column], remarks: Remarks) -> N
     has_policies = any(c.says(headings.POLICY) and not c.says(headings.LIMIT) for c in columns)
     counts_none = claims.counts is not None and claims.dates is None and not claims.counts.all()
     least = _ZEROS_WITH_POLICIES if has_policies or counts_none else _ZEROS_ALONE
-    if zeros >= least * len(claims):
+    has_premiums = has_policies and any(column.says(headings.PREMIUM) for column in columns)
+    if zeros >= least * len(claims) or (has_premiums and claims.numbers is None):
         remarks.warn(
             f"{zeros:,} of {counted(len(claims), 'row')} have an amount of zero, and may be "
             "policies with no claim. They count as claims, and another row may add up several; "
@@ -91,7 +93,7 @@ def check_policies(claims: Claims, columns: list[Column], remarks: Remarks) -> N
 
 def check_sums(claims: Claims, columns: list[Column], remarks: Remarks) -> None:
     """Warn if each row adds up the claims of a class, and not those of a period."""
-    if len(claims) < _FEWEST_POLICIES or any(
+    if len(claims) < _FEWEST_SUMS or any(
         headings.names_claim_number(column.name) for column in columns
     ):
         return

@@ -38,6 +38,7 @@ _ROLES = {
     "minute": "minute",
 }
 _ANY_ROLE = re.compile("|".join(f"(?P<{role}>{known})" for role, known in _ROLES.items()))
+_CHANCE = words.Vocabulary("freq frequency lambda prob probability")
 #: Most events of a model are rarer than this, which tells their rates without an event's number.
 _RARE = 0.05
 #: Years that count from 1 are simulated once there are this many.
@@ -83,11 +84,15 @@ def kind_of_output(columns: list[Column]) -> Output | None:
         return "a period loss table" if _are_simulated(times[0], "event" in roles) else None
     is_bare = len(columns) <= sum(map(len, roles.values())) + 1
     if roles.keys() & {"rate", "probability"}:
-        rates = (roles.get("rate") or roles["probability"])[0].numbers
+        column = (roles.get("rate") or roles["probability"])[0]
+        rates = column.numbers
         # Rates of exchange, and counts of claims, are seldom mostly below one.
         is_mostly_low = 2 * (rates < (1 / 2 if is_bare else _RARE)).sum() > len(rates)
-        has_policies = any(column.says(POLICY, PREMIUM) for column in columns)
-        if "event" in roles or (is_mostly_low and (is_bare or not has_policies)):
+        is_chance = column.says(_CHANCE) and (rates % 1).any()
+        has_policies = any(other.says(POLICY, PREMIUM) for other in columns)
+        if "event" in roles or (is_mostly_low and is_bare):
+            return "an event loss table"
+        if (is_mostly_low or is_chance) and not has_policies:
             return "an event loss table"
     if "event" in roles and roles.keys() & {"independent", "deviation", "sample_type"}:
         return "an event loss table"

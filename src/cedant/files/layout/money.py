@@ -10,6 +10,8 @@ from cedant.files.values.amounts import plain_numbers
 
 #: Words that make money of a measure, as in "Death benefit".
 _WORTH = words.Vocabulary("benefit* value compensation claim claims")
+#: A word with no more letters than this, such as FGU, may mean anything.
+_ABBREVIATION = 3
 _SETTLED = words.Vocabulary("settled")
 
 
@@ -20,6 +22,10 @@ def candidates(columns: list[Column]) -> tuple[list[Column], bool]:
     numeric = [column for column in plain if column.holds("number")]
     rest = [column for column in free if not column.says(words.AMOUNT, words.COST)]
     rivals = [column for column in rest if _may_be_named_amount(column, bool(numeric))]
+    if any(map(is_outstanding, rivals)):  # beside a reserve, "PD" is no property damage
+        rivals = [c for c in rest if c in rivals or (is_paid(c) and _looks_like_amounts(c, True))]
+    if any(headings.names_a_loss(column.name) for column in numeric + rivals):
+        rivals = [column for column in rivals if not _totals_things(column)]
     if numeric:
         return sorted(numeric + rivals, key=lambda column: column.place), True
     # A column of amounts that is empty or unreadable must not hand its role to another.
@@ -63,6 +69,8 @@ def _is_barred(column: Column) -> bool:
     """Whether the heading rules out the amounts: Claim No, Loss Year, Premium, Total Deaths."""
     if _is_other_money(column) and not _is_insured_loss(column):
         return True
+    if re.search(r"(?i)loss.of.li(?:fe|ves)", column.name):
+        return True
     if column.says(words.AMOUNT):
         return column.holds("date") or words.words(column.name)[-1] in ("id", "code", "currency")
     if column.says(headings.MEASURE) and not column.says(words.COST, headings.DAMAGE, _WORTH):
@@ -76,6 +84,15 @@ def _is_barred(column: Column) -> bool:
     if column.says(headings.RESTATED) and not column.date_units:
         return False
     return any(v.found_in(name) for v in times) and (column.is_whole or bool(column.date_units))
+
+
+def _totals_things(column: Column) -> bool:
+    """Whether whole numbers are headed like "Total outages", with no word for money."""
+    rest = " ".join(word for word in words.words(column.name) if not words.TOTAL.knows(word))
+    is_known = headings.names_a_loss(rest) or headings.names_outstanding(rest) or currencies(rest)
+    if is_known or any(v.found_in(rest) for v in (words.PERHAPS_AMOUNT, headings.RESTATED)):
+        return False
+    return column.says(words.TOTAL) and len(rest) > _ABBREVIATION and column.is_whole
 
 
 def _is_other_money(column: Column) -> bool:

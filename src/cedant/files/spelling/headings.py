@@ -14,12 +14,15 @@ PAYMENT = Vocabulary("""
 PAID = Vocabulary("""
     *paid paid* pd payment* pmt* payout* *zahlung* bezahlt* gezahlt* paye payes paiement*
     reglement* regle regles pagado* pago pagos pagat[oi] pagament* liquidato betaald* uitgekeerd
-    *udbetal* *utbetal* betalt maksettu odenen odeme* wyplat* vyplacen* выплат* оплач*""")
+    *udbetal* *utbetal* betalt maksettu odenen odeme* wyplat* vyplacen* выплат* выплач*
+    оплач*""")
+#: The third entry is any abbreviation that drops letters, as OS, Otsd and Ostg do.
 _OUTSTANDING = Vocabulary("""
-    outstanding* outst* outs ost os osl oslr osr osc ocr ocl *reserve* res resv* rsv* rsrv* rbns
-    unpaid pending remaining reserva* riserv* rezerv* rezerw* provision* provisao sap psap psl
-    рзу suspens restant* *ruckstellung* *rueckstellung* ausstehend* pendiente* pendente*
-    openstaand* uitstaand* voorziening* hensaet* avsetning* avsattning* varaus muallak* резерв*""")
+    outstanding* outst* ou?t?st?n?d?n?g? osloss* osamt osres* caseos rbnp unsettled offen osl
+    oslr osr osc ocr ocl *reserve* res resv* rsv* rsrv* rbns unpaid pending remaining reserva*
+    riserv* rezerv* rezerw* provision* provisao sap psap psl рзу suspens restant* *ruckstellung*
+    *rueckstellung* ausstehend* pendiente* pendente* openstaand* uitstaand* voorziening* hensaet*
+    avsetning* avsattning* varaus muallak* резерв*""")
 _SLASHED_OUTSTANDING = re.compile(r"(?i)(?<![a-z])o[/.\\]s(?![a-z])|(?<![a-z])case[\W_]*(?:est|$)")
 #: Words that make a reserve another than today's, or make it include what is paid.
 NOT_THE_BALANCE = Vocabulary("""
@@ -31,12 +34,12 @@ IN_ONE_PERIOD = re.compile(r"\b(?:in|this|during) (?:the )?(?:year|quarter|month
 CUMULATIVE = Vocabulary("cum cumul* kumul* acumul* total* gesamt* toplam* ytd itd")
 #: Parts of one loss.
 PART = Vocabulary("""
-    building buildings bldg structure* dwelling content contents stock* machinery equipment profit
-    profits bi interruption bodily injury gebaude* gebaeude* inhalt* hausrat* *unterbrechung*
-    ertrag* personenschad* sachschad* batiment* contenu* exploitation materiel* corporel* edificio*
-    continente contenido* lucro* beneficio* fabbricat* contenuto opstal* inboedel* inventaris
-    bedrijfsschade bygning* byggnad* indbo innbo losore driftstap* avbrott* bina esya emtia
-    demirbas kaybi""")
+    building buildings bldg structure* dwelling content contents stock* machinery equipment
+    profit profits bi interruption bodily injury medical gebaude* gebaeude* inhalt* hausrat*
+    *unterbrechung* ertrag* personenschad* sachschad* batiment* contenu* exploitation materiel*
+    corporel* edificio* continente contenido* lucro* beneficio* fabbricat* contenuto opstal*
+    inboedel* inventaris bedrijfsschade bygning* byggnad* indbo innbo losore driftstap* avbrott*
+    bina esya emtia demirbas kaybi""")
 #: The same amounts in other money.
 RESTATED = Vocabulary("""
     indexed reindexed indexe* indexi* indexad* indicizzat* geindexeerd* endeksli inflated

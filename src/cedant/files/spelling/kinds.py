@@ -11,6 +11,8 @@ from cedant.files.spelling.vocabulary import says_none
 #: "figures" begin with a digit, and yet are neither a number nor a date.
 CellKind = Literal["none", "number", "date", "figures", "words"]
 VALUES: tuple[CellKind, ...] = ("number", "date")
+#: No date has one of these, and a row that was split at the wrong mark is slow to rule out.
+_SEPARATOR = re.compile(r"[;|\t]")
 _PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 
 
@@ -25,7 +27,7 @@ def cell_kind(text: str) -> CellKind:
     form = numeral(shape)
     if form and form.is_money:
         return "number"
-    if meanings(text):
+    if not _SEPARATOR.search(text) and meanings(text):
         return "date"
     if form:
         return "number"

@@ -1,9 +1,11 @@
-"""Noticing claims that stand at several valuations, where no heading tells their number."""
+"""Noticing claims that stand in several rows, where no claim number tells."""
 
+import numpy as np
 import pandas as pd
 
-from cedant._wording import option
-from cedant.files.claims.date_columns import date_cells
+from cedant._wording import counted, option
+from cedant.claims.listing import Claims
+from cedant.files.claims.date_columns import date_cells, find_dates_of
 from cedant.files.claims.roles import Roles
 from cedant.files.layout.columns import Column
 from cedant.files.remarks import Remarks
@@ -15,6 +17,8 @@ from cedant.files.spelling import vocabulary as words
 _ROWS_PER_VALUATION = 2
 #: A claim's number stands at several valuations in at least this share of the rows.
 _REPEATED = 0.5
+#: So large a share of rows with neither number nor date is no oversight, but merged cells.
+_CONTINUING = 0.2
 #: A number is looked for in so many columns.
 _MOST_EXAMINED = 50
 
@@ -42,6 +46,28 @@ def number_by_valuations(roles: Roles, columns: list[Column], remarks: Remarks) 
             f"With several dates in {valuation} and no claim number, a claim may count once for "
             f"each valuation; keep the latest, or name a column with {option('claim_number')}."
         )
+
+
+def check_unnumbered(claims: Claims, roles: Roles, columns: list[Column], remarks: Remarks) -> None:
+    """Warn of rows without a number that seem to continue another claim."""
+    if claims.dates is None:
+        return
+    if claims.numbers is not None:
+        if not (undated := np.isnat(claims.dates)).any():
+            return
+        unnumbered = claims.numbers == ""
+        if np.mean(unnumbered & undated) >= _CONTINUING and not undated[~unnumbered].any():
+            remarks.warn(
+                f"{counted(int(unnumbered.sum()), 'row')} without a claim number each count as a "
+                "claim; if they continue the claim above, repeat its number in them."
+            )
+    elif len(roles["amount"]) == 1 and roles["amount"][0].says(headings.PAYMENT):
+        paid_on = [c for c in find_dates_of("payment", columns) if c not in roles["date"]]
+        if paid_on and pd.Series(claims.dates).duplicated(keep=False).mean() >= _REPEATED:
+            remarks.warn(
+                f"Each payment counts as a claim, since no column numbers the claims; if a claim "
+                f"can have several, name that column with {option('claim_number')}."
+            )
 
 
 def _may_name_claims(column: Column) -> bool:

@@ -24,6 +24,8 @@ _CODES = words.Vocabulary("*code *number zip postal no nr id ref year")
 _LONGEST_FOOTER = 30
 #: A column is not meant for numbers if at most this share of the sound rows have one in it.
 _FEW_NUMBERS = 0.05
+#: An amount is looked for up to so many columns from its place.
+_FARTHEST_SLIP = 2
 
 
 class Sieve:
@@ -54,22 +56,24 @@ class Sieve:
     def slipped(self, columns: list[Column], remarks: Remarks) -> Flags:
         """Return the rows whose amount stands beside its place, in a column without a heading.
 
-        A heading makes that less sure, and so only brings a warning.
+        A heading, a word in the amount's place or a column between makes that less sure, and so
+        only brings a warning.
         """
-        empty = self._book.kept & ~self._cells.occupied()
+        empty = self._book.kept & self._gaps
         flags = np.zeros(len(empty), bool)
-        places = {column.place + step for column in self._amounts.columns for step in (-1, 1)}
-        for beside in (column for column in columns if column.place in places and empty.any()):
-            if beside in self._amounts.columns or beside.says(*_HEADINGS, _CODES):
+        for beside in columns if empty.any() else ():
+            distance = min(abs(beside.place - column.place) for column in self._amounts.columns)
+            if not 0 < distance <= _FARTHEST_SLIP or beside.says(*_HEADINGS, _CODES):
                 continue
             has_number = self._book.kept & ~np.isnan(plain_numbers(beside.cells()))
             strays = has_number & empty
             if not strays.any() or has_number[~empty].sum() > _FEW_NUMBERS * (~empty).sum():
                 continue
-            if beside.name:
+            is_sure = distance == 1 and not beside.name and not self._cells.occupied()[strays].all()
+            if not is_sure:
                 remarks.warn(
                     f"Left out {counted(int(strays.sum()), 'row')} with no amount but a number in "
-                    f"the next column, {beside} (the first is row {self._book.lines[strays][0]}); "
+                    f"the column {beside} (the first is row {self._book.lines[strays][0]}); "
                     "if those are amounts that slipped, move them back."
                 )
             elif self._amount.name:

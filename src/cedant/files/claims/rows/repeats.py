@@ -17,7 +17,7 @@ from cedant.files.claims.fields import Fields
 from cedant.files.claims.options import RowMeaning
 from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger
-from cedant.files.layout.money import is_outstanding, is_paid
+from cedant.files.layout.money import is_paid
 from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
@@ -81,7 +81,7 @@ class Repeats:
         if self._are_payments():
             self._refuse_other_entries()
             return "payments"
-        if self._valued_once(self.claims) and not self._may_be_increments():
+        if self.valued_once(self.claims) and not self._may_be_increments():
             return "valuations"
         if extra <= _SLIPS * size or self._restart_each_year():
             self.remarks.warn(f"{self._example()}, and each row counts as a claim; {_NAME_ROWS}.")
@@ -91,51 +91,18 @@ class Repeats:
             f"{counted(size - extra, 'claim')}; {_NAME_ROWS}"
         )
 
-    def merged(self, meaning: RowMeaning) -> tuple[Fields, pd.DataFrame | None]:
-        """Return one entry for each claim, in the order of their first rows, and the valuations."""
-        frame = pd.DataFrame({"claim": self.claims})
-        when = self.fields.get("valued", self.ages)
-        if when is None and not self._has_loss_dates:
-            when = self.fields.get("dates")
-        if when is not None:
-            frame["when"] = when
-            frame = frame.sort_values("when", kind="stable", na_position="first")
-        last = frame.drop_duplicates("claim", keep="last").sort_values("claim").index.to_numpy()
-        merged = {name: values[last] for name, values in self.fields.items()}
-        # A later row may leave out what an earlier one has said.
-        for name in self.fields.keys() & {"dates", "reported"}:
-            days = pd.Series(self.fields[name][frame.index]).groupby(frame["claim"].to_numpy())
-            known = days.last() if name == "dates" and self._has_loss_dates else days.min()
-            merged[name] = known.to_numpy().astype("datetime64[D]")
-        if "lines" in merged:
-            lines = pd.Series(self.fields["lines"], dtype=object)
-            named = lines.where(lines != "").groupby(self.claims).last()
-            merged["lines"] = np.where(named.isna(), "", named.to_numpy(object))
-        rows, claims = counted(len(frame), "row"), counted(len(last), "claim")
-        if meaning == "payments":
-            merged["amounts"] = _net(self.claims, self._counted_once(last))
-            if "censored" in merged:
-                merged["censored"] = np.bincount(self.claims, self.fields["censored"]) > 0
-            self.remarks.note(f"The payments in {rows} were added up into {claims}.")
-            if "lines" in merged:
-                self._warn_of_mixed_lines(merged["lines"])
-            return merged, None
-        which = "last row" if when is None else "latest"
-        self.remarks.note(f"The {rows} are valuations of {claims}, and the {which} of each counts.")
-        return merged, self._history()
-
     @cached_property
     def claims(self) -> NDArray[np.intp]:
         """Number each row's claim. Numbers may start again, and then the dates of loss differ."""
         numbers = self._numbers
-        if not self._has_loss_dates:
+        if not self.has_loss_dates:
             return numbers
         dates = pd.Series(self.fields["dates"]).groupby(numbers).ffill()
         dates = dates.groupby(numbers).bfill()
         dated = _paired(numbers, pd.factorize(dates)[0] + 1)
         repeated = np.count_nonzero(np.bincount(numbers) > 1)
         # Between valuations a date of loss may be corrected, though not that of most claims.
-        if self._valued_once(numbers) and 2 * (dated.max() - numbers.max()) <= repeated:
+        if self.valued_once(numbers) and 2 * (dated.max() - numbers.max()) <= repeated:
             return numbers
         return dated
 
@@ -147,7 +114,7 @@ class Repeats:
         return pd.factorize(np.where(numbers == "", -1 - np.arange(len(codes)), codes))[0]
 
     @cached_property
-    def _has_loss_dates(self) -> bool:
+    def has_loss_dates(self) -> bool:
         """Whether the dates are of the loss. Beside a valuation date, a plain date is."""
         if "dates" not in self.fields:
             return False
@@ -156,7 +123,7 @@ class Repeats:
             event == "plain" and "valued" in self.fields
         )
 
-    def _valued_once(self, claims: NDArray[np.intp]) -> bool:
+    def valued_once(self, claims: NDArray[np.intp]) -> bool:
         """Whether the valuation dates tell apart all rows of each claim."""
         if (valued := self.fields.get("valued")) is None:
             return False
@@ -185,7 +152,7 @@ class Repeats:
         valued = self.fields.get("valued")
         if more or (valued is not None and len(np.unique(valued)) > 1):
             return False
-        if not self._has_loss_dates and self._restart_each_year():
+        if not self.has_loss_dates and (self._restart_each_year() or self._count_again()):
             return False
         if self._names_one_payment():
             return True
@@ -199,22 +166,6 @@ class Repeats:
             if column is not amount
         )
         return is_paid and has_payment and not is_running
-
-    def _counted_once(self, last: NDArray[np.intp]) -> Floats:
-        """Return the payments, with the reserve beside them only in the ``last`` rows."""
-        amounts = self.chosen["amount"]
-        is_balance = [is_outstanding(c) and not headings.names_a_movement(c.name) for c in amounts]
-        reserves = self.parts[is_balance].sum(axis=0)
-        # A reserve is never negative, unlike a change in it.
-        if not reserves.any() or (reserves < 0).any():
-            return self.fields["amounts"]
-        self.remarks.warn(
-            "Only each claim's latest reserve was added to its payments; if the reserves are "
-            "changes, head them so."
-        )
-        payments: Floats = self.parts[np.logical_not(is_balance)].sum(axis=0)
-        payments[last] += reserves[last]
-        return payments
 
     def _refuse_other_entries(self) -> None:
         """Refuse to add up rows of which some are marked as reserves, or as positive recoveries."""
@@ -235,14 +186,6 @@ class Repeats:
                     "payments to add up every row"
                 )
 
-    def _warn_of_mixed_lines(self, lines: NDArray[Any]) -> None:
-        own = self.fields["lines"]
-        if ((own != lines[self.claims]) & (own != "")).any():
-            self.remarks.warn(
-                f"Payments with one claim number were added up across {self.chosen['line'][0]}; if "
-                "each line numbers its own claims, make the numbers distinct."
-            )
-
     @cached_property
     def _lines(self) -> NDArray[Any]:
         return self.book.lines[self.book.kept]
@@ -257,6 +200,12 @@ class Repeats:
         lowest = pd.Series(self.fields["numbers"]).str.zfill(20).groupby(years).min()
         return lowest.nunique() == 1
 
+    def _count_again(self) -> bool:
+        """Whether the numbers run 1, 2, 3, 1, 2, as in several lists end to end."""
+        steps = np.diff(self._numbers)
+        is_restart = (self._numbers[1:] == 0) & (steps < -1)
+        return bool(((steps == 1) | is_restart).all())
+
     def _example(self) -> str:
         second = int(np.argmax(pd.Series(self.claims).duplicated().to_numpy()))
         first = int(np.argmax(self.claims == self.claims[second]))
@@ -266,27 +215,7 @@ class Repeats:
             f"{self._lines[second]}"
         )
 
-    def _history(self) -> pd.DataFrame | None:
-        if "valued" not in self.fields:
-            return None
-        amounts = np.maximum(self.fields["amounts"], 0)
-        table = pd.DataFrame(
-            {"claim": self.claims, "valued": self.fields["valued"], "amount": amounts}
-        )
-        if not self._valued_once(self.claims):
-            self.remarks.warn(
-                "Some claims have several rows with one valuation date, of which only the last "
-                "counts; if they are parts of one claim, add them up in the file."
-            )
-        return table.dropna().drop_duplicates(["claim", "valued"], keep="last")
-
 
 def _paired(first: NDArray[np.intp], second: NDArray[np.intp]) -> NDArray[np.intp]:
     """Number the distinct pairs in the order in which they appear."""
     return pd.factorize(first.astype(np.int64) * (second.max() + 1) + second)[0]
-
-
-def _net(claims: NDArray[np.intp], payments: NDArray[Any]) -> NDArray[Any]:
-    """Add up each claim's payments. Ones that cancel give zero, and no rounding error."""
-    sums = np.bincount(claims, payments)
-    return np.where(np.abs(sums) > 1e-12 * np.bincount(claims, np.abs(payments)), sums, 0)
