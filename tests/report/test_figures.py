@@ -14,6 +14,8 @@ from cedant.report.figures import Number, money, percent, term
         (Number(3.2e-9), "3.20e-09"),
         (Number(485.3, stderr=8.52), "485 \N{PLUS-MINUS SIGN} 9"),
         (Number(4.567, stderr=1.44), "4.6 \N{PLUS-MINUS SIGN} 1.4"),
+        (Number(1e5, stderr=7e-12), "100,000"),
+        (Number(27.8e6, stderr=2.6e5), "27.8m \N{PLUS-MINUS SIGN} 0.26m"),
         (Number(0.0903, against=114), "0"),
         (Number(-28.14, against=114), "-28"),
         (Number(-1e-9, "share"), "0.0%"),

@@ -177,7 +177,7 @@ def _filled(pieces: Sequence[str], width: float) -> str:
 
 def _amount(value: float) -> str:
     rounded = float(f"{value:.4g}")
-    return f"{rounded:,.10g}" if rounded < 1e5 else style.short(rounded)
+    return f"{rounded:,.10g}" if rounded < 1e4 else style.short(rounded)
 
 
 def _size(room: int) -> float:

@@ -13,6 +13,8 @@ _DIGITS = 3
 _TYPED_DIGITS, _FOUND_DIGITS = 7, 4
 # Beyond these, a sum of terms has only the noise of binary fractions.
 _SOUND_DIGITS = 13
+# An error this small is that of binary fractions, among simulated years that all agree.
+_ROUNDING = 1e-10
 _SUFFIXES = {1e12: "tn", 1e9: "bn", 1e6: "m"}
 _WORDS = {1e12: " trillion", 1e9: " billion", 1e6: " million"}
 # Outside this range an amount is written with an exponent.
@@ -34,7 +36,7 @@ class Number(NamedTuple):
             return "none"
         if math.isinf(self.value):
             return "unlimited"
-        if self.stderr:
+        if self.stderr and not self.stderr < _ROUNDING * abs(self.value):
             return f"{self.figure} {PLUS_MINUS} {self.error}"
         return self.figure
 

@@ -74,7 +74,11 @@ def explore_section(study: Study) -> list[Section]:
     if layers:
         parts.append(layers.table())
     if market and layers:
-        parts.append(Note("A layer of your own has free and unlimited reinstatements."))
+        note = (
+            "A layer of your own has free and unlimited reinstatements. Few reinsurers sell those, "
+            "so it can look cheaper than a programme that can be placed."
+        )
+        parts.append(Note(note))
     return [Section("explore", "Try it yourself", parts)]
 
 
