@@ -70,7 +70,8 @@ def as_rows(rng, dates, amounts, stored):
 def as_delimited(rng, rows):
     separator, ending = rng.choice(",;\t|"), rng.choice(["\n", "\r\n", "\r"])
     text = io.StringIO(newline="")
-    text.write(f"sep={separator}{ending}" * (rng.random() < 0.1))
+    if rng.random() < 0.1:
+        text.write(f"sep={separator}{ending}")
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     csv.writer(text, delimiter=separator, lineterminator=ending, quoting=quoting).writerows(rows)
     return text.getvalue().encode(rng.choice(ENCODINGS))

@@ -154,7 +154,7 @@ def test_two_numbers_side_by_side_are_no_spilled_amount(read):
 
 
 def test_an_amount_that_slipped_under_another_heading_is_warned_of(read):
-    with pytest.warns(ce.InputWarning, match="next column, 'outcome' .*row 3"):
+    with pytest.warns(ce.InputWarning, match="the column 'outcome' .*row 3"):
         read("id,outcome,amount\na,agreed,5\nb,750,\nc,agreed,9\n")
 
 
