@@ -130,7 +130,7 @@ def _layers(found: ProgramOptimum, quotes: pd.DataFrame | None) -> tuple[PricedL
         # The table has what a layer adds, which is less than it pays if a later treaty would have
         # paid a part. A layer on each loss sees the gross claims, as its quote did alone.
         alone = quotes["expected_recovery"].to_numpy() * found.shares
-        paid = {
+        paid: dict[Treaty, float] = {
             with_share(single, share): recovery
             for quote, share, recovery in zip(found.quotes, found.shares, alone, strict=True)
             if share and isinstance(single := quote.treaty, ExcessOfLoss)

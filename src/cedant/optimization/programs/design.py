@@ -198,9 +198,10 @@ class _Designer(Search):
             ) and lower < cost - WORTH_OF_SIMPLICITY * abs(cost)
             if gains or not goal.allows(figures, unit):
                 depth, design, figures = deeper, other, descent.figures(other)
-        return Proposal(
-            depth.account(design, price, roughly=roughly), figures, depth.boundary(design)
-        )
+        account = depth.account(design, price, roughly=roughly)
+        if not (roughly or goal.appetite):
+            account = _without_idle_lines(account, goal)
+        return Proposal(account, figures, depth.boundary(design))
 
     def nothing(self) -> Account:
         return Account.of(self.book, [])
@@ -213,6 +214,22 @@ class _Designer(Search):
     @cached_property
     def _depths(self) -> list[_Depth]:
         return [_Depth(self.book, self.rate, self.level, self.least, *depth) for depth in _DEPTHS]
+
+
+def _without_idle_lines(account: Account, goal: Goal) -> Account:
+    """Drop each tower that paid only by the chance of the years searched, as a small line's can."""
+    quotes, shares = account.stack.quotes, account.shares
+    lines = [quote.treaty.lines for quote in quotes]
+    if len(set(lines)) < 2:
+        return account
+    least = account.outgo.annual_cost(goal)
+    for line in dict.fromkeys(lines):
+        fewer = np.where([each == line for each in lines], 0.0, shares)
+        if fewer.any() and (cost := Account(account.stack, fewer).outgo.annual_cost(goal)) <= least:
+            shares, least = fewer, cost
+    if shares.all():
+        return account
+    return Account.of(account.stack.book, [quotes[k] for k in np.flatnonzero(shares)])
 
 
 def _price_in(market: Pricing | None) -> LinearPrice:
