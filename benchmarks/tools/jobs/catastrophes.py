@@ -1,0 +1,195 @@
+"""A catastrophe model's tables of years and of events. All are simulated."""
+
+from functools import partial
+from typing import NamedTuple
+
+import aggregate
+import eltq
+import gemact
+import numpy as np
+import prospicio.aggregate
+from numpy.typing import ArrayLike, NDArray
+from pal import contracts, frequency_severity
+from prospicio import distributions as laws
+from prospicio import reinsurance
+from scipy import fft, interpolate, special
+
+import cedant as ce
+
+from .job import Job, Try, on_lattices
+
+Floats = NDArray[np.float64]
+
+YEARS, LOSSES_A_YEAR, LEVEL = 100_000, 10, 0.995
+#: Each layer's retention, limit and reinstatements. PAL charges a second reinstatement that is
+#: partly used at the rate of the first, so the rates are equal.
+TOWER = (20, 30, [1.0, 1.0]), (50, 50, [1.0, 1.0]), (100, 150, [1.0])
+
+EVENTS, EVENTS_A_YEAR = 20_000, 5
+#: The levels of the VaRs: once in 10 to 1,000 years.
+LEVELS = 1 - 1 / np.array([10, 50, 100, 250, 1000])
+#: Where the lattices end. With half of this, totals that wrap around spoil the answer.
+REACH = 2048
+
+
+def tower_on_years() -> Job:
+    """Each layer's up-front pure premium and the net VaR, from a table's two columns."""
+    rng = np.random.default_rng(1)
+    year = np.repeat(np.arange(YEARS), rng.poisson(LOSSES_A_YEAR, YEARS))
+    amount = rng.lognormal(0, 1.5, len(year))
+    contenders: dict[str, list[Try]] = {
+        "cedant": [partial(_tower_by_cedant, year, amount)],
+        # It reads lists faster than arrays, and is given them ready made.
+        "prospicio": [partial(_tower_by_prospicio, year.tolist(), amount.tolist())],
+        "pal": [partial(_tower_by_pal, year, amount)],
+    }
+    title = "A tower of three on 100,000 years, 1 million rows"
+    return Job(title, _tower_by_numpy(year, amount), 1e-10, contenders)
+
+
+def _tower_by_numpy(year: ArrayLike, amount: Floats) -> list[float]:
+    net, premiums = np.bincount(year, amount, YEARS), []
+    for retention, limit, rates in TOWER:
+        used = np.bincount(year, np.clip(amount - retention, 0, limit), YEARS) / limit
+        paid = limit * np.minimum(used, 1 + len(rates))
+        due = sum(rate * np.clip(used - k, 0, 1).mean() for k, rate in enumerate(rates))
+        premiums.append(paid.mean() / (1 + due))
+        net -= paid
+    return [*premiums, np.quantile(net, LEVEL, method="inverted_cdf")]
+
+
+def _tower_by_cedant(year: ArrayLike, amount: ArrayLike) -> list[float]:
+    layers = [ce.ExcessOfLoss(retention=d, limit=w, reinstatements=rates) for d, w, rates in TOWER]
+    sides = ce.split(ce.YearTable(year, amount, n_years=YEARS), ce.Tower(*layers), workers=1)
+    return [*sides.premiums(ce.premiums.ExpectedValue(0)), sides.retained.value_at_risk(LEVEL)]
+
+
+def _tower_by_prospicio(year: list[int], amount: list[float]) -> list[float]:
+    layers = [
+        reinsurance.Layer(f"xs {d}", w, d, premium=1.0, reinstatement_rates=rates)
+        for d, w, rates in TOWER
+    ]
+    table = prospicio.aggregate.EventSet.from_long(year, amount, YEARS)
+    part = reinsurance.Tower(layers).apply(table).marginal
+    premiums = [
+        part(("ceded", layer.name)).mean() / (1 + part(("reinstatement_premium", layer.name)).mean())
+        for layer in layers
+    ]
+    return [*premiums, part(("net", "retained")).var(LEVEL)]
+
+
+def _tower_by_pal(year: ArrayLike, amount: ArrayLike) -> list[float]:
+    table = frequency_severity.FreqSevSims(year, amount, YEARS)
+    net, premiums = table.aggregate().values, []
+    # Its XoLTower gives only the sum of the layers.
+    for d, w, rates in TOWER:
+        layer = contracts.XoL(f"xs {d}", w, d, 1.0, rates, aggregate_limit=w * (1 + len(rates)))
+        result = layer.apply(table)
+        paid = result.recoveries.aggregate().values
+        premiums.append(paid.mean() / (1 + result.reinstatement_premium.mean()))
+        net = net - paid
+    return [*premiums, np.quantile(net, LEVEL, method="inverted_cdf")]
+
+
+class Events(NamedTuple):
+    """The columns of an event table."""
+
+    rate: Floats
+    mean: Floats
+    std: Floats
+    maximum: Floats
+
+    @classmethod
+    def simulate(cls) -> "Events":
+        """Return events of which the larger are rarer and less uncertain."""
+        rng = np.random.default_rng(1)
+        mean = np.minimum(rng.lognormal(1.5, 1.3, EVENTS), rng.uniform(150, 250, EVENTS))
+        rate = rng.lognormal(0, 1, EVENTS) / np.sqrt(mean)
+        std = mean * rng.uniform(0.7, 1.3, EVENTS) / (1 + mean) ** 0.15
+        maximum = np.minimum(mean * rng.uniform(8, 30, EVENTS), 1000)
+        return cls(rate * (EVENTS_A_YEAR / rate.sum()), mean, std, maximum)
+
+
+def event_table() -> Job:
+    """Annual VaRs of events that each follow a beta law."""
+    events = Events.simulate()
+    contenders: dict[str, list[Try]] = {
+        "cedant": [lambda: ce.EventTable(**events._asdict()).value_at_risk(LEVELS)],
+        "aggregate": [partial(_betas_by_eltq, events, 2**power) for power in range(3, 9)],
+    }
+    title = "VaRs of 20,000 events with beta laws"
+    return Job(title, _betas_by_scipy(events), 1e-3, contenders)
+
+
+def _betas_by_eltq(events: Events, quantiles: int, size: int = 2**14) -> Floats:
+    # aggregate leaves beta laws to eltq, which puts so many quantiles of each on the lattice.
+    columns = events.rate, events.maximum, events.mean, events.std, np.zeros(EVENTS)
+    lattice = {"bucket_size": REACH / size, "grid_length": size, "quadrature_points": quantiles}
+    _, masses, _ = eltq.quantize_arrays(*columns, **lattice, normalize=True, threads=1)
+    return _by_aggregate(np.arange(size) * (REACH / size), masses, size)
+
+
+def _betas_by_scipy(events: Events) -> Floats:
+    """Return the VaRs from a spline through the exact rates at which amounts are exceeded."""
+    rate, mean, std, maximum = events
+    shapes = mean * (maximum - mean) / std**2 - 1
+    alpha, beta = shapes * mean / maximum, shapes * (1 - mean / maximum)
+    knots, size = np.geomspace(1e-4, maximum.max(), 120), 2**20
+    exceeded = [rate @ special.betainc(beta, alpha, np.maximum(1 - x / maximum, 0)) for x in knots]
+    edges = (np.arange(size) + 0.5) * (2 * REACH / size)
+    spline = interpolate.CubicSpline(np.log(knots), exceeded)
+    beyond = spline(np.log(np.minimum(edges, knots[-1])))
+    return _by_transform(-np.diff(beyond, prepend=EVENTS_A_YEAR))
+
+
+def _by_transform(rates: Floats) -> Floats:
+    """Return the VaRs of events that come at these rates on a lattice of twice the reach."""
+    chances = fft.irfft(np.exp(fft.rfft(rates) - EVENTS_A_YEAR))
+    return chances.cumsum().searchsorted(LEVELS) * (2 * REACH / len(rates))
+
+
+def event_table_of_means() -> Job:
+    """Annual VaRs of events that each cost their mean."""
+    rate, mean, _, _ = Events.simulate()
+    powers, size = range(10, 19), 2**20
+    contenders = {
+        "cedant": [lambda: ce.EventTable(rate=rate, mean=mean).value_at_risk(LEVELS)],
+        "prospicio": on_lattices(partial(_means_by_prospicio, rate, mean), powers),
+        "gemact": on_lattices(partial(_means_by_gemact, rate, mean), powers),
+        "aggregate": on_lattices(partial(_by_aggregate, mean, rate / EVENTS_A_YEAR), powers),
+    }
+    answer = _by_transform(_binned(rate, mean, 2 * REACH / size, size))
+    return Job("VaRs of 20,000 events that cost their means", answer, 1e-3, contenders)
+
+
+def _binned(rate: Floats, mean: Floats, step: float, size: int = 0) -> Floats:
+    return np.bincount(np.rint(mean / step).astype(int), rate, size)
+
+
+def _means_by_prospicio(rate: Floats, mean: Floats, size: int) -> list[float]:
+    # Its EventLossTable only simulates years, so NumPy puts the events on the lattice.
+    claim = laws.Grid(REACH / size, _binned(rate, mean, REACH / size).tolist(), normalize=True)
+    total, _ = prospicio.aggregate.fft(laws.Poisson(EVENTS_A_YEAR), claim, size)
+    return [total.quantile(level) for level in LEVELS]
+
+
+def _means_by_gemact(rate: Floats, mean: Floats, size: int) -> Floats:
+    order = mean.argsort()
+    chances = rate[order].cumsum()
+    steps = {"nodes": mean[order], "cumprobs": chances / chances[-1]}
+    return gemact.LossModel(
+        gemact.Severity(dist="pwc", par=steps),
+        gemact.Frequency(dist="poisson", par={"mu": EVENTS_A_YEAR}),
+        aggr_loss_dist_method="fft",
+        sev_discr_step=REACH / size,
+        n_sev_discr_nodes=size,
+        n_aggr_dist_nodes=size,
+    ).ppf(LEVELS)
+
+
+def _by_aggregate(amounts: Floats, chances: Floats, size: int) -> Floats:
+    # This is what an elt clause becomes, without the reading of a file.
+    claim = {"sev_name": "dhistogram", "sev_xs": amounts, "sev_ps": chances}
+    total = aggregate.Aggregate("events", exp_en=EVENTS_A_YEAR, freq_name="poisson", **claim)
+    total.update_work(np.arange(size) * (REACH / size), padding=0)
+    return total.q(LEVELS)
