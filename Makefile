@@ -50,8 +50,10 @@ compare: build/peers/.installed
 	build/peers/bin/python -m benchmarks.tools.compare $(ARGS)
 
 build/peers/.installed: $(BUILD_INPUTS) benchmarks/tools/peers.txt
-	$(PYTHON) -m venv build/peers
-	build/peers/bin/python -m pip install --quiet -r benchmarks/tools/peers.txt --editable .
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 12) or sys.exit("the peers need Python 3.12 or later; name one with make compare PYTHON=python3.12")'
+	$(PYTHON) -m venv --clear build/peers
+	build/peers/bin/python -m pip --disable-pip-version-check install --quiet --no-compile \
+		--requirement benchmarks/tools/peers.txt --editable .
 	@touch $@
 
 clean:

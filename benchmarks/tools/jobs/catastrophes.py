@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import aggregate
 import eltq
-import gemact
 import numpy as np
 import prospicio.aggregate
 from numpy.typing import ArrayLike, NDArray
@@ -28,8 +27,10 @@ TOWER = (20, 30, [1.0, 1.0]), (50, 50, [1.0, 1.0]), (100, 150, [1.0])
 EVENTS, EVENTS_A_YEAR = 20_000, 5
 #: The levels of the VaRs: once in 10 to 1,000 years.
 LEVELS = 1 - 1 / np.array([10, 50, 100, 250, 1000])
-#: Where the lattices end. With half of this, totals that wrap around spoil the answer.
-REACH = 2048
+# Where the lattices end: for events that cost their means, and with beta laws, which reach further.
+MEANS_REACH, BETAS_REACH = 512, 1024
+# The lattice of the answers, on which nothing wraps around.
+FINE_STEP, FINE_SIZE = 2**-9, 2**21
 
 
 def tower_on_years() -> Job:
@@ -111,22 +112,35 @@ class Events(NamedTuple):
 
 
 def event_table() -> Job:
-    """Annual VaRs of events that each follow a beta law."""
+    """Annual VaRs of events that each follow a beta law.
+
+    The tolerance is wide enough for eltq's default of 32 quantiles of each law. Its error only
+    halves as their number doubles.
+    """
     events = Events.simulate()
     contenders: dict[str, list[Try]] = {
         "cedant": [lambda: ce.EventTable(**events._asdict()).value_at_risk(LEVELS)],
-        "aggregate": [partial(_betas_by_eltq, events, 2**power) for power in range(3, 9)],
+        "prospicio": [partial(_betas_by_prospicio, events, 2**power) for power in range(14, 21)],
+        "aggregate": [partial(_betas_by_eltq, events)],
     }
-    title = "VaRs of 20,000 events with beta laws"
-    return Job(title, _betas_by_scipy(events), 1e-3, contenders)
+    return Job("VaRs of 20,000 events with beta laws", _betas_by_scipy(events), 0.015, contenders)
 
 
-def _betas_by_eltq(events: Events, quantiles: int, size: int = 2**14) -> Floats:
-    # aggregate leaves beta laws to eltq, which puts so many quantiles of each on the lattice.
+def _betas_by_prospicio(events: Events, n_years: int) -> list[float]:
+    # It has the annual law of such a table only as simulated years.
+    columns = events.rate, events.mean, events.std, np.zeros(EVENTS), events.maximum
+    table = prospicio.aggregate.EventLossTable(*(column.tolist() for column in columns))
+    totals = table.simulate(n_years, seed=1)[0].totals()
+    return [totals.var(level) for level in LEVELS]
+
+
+def _betas_by_eltq(events: Events, size: int = 2**13) -> Floats:
+    # aggregate leaves beta laws to eltq. They are joined here, since its elt clause asks for a
+    # later eltq than the newest that could be installed.
     columns = events.rate, events.maximum, events.mean, events.std, np.zeros(EVENTS)
-    lattice = {"bucket_size": REACH / size, "grid_length": size, "quadrature_points": quantiles}
-    _, masses, _ = eltq.quantize_arrays(*columns, **lattice, normalize=True, threads=1)
-    return _by_aggregate(np.arange(size) * (REACH / size), masses, size)
+    step = BETAS_REACH / size
+    _, chances, _ = eltq.quantize_arrays(*columns, bucket_size=step, normalize=True, threads=1)
+    return _by_aggregate(step * np.arange(len(chances)), chances, BETAS_REACH, size)
 
 
 def _betas_by_scipy(events: Events) -> Floats:
@@ -134,62 +148,58 @@ def _betas_by_scipy(events: Events) -> Floats:
     rate, mean, std, maximum = events
     shapes = mean * (maximum - mean) / std**2 - 1
     alpha, beta = shapes * mean / maximum, shapes * (1 - mean / maximum)
-    knots, size = np.geomspace(1e-4, maximum.max(), 120), 2**20
+    knots = np.geomspace(FINE_STEP / 2, maximum.max(), 200)
     exceeded = [rate @ special.betainc(beta, alpha, np.maximum(1 - x / maximum, 0)) for x in knots]
-    edges = (np.arange(size) + 0.5) * (2 * REACH / size)
-    spline = interpolate.CubicSpline(np.log(knots), exceeded)
-    beyond = spline(np.log(np.minimum(edges, knots[-1])))
+    edges = np.minimum(FINE_STEP * (np.arange(FINE_SIZE) + 0.5), knots[-1])
+    beyond = interpolate.CubicSpline(np.log(knots), exceeded)(np.log(edges))
     return _by_transform(-np.diff(beyond, prepend=EVENTS_A_YEAR))
 
 
 def _by_transform(rates: Floats) -> Floats:
-    """Return the VaRs of events that come at these rates on a lattice of twice the reach."""
-    chances = fft.irfft(np.exp(fft.rfft(rates) - EVENTS_A_YEAR))
-    return chances.cumsum().searchsorted(LEVELS) * (2 * REACH / len(rates))
+    """Return the VaRs of events that come at these rates on the fine lattice."""
+    chances = fft.irfft(np.exp(fft.rfft(rates, FINE_SIZE) - EVENTS_A_YEAR))
+    return FINE_STEP * chances.cumsum().searchsorted(LEVELS)
 
 
 def event_table_of_means() -> Job:
     """Annual VaRs of events that each cost their mean."""
     rate, mean, _, _ = Events.simulate()
-    powers, size = range(10, 19), 2**20
+    powers = range(10, 18)
     contenders = {
-        "cedant": [lambda: ce.EventTable(rate=rate, mean=mean).value_at_risk(LEVELS)],
+        "cedant": on_lattices(partial(_means_by_cedant, rate, mean), powers),
+        "cedant, own lattice": [lambda: ce.EventTable(rate=rate, mean=mean).value_at_risk(LEVELS)],
         "prospicio": on_lattices(partial(_means_by_prospicio, rate, mean), powers),
-        "gemact": on_lattices(partial(_means_by_gemact, rate, mean), powers),
-        "aggregate": on_lattices(partial(_by_aggregate, mean, rate / EVENTS_A_YEAR), powers),
+        "aggregate": on_lattices(partial(_means_by_aggregate, rate, mean), powers),
     }
-    answer = _by_transform(_binned(rate, mean, 2 * REACH / size, size))
-    return Job("VaRs of 20,000 events that cost their means", answer, 1e-3, contenders)
+    answer = _by_transform(_binned(rate, mean, FINE_STEP))
+    return Job("VaRs of 20,000 events that cost their means", answer, 1e-4, contenders)
 
 
-def _binned(rate: Floats, mean: Floats, step: float, size: int = 0) -> Floats:
-    return np.bincount(np.rint(mean / step).astype(int), rate, size)
+def _binned(rate: Floats, mean: Floats, step: float) -> Floats:
+    return np.bincount(np.rint(mean / step).astype(int), rate)
+
+
+def _means_by_cedant(rate: Floats, mean: Floats, size: int) -> ArrayLike:
+    table = ce.EventTable(rate=rate, mean=mean)
+    total = ce.Compound(table.count, table.severity, step=MEANS_REACH / size, size=size)
+    return total.value_at_risk(LEVELS)
 
 
 def _means_by_prospicio(rate: Floats, mean: Floats, size: int) -> list[float]:
-    # Its EventLossTable only simulates years, so NumPy puts the events on the lattice.
-    claim = laws.Grid(REACH / size, _binned(rate, mean, REACH / size).tolist(), normalize=True)
+    # Its EventLossTable has no lattice, so NumPy puts the events on one.
+    step = MEANS_REACH / size
+    claim = laws.Grid(step, _binned(rate, mean, step).tolist(), normalize=True)
     total, _ = prospicio.aggregate.fft(laws.Poisson(EVENTS_A_YEAR), claim, size)
     return [total.quantile(level) for level in LEVELS]
 
 
-def _means_by_gemact(rate: Floats, mean: Floats, size: int) -> Floats:
-    order = mean.argsort()
-    chances = rate[order].cumsum()
-    steps = {"nodes": mean[order], "cumprobs": chances / chances[-1]}
-    return gemact.LossModel(
-        gemact.Severity(dist="pwc", par=steps),
-        gemact.Frequency(dist="poisson", par={"mu": EVENTS_A_YEAR}),
-        aggr_loss_dist_method="fft",
-        sev_discr_step=REACH / size,
-        n_sev_discr_nodes=size,
-        n_aggr_dist_nodes=size,
-    ).ppf(LEVELS)
+def _means_by_aggregate(rate: Floats, mean: Floats, size: int) -> Floats:
+    return _by_aggregate(mean, rate / EVENTS_A_YEAR, MEANS_REACH, size)
 
 
-def _by_aggregate(amounts: Floats, chances: Floats, size: int) -> Floats:
+def _by_aggregate(amounts: Floats, chances: Floats, reach: float, size: int) -> Floats:
     # This is what an elt clause becomes, without the reading of a file.
     claim = {"sev_name": "dhistogram", "sev_xs": amounts, "sev_ps": chances}
     total = aggregate.Aggregate("events", exp_en=EVENTS_A_YEAR, freq_name="poisson", **claim)
-    total.update_work(np.arange(size) * (REACH / size), padding=0)
-    return total.q(LEVELS)
+    total.update_work(np.arange(size) * (reach / size), padding=0)
+    return total.xs[total.agg_density.cumsum().searchsorted(LEVELS)]

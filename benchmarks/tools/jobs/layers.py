@@ -14,16 +14,17 @@ from .book import CLAIMS
 from .job import Job, on_lattices
 
 LIMIT, RETENTION, RATES = 10, 10, [1.0, 0.5]
-# Lattices span so many limits. With half as many, totals that wrap around spoil the answer.
+# Lattices span so many limits. With half as many, totals that wrap around spoil the answer,
+# except in prospicio, which pads its lattice.
 SPAN = 8
 
 
 def reinstatements() -> Job:
-    powers = range(5, 17)
+    powers = range(4, 15)
     contenders = {
         "cedant": [_by_cedant],
         "prospicio": on_lattices(_by_prospicio, powers),
-        "gemact": on_lattices(_by_gemact, range(8, 17)),  # it refuses fewer points
+        "gemact": on_lattices(_by_gemact, range(8, 15)),  # it refuses fewer points
         "aggregate": on_lattices(_by_aggregate, powers),
     }
     return Job("A layer with paid reinstatements", _by_prospicio(2**17), 1e-4, contenders)
@@ -35,7 +36,7 @@ def _by_cedant() -> float:
 
 
 def _by_prospicio(size: int) -> float:
-    step = SPAN * LIMIT / size
+    step = SPAN / 2 * LIMIT / size
     # The last point takes all larger claims, so the claims' lattice can end with the layer.
     points = round((RETENTION + LIMIT) / step) + 1
     claim, _ = laws.Grid.local_moment(laws.Lognormal(0, 1), step, points)

@@ -64,26 +64,22 @@ def _value_at_risk(title: str, method: str, powers: Sequence[int], tolerance: fl
     contenders = {
         "cedant": on_lattices(partial(_by_cedant, method), powers),
         "cedant, own lattice": [lambda: book.in_cedant(method=method).value_at_risk(LEVEL)],
-        "prospicio": on_lattices(partial(_by_prospicio, method, laws.Grid.rounding), powers),
-        "prospicio, mean kept": on_lattices(
-            partial(_by_prospicio, method, laws.Grid.local_moment), powers
-        ),
+        "prospicio": on_lattices(partial(_by_prospicio, method), powers),
         "gemact": on_lattices(partial(_by_gemact, method), powers),
     }
     if method == "fft":
         contenders["aggregate"] = on_lattices(_by_aggregate, powers)
     else:
         contenders["actuar"] = [_by_actuar(2**power) for power in powers]
-    answer = _by_prospicio("fft", laws.Grid.local_moment, 2**20)
-    return Job(title, answer, tolerance, contenders)
+    return Job(title, _by_prospicio("fft", 2**20), tolerance, contenders)
 
 
 def _by_cedant(method: str, size: int) -> float:
     return book.in_cedant(method=method, step=REACH / size, size=size).value_at_risk(LEVEL)
 
 
-def _by_prospicio(method: str, discretize: type, size: int) -> float:
-    claim, _ = discretize(laws.Lognormal(0, 1), REACH / size, size)
+def _by_prospicio(method: str, size: int) -> float:
+    claim, _ = laws.Grid.rounding(laws.Lognormal(0, 1), REACH / size, size)
     total, _ = getattr(prospicio.aggregate, method)(laws.Poisson(CLAIMS), claim, size)
     return total.quantile(LEVEL)
 
@@ -95,12 +91,12 @@ def _by_gemact(method: str, size: int) -> float:
 
 
 def _by_aggregate(size: int) -> float:
-    # The class spares the parsing of a text, and update_work the search for a window.
+    # This spares the parsing of a text, the search for a window, and the table behind q().
     total = aggregate.Aggregate(
         "book", exp_en=CLAIMS, freq_name="poisson", sev_name="lognorm", sev_a=1, sev_scale=1
     )
     total.update_work(np.arange(size) * (REACH / size), padding=0)
-    return total.q(LEVEL)
+    return total.xs[total.agg_density.cumsum().searchsorted(LEVEL)]
 
 
 def _by_actuar(size: int) -> str:

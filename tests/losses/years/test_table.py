@@ -38,6 +38,18 @@ def test_years_are_labels_and_those_without_a_row_cost_nothing(year):
     assert (table.mean(), table.var()) == close((2.4, np.var([0, 0, 1, 2, 9])))
 
 
+def test_rows_in_order_keep_their_years_across_those_without_a_row():
+    table = ce.YearTable([0, 0, 3, 4, 4, 4, 6], [1, 2, 4, 8, 16, 32, 64], n_years=9)
+    assert table.totals()["all"].tolist() == [3, 0, 0, 4, 56, 0, 64, 0, 0]
+
+
+@pytest.mark.parametrize("amounts", [[0.0], [60.0], [3, 10, 10.5, 70], np.linspace(0, 70, 30)])
+def test_few_layers_and_many_have_the_mean_over_the_years(amounts):
+    excess = np.maximum(TOTALS - np.array(amounts)[:, None], 0).mean(axis=1)
+    assert TABLE.stop_loss(amounts) == close(excess)
+    assert TABLE.limited_moment(amounts) == close(TOTALS.mean() - excess)
+
+
 def test_a_table_may_have_no_loss_at_all():
     table = ce.YearTable([], [], n_years=3, line=[], event=[])
     assert ce.split(table, ce.ExcessOfLoss(retention=1)).ceded.mean() == table.largest.mean() == 0

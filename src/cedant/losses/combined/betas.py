@@ -139,15 +139,20 @@ def _corners(x: Floats, beyond: Floats) -> Indices:
     needed[:: last & -last] = True  # the ends of the longest stretches that halve down to a cell
     half = 1
     while last % (2 * half) == 0:
-        middle = np.arange(half, last, 2 * half)
-        low, high = middle - half, middle + half
+        low, middle, high = _shifted(last, half, half)
         slope = (beyond[low] - beyond[high]) / (x[high] - x[low])
         miss = np.abs(beyond[high] + slope * (x[high] - x[middle]) - beyond[middle])
         # Near 1, a chance has no digits below the rounding of a long sum.
         smaller = np.minimum(beyond[middle], 1 + _STRAIGHT - beyond[middle])
         bent = miss > _STRAIGHT * np.maximum(smaller, slope * x[middle])
         if half > 1:
-            bent |= needed[middle - half // 2] | needed[middle + half // 2]
+            left, _, right = _shifted(last, half, half // 2)
+            bent |= needed[left] | needed[right]
         needed[middle] |= bent
         half *= 2
     return np.flatnonzero(needed)
+
+
+def _shifted(last: int, half: int, by: int) -> list[slice]:
+    """Return the odd multiples of ``half`` below ``last``: moved down, as they are, and moved up."""
+    return [slice(half + move, last + move, 2 * half) for move in (-by, 0, by)]

@@ -138,10 +138,20 @@ def _order_by_year(
 ) -> tuple[NDArray[np.int64], NDArray[np.int32] | None]:
     """Return each year's first row, and the rows' order unless they are in order already."""
     if (codes[1:] >= codes[:-1]).all():
-        return codes.searchsorted(np.arange(n_years + 1, dtype=np.int32)).astype(np.int64), None
+        return _starts_in_order(codes, n_years), None
     starts, order = np.empty(n_years + 1, dtype=np.int64), np.empty_like(codes)
     kernels.order_by_year(codes, starts, order)
     return starts, order
+
+
+def _starts_in_order(codes: NDArray[np.int32], n_years: int) -> NDArray[np.int64]:
+    """Return each year's first row. One pass is quicker than a search for every year."""
+    starts = np.zeros(n_years + 1, dtype=np.int64)
+    if codes.size:
+        last_rows = np.append(np.flatnonzero(codes[1:] != codes[:-1]), len(codes) - 1)
+        starts[1:][codes[last_rows]] = last_rows + 1
+    # A year without a row ends where it starts.
+    return np.maximum.accumulate(starts, out=starts)
 
 
 def _join_events(

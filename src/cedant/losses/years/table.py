@@ -22,6 +22,9 @@ from cedant.losses.years.sampled import Floor, Listable, Run, YearlyFigure, lowe
 if TYPE_CHECKING:
     import pandas as pd
 
+# The means of up to so many layers are quicker to add up than the years are to sort.
+_FEW_LAYERS = 8
+
 
 class YearTable(Listable):
     """The total of a year that is drawn from a table, each of ``n_years`` being equally likely.
@@ -153,6 +156,15 @@ class YearTable(Listable):
         # One VaR is often all that a search wants of a side, and needs no sorting.
         rank = rank_at(p, self.n_years)
         return np.partition(self._total, rank.item())[rank]
+
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
+        if order > 1 or sign < 0 or len(start) > _FEW_LAYERS:
+            return super()._layer_moments(start, width, order, sign, tolerance)
+        reaching = self._total.compress(self._total > start.min())
+        paid = [np.clip(reaching - d, 0, w).sum() for d, w in zip(start, width, strict=True)]
+        return np.array([paid]) / self.n_years
 
     @property
     def _evidence(self) -> float:
