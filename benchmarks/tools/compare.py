@@ -14,49 +14,46 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from .jobs.job import Job, Try
 
-# Each contender runs at least so often, and for so many seconds.
-_RUNS, _SECONDS = 3, 0.5
+# The contenders take turns, so that a slow spell of the machine falls on all alike. A turn lasts
+# for one run, or for so many seconds.
+_ROUNDS, _SECONDS = 3, 0.15
 
 
-def run(attempt: "Try") -> "ArrayLike":
-    """Return a try's figures."""
-    return _in_r(attempt, "job()") if isinstance(attempt, str) else attempt()
+def choose(job: "Job", tries: "list[Try]") -> "tuple[Try, float]":
+    """Return the cheapest try that is accurate enough, or else the last, and its error."""
+    for attempt in tries:
+        figures = _in_r(attempt, "job()") if isinstance(attempt, str) else attempt()
+        if (error := job.error(figures)) <= job.tolerance:
+            break
+    return attempt, error
 
 
-def best_time(attempt: "Try") -> float:
-    """Return a try's least time in seconds."""
+def take_turn(attempt: "Try") -> float:
+    """Return a try's least time in one turn, in seconds."""
     if isinstance(attempt, str):
-        return _in_r(attempt, f"min(replicate({_RUNS}, system.time(job())[3]))")
-    runs, best, end = 0, float("inf"), time.perf_counter() + _SECONDS
-    while runs < _RUNS or time.perf_counter() < end:
-        began = time.perf_counter()
+        return _in_r(attempt, "system.time(job())[3]")
+    times: list[float] = []
+    end = time.perf_counter() + _SECONDS
+    while (began := time.perf_counter()) < end or not times:
         attempt()
-        runs, best = runs + 1, min(best, time.perf_counter() - began)
-    return best
+        times.append(time.perf_counter() - began)
+    return min(times)
 
 
 def rows(job: "Job", with_r: bool) -> Iterator[list[str]]:
-    """Time each contender's cheapest try that is accurate enough, and yield its row."""
-    title, ours = job.title, None
-    for library, tries in job.contenders.items():
-        if library == "actuar" and not with_r:
-            continue
-        for attempt in tries:
-            error = job.error(run(attempt))
-            if error <= job.tolerance:
-                seconds = best_time(attempt)
-                ours = ours or seconds
-                yield [title, library, f"{error:.0e}", f"{1e3 * seconds:,.3f}", f"{seconds / ours:,.2f}"]
-                break
-        else:
-            if ours is None:
-                sys.exit(f"{job.title}: cedant is off by {error:.0e}, so no time counts")
-            yield [title, library, f"{error:.0e}", "", "not accurate enough"]
-        title = ""
+    """Yield each contender's row."""
+    libraries = [library for library in job.contenders if with_r or library != "actuar"]
+    tries, errors = zip(*(choose(job, job.contenders[name]) for name in libraries), strict=True)
+    if not errors[0] <= job.tolerance:
+        sys.exit(f"{job.title}: cedant is off by {errors[0]:.0e}, so no time counts")
+    rounds = [[take_turn(attempt) for attempt in tries] for _ in range(_ROUNDS)]
+    times = [min(turns) for turns in zip(*rounds, strict=True)]
+    for library, error, seconds in zip(libraries, errors, times, strict=True):
+        title = job.title if library == libraries[0] else ""
+        ratio = f"{seconds / times[0]:,.2f}" if error <= job.tolerance else "not accurate enough"
+        yield [title, library, f"{error:.0e}", f"{1e3 * seconds:,.3f}", ratio]
 
 
 def has_actuar() -> bool:

@@ -3,6 +3,7 @@
 Complex arrays come as their real and imaginary parts in turn.
 """
 
+from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY, M_PI, atan2, cos, exp, expm1, fabs, log, log1p, sin
 
 # Beside 1, what is smaller by this many e-folds is lost to rounding.
@@ -183,11 +184,11 @@ def heights(
     at most ``leeway`` times the amount; the cells start ``first`` steps up. Beside a step both
     changes would overshoot, so the least of the neighbouring falls limits them.
     """
-    cdef Py_ssize_t k, size = means.shape[0], pairs = errors.shape[0]
+    cdef Py_ssize_t k, pair, size = means.shape[0], pairs = errors.shape[0]
     if size < 4 or out.shape[0] != size or (pairs and 2 * pairs != size):
         raise ValueError("means and out need the same 4 cells or more, and errors half or none")
     cdef const double* m = &means[0]
-    cdef double before, after, room, reach, change
+    cdef double before, after, room, reach, change, part, error
     with nogil:
         out[:] = means
         for k in range(2, size - 2):
@@ -197,14 +198,16 @@ def heights(
                 continue
             reach, change = leeway * fabs(first + k), _clip((after - before) / 4, -room, room) / 2
             if pairs:
-                change -= _clip(_at(&errors[0], pairs, (k - 0.5) / 2), -reach * room, reach * room)
+                # A cell's middle lies a quarter or three quarters of the way between two pairs'.
+                pair, part = (k - 1) // 2, 0.25 if k % 2 else 0.75
+                error = errors[pair] + part * (errors[pair + 1] - errors[pair])
+                change -= _clip(error, -reach * room, reach * room)
             # A blurred step is many cells wide, and a dip below its foot would lower all the flat
             # after it.
-            out[k] = _clip(
-                m[k] + change,
-                min(_at(m, size, k + reach + 1), m[k]),
-                max(_at(m, size, k - reach - 1), m[k]),
-            )
+            if change < 0:
+                out[k] = max(m[k] + change, min(_at(m, size, k + reach + 1), m[k]))
+            else:
+                out[k] = min(m[k] + change, max(_at(m, size, k - reach - 1), m[k]))
 
 
 def make_falling(double[::1] reached, double[::1] beyond):
@@ -219,8 +222,9 @@ def make_falling(double[::1] reached, double[::1] beyond):
             least = beyond[k] = _clip(beyond[k], 0, least)
 
 
-cdef inline double _bulge(double chance, double top) noexcept nogil:
-    return chance * chance * (1 - chance / top) if chance < top else 0
+cdef inline double _bulge(double chance, double top, double inverse) noexcept nogil:
+    """``inverse`` is ``1 / top``, since a product is far quicker than a quotient."""
+    return chance * chance * ((top - chance) * inverse) if chance < top else 0
 
 
 def areas(const double[::1] x, const double[::1] reached, const double[::1] beyond):
@@ -231,21 +235,22 @@ def areas(const double[::1] x, const double[::1] reached, const double[::1] beyo
     if not (x.shape[0] and x.shape[0] == reached.shape[0] == beyond.shape[0]):
         raise ValueError("x, reached and beyond must be equally long, and not empty")
     cdef Py_ssize_t k
-    cdef double area = 0, bulge = 0, half, top = beyond[0]
+    cdef double area = 0, bulge = 0, half, top = beyond[0], inverse = 1 / max(top, DBL_MIN)
     with nogil:
         for k in range(x.shape[0] - 1, 0, -1):  # the small terms first
             half = (x[k] - x[k - 1]) / 2
             area += half * (beyond[k - 1] + reached[k])
-            bulge += half * (_bulge(beyond[k - 1], top) + _bulge(reached[k], top))
+            bulge += half * (_bulge(beyond[k - 1], top, inverse) + _bulge(reached[k], top, inverse))
     return area, bulge
 
 
 def add_bulge(double[::1] chances, double top, double size):
     """Add ``size`` times a bulge that vanishes at the chance ``top``, and fast towards 0."""
     cdef Py_ssize_t k
+    cdef double inverse = 1 / max(top, DBL_MIN)
     with nogil:
         for k in range(chances.shape[0]):
-            chances[k] += size * _bulge(chances[k], top)
+            chances[k] += size * _bulge(chances[k], top, inverse)
 
 
 # A table of claims has three rows: rising amounts from 0, and the integrals of S(x) and of 2 x S(x)

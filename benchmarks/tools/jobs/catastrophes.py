@@ -73,7 +73,8 @@ def _tower_by_prospicio(year: list[int], amount: list[float]) -> list[float]:
     table = prospicio.aggregate.EventSet.from_long(year, amount, YEARS)
     part = reinsurance.Tower(layers).apply(table).marginal
     premiums = [
-        part(("ceded", layer.name)).mean() / (1 + part(("reinstatement_premium", layer.name)).mean())
+        part(("ceded", layer.name)).mean()
+        / (1 + part(("reinstatement_premium", layer.name)).mean())
         for layer in layers
     ]
     return [*premiums, part(("net", "retained")).var(LEVEL)]
@@ -120,14 +121,14 @@ def event_table() -> Job:
     events = Events.simulate()
     contenders: dict[str, list[Try]] = {
         "cedant": [lambda: ce.EventTable(**events._asdict()).value_at_risk(LEVELS)],
-        "prospicio": [partial(_betas_by_prospicio, events, 2**power) for power in range(14, 21)],
+        "prospicio": [partial(_betas_by_prospicio, events)],
         "aggregate": [partial(_betas_by_eltq, events)],
     }
     return Job("VaRs of 20,000 events with beta laws", _betas_by_scipy(events), 0.015, contenders)
 
 
-def _betas_by_prospicio(events: Events, n_years: int) -> list[float]:
-    # It has the annual law of such a table only as simulated years.
+def _betas_by_prospicio(events: Events, n_years: int = 10_000) -> list[float]:
+    # It has the annual law of such a table only as simulated years. Enough would take minutes.
     columns = events.rate, events.mean, events.std, np.zeros(EVENTS), events.maximum
     table = prospicio.aggregate.EventLossTable(*(column.tolist() for column in columns))
     totals = table.simulate(n_years, seed=1)[0].totals()

@@ -154,5 +154,5 @@ def _corners(x: Floats, beyond: Floats) -> Indices:
 
 
 def _shifted(last: int, half: int, by: int) -> list[slice]:
-    """Return the odd multiples of ``half`` below ``last``: moved down, as they are, and moved up."""
+    """Return the odd multiples of ``half`` below ``last``: moved down, unmoved and moved up."""
     return [slice(half + move, last + move, 2 * half) for move in (-by, 0, by)]

@@ -93,6 +93,11 @@ class Empirical(Loss):
     def _logpdf(self, x: Floats) -> Floats:
         return np.full(len(x), -np.inf)
 
+    def _log_density(self, x: Floats) -> Floats:
+        place = np.minimum(self.values.searchsorted(x), len(self.values) - 1)
+        with np.errstate(divide="ignore"):
+            return np.log(np.where(self.values[place] == x, self.weights[place], 0))
+
     def _cdf(self, x: Floats) -> Floats:
         return self._steps[-1][self.values.searchsorted(x, side="right")]
 

@@ -12,6 +12,19 @@ from cedant_kernels.lattice import smooth_cells
 # The relative error allowed in a cell. A cubic's is 11/720 of the fourth difference.
 _TOLERANCE = 1e-9
 _JAG = 64 * _TOLERANCE
+# From so many points on, a smooth survival function is read at every few only. The stride is one
+# with which no table's round amounts keep step.
+_LONG, _STRIDE = 2**13, 7
+# The sixth difference of those readings, beside the chance, up to which a quintic fills the gaps.
+# Its error is 5/1024 of that difference, and so ten thousand times below the tolerance.
+_SMOOTH = 2e-11
+# The quintic's weights as [place in a gap, reading], for three readings on each side of the gap.
+_QUINTIC = np.array(
+    [
+        [math.prod((x - j) / (k - j) for j in range(-2, 4) if j != k) for k in range(-2, 4)]
+        for x in np.arange(_STRIDE) / _STRIDE
+    ]
+)
 # No lattice has more points than this, so no finer common step is of use.
 _MOST_STEPS = 2**22
 # An amount is on a lattice if it is this near, relatively, to one of its points.
@@ -26,10 +39,13 @@ def cell_moments(loss: Loss, step: float, size: int, order: int = 1) -> Floats:
     The first is the mean of the survival function over the cell. It is also the chance that the
     loss exceeds ``k`` steps, once each amount is shared between the lattice points around it.
     """
-    chances = np.ascontiguousarray(loss._chance(step * np.arange(size + 2.0), +1), dtype=float)
+    atoms = loss._atoms()
+    if size < _LONG or atoms.size:
+        chances = np.ascontiguousarray(loss._chance(step * np.arange(size + 2.0), +1), dtype=float)
+    else:
+        chances = _chances_from_few(loss, step, size + 2)
     moments, rough = np.empty((order, size)), np.empty(size, dtype=bool)
     smooth_cells(chances, _JAG, moments, rough.view(np.uint8))
-    atoms = loss._atoms()
     if atoms.size:
         cells = (atoms[(atoms >= 0) & (atoms < size * step)] / step).astype(np.intp)
         for near in range(-2, 2):  # the cells whose cubics span the atom
@@ -39,6 +55,21 @@ def cell_moments(loss: Loss, step: float, size: int, order: int = 1) -> Floats:
     exact = loss._moments(starts, np.full(len(starts), step), order, tolerance=_TOLERANCE)
     moments[:, rough_cells] = exact / step ** np.arange(1, order + 1)[:, None]
     return moments
+
+
+def _chances_from_few(loss: Loss, step: float, count: int) -> Floats:
+    """Return the chances of exceeding 0, 1, ... steps, interpolated wherever that loses nothing."""
+    gaps = math.ceil(count / _STRIDE)
+    # Gap k starts at reading k + 3, and is judged by the two sixth differences around it.
+    readings = loss._chance(step * (_STRIDE * np.arange(-3.0, gaps + 4)), +1)
+    smooth = np.abs(np.diff(readings, 6)) <= _SMOOTH * readings[6:]
+    chances = np.empty((gaps, _STRIDE))
+    for place, weights in enumerate(_QUINTIC):
+        chances[:, place] = np.correlate(readings[1:-1], weights)
+    rest = np.flatnonzero(~(smooth[:-1] & smooth[1:]))
+    points = _STRIDE * rest[:, None] + np.arange(_STRIDE)
+    chances[rest] = loss._chance(step * points.ravel(), +1).reshape(points.shape)
+    return chances.ravel()[:count]
 
 
 def common_step(amounts: Floats) -> float | None:

@@ -139,12 +139,15 @@ def _highest_error(
 ) -> float | None:
     """Return the highest amount up to ``high`` whose quantile the two steps dispute, if any."""
     x, coarse = curve.coarse
-    fine = (curve.beyond[1::2] + curve.beyond[2::2]) / 2
+    before, after = curve.beyond[1::2], curve.beyond[2::2]
+    fine = (before + after) / 2
     chances = (fine + curve.atomic(x)) / total.positive
     promised = (x <= high) & (chances < 1 - lowest)
     # On the flat stretches of a staircase, rounding elsewhere must not dispute equal chances.
     noise = total.floor / 10
-    doubted = np.flatnonzero(promised & ~(np.abs(coarse - fine) <= noise))
+    # Most points agree within their own cell, which needs no search.
+    within_cell = np.clip(_AGREEMENT / curve.step * x, 0, 0.5) * np.maximum(before - after, 0)
+    doubted = np.flatnonzero(promised & ~(np.abs(coarse - fine) <= noise + within_cell))
     at, seen = x[doubted], coarse[doubted]
     slack = _AGREEMENT * (np.abs(at) + math.sqrt(total.variance))
     slack[chances[doubted] < _REMOTE] *= _REMOTE_LEEWAY
