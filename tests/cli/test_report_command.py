@@ -207,7 +207,7 @@ def test_a_terminal_in_cp1252_gets_plain_text_and_a_long_seed_is_kept(folder, mo
     assert main(["report", "\u4fdd.csv", "--seed", "12345678901234567891", *QUICK]) == 0
     printed = terminal.buffer.getvalue()
     assert b"?.csv" in printed
-    assert b"?" not in printed.replace(b"?.csv", b"")
+    assert not re.search(rb"(?<![a-z])\?(?!\.csv)", printed)  # a question may end in one
     assert read_json(folder)["options"]["seed"] == 12345678901234567891
 
 
@@ -237,7 +237,7 @@ def test_claims_come_from_standard_input(folder):
 @pytest.mark.slow
 def test_daily_totals_are_reported_per_day(real_data, capsys):
     assert main(["report", str(real_data / "daily_french_motor_tpl.csv"), *QUICK]) == 0
-    assert "Layers, per day" in capsys.readouterr().out
+    assert "on each day's total" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
