@@ -2,13 +2,22 @@ import dataclasses
 import hashlib
 import json
 import re
+from typing import get_args
 
 import numpy as np
 import pytest
 
 import cedant as ce
 from cedant.advice.decision.layers import PricedLayer
-from cedant.advice.findings import DoubtfulInput, Finding, InLine, RemoteCover, TooFewClaims
+from cedant.advice.findings import (
+    DoubtfulInput,
+    Finding,
+    InLine,
+    OptionalPart,
+    RemoteCover,
+    Reservation,
+    TooFewClaims,
+)
 from cedant.report.sections.changes import _change
 from cedant.report.sections.warnings import word_findings
 from helpers import close, table_of
@@ -224,3 +233,9 @@ def test_a_path_is_read_and_recorded_with_the_study_that_makes_it_again(tmp_path
     assert again.recommended.treaty.cap == first["advice"]["cap"] == 5
     with pytest.raises(ce.InputError, match="study file itself"):
         again.to_json(study)
+
+
+@pytest.mark.parametrize("part", get_args(OptionalPart))
+def test_every_part_of_a_study_has_a_name(part):
+    (sentence,) = word_findings([Reservation(Warning, "a cause", part)], "claim")
+    assert re.fullmatch(r"In .+, a cause\.", sentence)

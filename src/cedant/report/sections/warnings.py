@@ -19,6 +19,7 @@ _PARTS = {
     "fits": "the fitted models",
     "series": "claims over time",
     "burning": "the burning cost",
+    "evidence": "the figures of a year",
     "sensitivities": "what other losses would do to the advice",
 }
 
