@@ -13,7 +13,7 @@ from cedant.advice.findings import (
     DoubtfulInput,
     Finding,
     InLine,
-    OptionalPart,
+    Part,
     RemoteCover,
     Reservation,
     TooFewClaims,
@@ -235,7 +235,7 @@ def test_a_path_is_read_and_recorded_with_the_study_that_makes_it_again(tmp_path
         again.to_json(study)
 
 
-@pytest.mark.parametrize("part", get_args(OptionalPart))
+@pytest.mark.parametrize("part", get_args(Part))
 def test_every_part_of_a_study_has_a_name(part):
     (sentence,) = word_findings([Reservation(Warning, "a cause", part)], "claim")
     assert re.fullmatch(r"In .+, a cause\.", sentence)
