@@ -7,9 +7,6 @@ linter refuses any other use of a loss's private attributes.
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cedant._arrays import Floats, Function
 from cedant.losses.base import Loss
 from cedant.losses.numerics.closed_form import FINE
@@ -86,16 +83,6 @@ def is_one_claim(total: "Compound") -> bool:
 def is_total(loss: Loss) -> bool:
     """Whether the loss is a period's total of claims, or is made from one."""
     return loss._is_total()
-
-
-def with_claims(total: "Compound", severity: Loss) -> "Compound":
-    """Return the total of as many claims of another severity, computed in the same way."""
-    return total._with_claims(severity)
-
-
-def draw_counts(count: "Count", size: int, rng: np.random.Generator) -> NDArray[np.int64]:
-    """Return ``size`` independent counts."""
-    return count._draw(size, rng)
 
 
 def unmodified(count: "Count") -> tuple["Count", float]:
