@@ -167,3 +167,12 @@ def test_mangled_bytes_give_claims_or_one_clear_line(save):
             line = outcome(mangled(rng, content))
             assert line.isprintable()
             assert line.startswith(("Used ", "an open file: "))
+
+
+@pytest.mark.parametrize("serial", [43830, "45292"])
+def test_only_stored_numbers_follow_a_workbook_s_calendar(serial):
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"date_1904": True, "in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Date", "Amount"])
+        sheet.write_row(1, 0, [serial, 5.5])
+    assert str(ce.read_claims(io.BytesIO(file.getvalue())).dates[0]) == "2024-01-01"

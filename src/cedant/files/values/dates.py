@@ -41,7 +41,8 @@ class DateColumn:
     """The distinct texts of a column of dates, each read once under every order."""
 
     def __init__(self, cells: Cells, date_format: str | None, from_1904: bool = False) -> None:
-        self._first_year = 1904 if from_1904 else 1900
+        # Serial numbers that are text came from elsewhere, and not from the workbook's calendar.
+        self._first_year = 1904 if from_1904 and cells.numbers is not None else 1900
         self._stored, self._format = cells.days, date_format
         self._order = None if date_format is None else order_of(date_format)
         self._patterns = []
