@@ -184,3 +184,10 @@ def test_any_programme_has_a_retention_and_a_cap():
     assert spanning([LAYER, upper, share]) == ce.ExcessOfLoss(retention=5, cap=40)
     assert spanning([share]).recovery(10) == close(3)
     assert spanning([]).limit == 0
+
+
+def test_a_small_layer_frees_no_more_capital_than_it_can_pay():
+    year = ce.Compound(ce.Poisson(3), ce.Lognormal(mu=10, sigma=1))
+    quote = ce.Quote(ce.ExcessOfLoss(retention=50_000, limit=10, reinstatements=[1]), 6)
+    capital = ce.compare_quotes(year, [quote], n_years=20_000)["capital"].item()
+    assert abs(capital - (year.value_at_risk(0.995) - year.mean())) <= 20

@@ -56,7 +56,13 @@ class Outgo:
                 if tail
                 else self.amounts.value_at_risk(level)
             )
-        return float(risk_in_years(self.amounts.copy(), level, len(self.amounts), tail=tail))
+        risk = float(risk_in_years(self.amounts.copy(), level, len(self.amounts), tail=tail))
+        if self.book.is_table:
+            return risk
+        # The gross figure is exact, and a small cover moves it by less than the years' own error.
+        gross = Outgo(self.book, self.book.loss).risk(level, tail=tail)
+        effects = self.amounts - self.book.years.total
+        return float(np.clip(risk, gross + effects.min(), gross + effects.max()))
 
     def stderr(self, level: float, *, tail: bool = False) -> float:
         """Return the standard error of ``risk``."""

@@ -27,6 +27,7 @@ from cedant.pricing.account import Account
 from cedant.pricing.book import Book, Floors, floors_for, lowest_of
 from cedant.pricing.criterion import Measure, years_beyond
 from cedant.pricing.quotes import Quote, priced
+from cedant.treaties.inner import singles_of
 from cedant.treaties.prices import LinearPrice, Pricing, linear_price
 from cedant.treaties.programs import expected_reinstatements
 from cedant.treaties.terms import ExcessOfLoss, Treaty
@@ -219,7 +220,7 @@ class _Designer(Search):
 def _without_idle_lines(account: Account, goal: Goal) -> Account:
     """Drop each tower that paid only by the chance of the years searched, as a small line's can."""
     quotes, shares = account.stack.quotes, account.shares
-    lines = [quote.treaty.lines for quote in quotes]
+    lines = [singles_of(quote.treaty)[0].lines for quote in quotes]
     if len(set(lines)) < 2:
         return account
     least = account.outgo.annual_cost(goal)
