@@ -191,3 +191,14 @@ def test_a_small_layer_frees_no_more_capital_than_it_can_pay():
     quote = ce.Quote(ce.ExcessOfLoss(retention=50_000, limit=10, reinstatements=[1]), 6)
     capital = ce.compare_quotes(year, [quote], n_years=20_000)["capital"].item()
     assert abs(capital - (year.value_at_risk(0.995) - year.mean())) <= 20
+
+
+def test_a_small_layers_saving_does_not_depend_on_the_years_drawn():
+    year = ce.Compound(ce.Poisson(3), ce.Lognormal(mu=10, sigma=1))
+    layer = ce.ExcessOfLoss(retention=50_000, limit=2000, reinstatements=[0] * 9)
+    # Ten limits are never used up, so the plain layer's exact law has the answer.
+    net = ce.split(year, ce.ExcessOfLoss(retention=50_000, limit=2000)).retained
+    exact = net.value_at_risk(0.995) - net.mean()
+    for seed in range(3):
+        table = ce.compare_quotes(year, [ce.Quote(layer, 1500)], n_years=20_000, rng=seed)
+        assert abs(table["capital"].item() - exact) < table["capital_stderr"].item() / 5

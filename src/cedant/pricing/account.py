@@ -16,7 +16,7 @@ from cedant.losses.combined.sides import Slice, Transformed, payment
 from cedant.losses.combined.simulated import Simulated, law_of
 from cedant.losses.years.sampled import Sampled
 from cedant.pricing.book import Book
-from cedant.pricing.criterion import Criterion, Standing, risk_in_years, years_beyond
+from cedant.pricing.criterion import Criterion, Standing, risk_in_years, tail_shape, years_beyond
 from cedant.pricing.quotes import Quote, corners, expected_terms, is_flat, settle_terms
 from cedant.pricing.stack import Stack, arrange, stage_of
 from cedant.treaties.inner import (
@@ -59,10 +59,16 @@ class Outgo:
         risk = float(risk_in_years(self.amounts.copy(), level, len(self.amounts), tail=tail))
         if self.book.is_table:
             return risk
-        # The gross figure is exact, and a small cover moves it by less than the years' own error.
-        gross = Outgo(self.book, self.book.loss).risk(level, tail=tail)
+        # The gross figure is exact, so these years' error in it is known. The outgo shares that
+        # error as far as it has the same worst years, as widely spread: wholly under a small cover,
+        # whose saving is then a difference on the same years, and hardly under a large one.
+        gross = self.book.gross_tail(level, tail)
+        at_risk, spread = tail_shape(self.amounts, level)
+        shared = np.mean(self.amounts[gross.worst] >= at_risk)
+        ratio = min(spread / gross.spread, 1) if gross.spread else 1.0
+        risk -= float(shared * ratio) * gross.error
         effects = self.amounts - self.book.years.total
-        return float(np.clip(risk, gross + effects.min(), gross + effects.max()))
+        return float(np.clip(risk, gross.risk + effects.min(), gross.risk + effects.max()))
 
     def stderr(self, level: float, *, tail: bool = False) -> float:
         """Return the standard error of ``risk``."""
@@ -84,15 +90,18 @@ class Outgo:
         Much of their errors is shared. What is not shows in the scatter between batches of years.
         """
         apart = math.hypot(self.stderr(level, tail=tail), other.stderr(level, tail=tail))
-        if isinstance(self.amounts, Loss) or isinstance(other.amounts, Loss) or not apart:
+        theirs = other.amounts
+        if not other.expected_premium and not other.expected_recovery and apart:  # no cover
+            theirs = self.book.years.total
+        if isinstance(self.amounts, Loss) or isinstance(theirs, Loss) or not apart:
             return apart
         size = len(self.amounts) // _BATCHES
         if years_beyond(level, size) < _FEWEST_IN_BATCH:
             return apart
-        years = np.array([self.amounts, other.amounts])[:, : size * _BATCHES]
+        years = np.array([self.amounts, theirs])[:, : size * _BATCHES]
         batches = years.reshape(2, size, _BATCHES).transpose(0, 2, 1).copy()
-        ours, theirs = risk_in_years(batches, level, size, tail=tail)
-        return min(float(np.std(ours - theirs, ddof=1)) / math.sqrt(_BATCHES), apart)
+        ours, others = risk_in_years(batches, level, size, tail=tail)
+        return min(float(np.std(ours - others, ddof=1)) / math.sqrt(_BATCHES), apart)
 
     def excess(self, level: float, *, tail: bool = False) -> float:
         """Return how far ``risk`` is above the mean."""
@@ -169,7 +178,7 @@ class Account(Value):
 
     def _outgo(self, repriced: tuple[int, float] | None) -> Outgo:
         book, quotes = self.stack.book, self.stack.quotes
-        if not (self._is_lone or self._is_plain):
+        if self._shares_years or not (self._is_lone or self._is_plain):
             outgo, *figures = self.stack.outcome(self.shares[None], self.stack.all_years, repriced)
             return Outgo(book, outgo[0], *(float(figure[0]) for figure in figures))
         premiums = {k: quotes[k].premium for k in self.taken} | dict([repriced] if repriced else [])
@@ -183,6 +192,16 @@ class Account(Value):
             net = book.split(self.treaty).retained if self.taken else book.loss
             law = Shifted(net, expected[1])
         return Outgo(book, law, *expected.tolist())
+
+    @cached_property
+    def _shares_years(self) -> bool:
+        """Whether another choice of these quotes needs simulated years, and so all use them."""
+        quotes = self.stack.quotes
+        if not self.taken or len(quotes) < 2:
+            return False
+        singles = [single for quote in quotes for single in singles_of(quote.treaty)]
+        on_totals = not all(map(is_flat, quotes)) or any(map(has_aggregate_terms, singles))
+        return on_totals and any(map(self.stack.book.sees_claims, singles))
 
     @cached_property
     def _is_lone(self) -> bool:

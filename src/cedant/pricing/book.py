@@ -4,11 +4,11 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cedant._arrays import Floats
+from cedant._arrays import Floats, Indices
 from cedant._checks import Seed, require_count, require_generator
 from cedant._display import Value
 from cedant._warn import gathering, warn
@@ -22,7 +22,7 @@ from cedant.losses.years.rows import Years
 from cedant.losses.years.sampled import lowest
 from cedant.losses.years.sources import evidence_of, has_claims, is_given, rows_per_year, years_of
 from cedant.losses.years.table import YearTable
-from cedant.pricing.criterion import years_beyond
+from cedant.pricing.criterion import risk_in_years, tail_shape, years_beyond
 from cedant.treaties.annual import split
 from cedant.treaties.inner import require_no_lines, singles_of
 from cedant.treaties.splits import Split
@@ -37,6 +37,17 @@ _MEASURED_BEYOND = 1250
 _SEARCH_PART = 0.4
 _FEWEST_YEARS, _MOST_YEARS, _MOST_CLAIMS = 20_000, 2_000_000, 20_000_000
 _FEWEST_BEYOND = 10
+
+
+class GrossTail(NamedTuple):
+    """An exact risk measure of the gross total, and the simulated years around it."""
+
+    risk: float
+    #: The years' own figure less the exact one.
+    error: float
+    #: The years from the VaR up, and their ``tail_shape``'s spread.
+    worst: Indices
+    spread: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +163,21 @@ class Book(Value):
                 workers=self.workers,
             )
         return replace(self, loss=other, _splits={})
+
+    def gross_tail(self, level: float, tail: bool) -> GrossTail:
+        """Return the VaR, or the ``tail`` VaR, of a loss that is no table."""
+        if (level, tail) not in self._gross_tails:
+            loss, total = self.loss, self.years.total
+            risk = float(loss.tail_value_at_risk(level) if tail else loss.value_at_risk(level))
+            error = float(risk_in_years(total.copy(), level, len(total), tail=tail)) - risk
+            at_risk, spread = tail_shape(total, level)
+            worst = np.flatnonzero(total >= at_risk)
+            self._gross_tails[level, tail] = GrossTail(risk, error, worst, spread)
+        return self._gross_tails[level, tail]
+
+    @cached_property
+    def _gross_tails(self) -> dict[tuple[float, bool], GrossTail]:
+        return {}
 
     def down_to(self, floors: Floors) -> "Book":
         """Return this book, or one that lists smaller claims if ``floors`` need it."""

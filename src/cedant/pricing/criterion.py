@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from cedant._arrays import Floats
 from cedant._checks import FRACTION, OPEN_FRACTION, check_fields, require_choice
 from cedant.losses.combined.empirical import ROUNDING
@@ -50,6 +52,14 @@ class Criterion:
 def years_beyond(level: float, n_years: int) -> int:
     """Return how many of ``n_years`` rank above the one that is their VaR."""
     return n_years - math.ceil(level * (1 - ROUNDING) * n_years)
+
+
+def tail_shape(outgo: Floats, level: float) -> tuple[float, float]:
+    """Return the VaR, and the distance between those of half and of twice its return period."""
+    last, beyond = len(outgo) - 1, years_beyond(level, len(outgo))
+    ranks = [max(last - 2 * beyond, 0), last - beyond, last - beyond // 2]
+    low, at_risk, high = np.partition(outgo, ranks)[ranks].tolist()
+    return at_risk, high - low
 
 
 def risk_in_years(outgo: Floats, level: float, n_years: int, *, tail: bool = False) -> Floats:
