@@ -233,6 +233,15 @@ def test_formats_in_several_currencies_stop_the_reading(read):
         read(saved(book))
 
 
+def test_columns_formatted_in_different_currencies_are_not_added(read):
+    book = sheet_of([["paid", "outstanding"], [10, 1], [20, 2], [30, 4]])
+    for paid, outstanding in book.active.iter_rows(min_row=2):
+        paid.number_format, outstanding.number_format = '"$"#,##0', "[$€-407]#,##0.00"
+    with pytest.raises(ce.ClaimsFileError, match="several currencies"):
+        read(saved(book))
+    assert read(saved(book), amount="paid").amounts.tolist() == [10, 20, 30]
+
+
 def test_errors_formulas_hidden_rows_and_the_calendar_of_a_sheet_are_seen():
     # Day 43,830 from 1904 is 120 years with 30 leap days.
     book = sheet_of(

@@ -235,3 +235,13 @@ def test_numbers_that_count_again_without_dates_need_the_option(read):
 def test_rows_that_may_be_misread_are_warned_of(read, content, message):
     with pytest.warns(ce.InputWarning, match=message):
         read(content)
+
+
+def test_claim_numbers_that_differ_only_in_case_are_warned_of(read):
+    with pytest.warns(ce.InputWarning, match="'CL-17' and 'cl-17' differ only in letter case"):
+        assert len(read("claim number,amount\nCL-17,500\nCL-18,70\ncl-17,900\n")) == 3
+
+
+def test_events_with_chances_in_percent_are_no_claims(read):
+    with pytest.raises(ce.ClaimsFileError, match="an event loss table"):
+        read("Probability,Loss\n1%,900000\n2.5%,400000\n10%,50000\n")

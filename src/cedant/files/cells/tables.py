@@ -2,7 +2,7 @@
 
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ class Table(ABC):
     hidden: Sequence[int] = ()
     #: Whether days are counted from 1904, as in workbooks from old Macs.
     from_1904 = False
+    #: The currency that the formats of a sheet show, for each column that has one.
+    signs: Mapping[int, str] = {}
 
     def __len__(self) -> int:
         return len(self.lines)

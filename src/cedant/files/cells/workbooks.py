@@ -54,6 +54,7 @@ def _table(rows: Any, marks: Marks) -> SheetTable | None:
         marks.write_into(rows)
     table = SheetTable(rows)
     table.hidden, table.from_1904 = [row + 1 for row in marks.hidden], marks.from_1904
+    table.signs = {column: max(signs.values()) for column, signs in marks.signs.items() if signs}
     return table
 
 

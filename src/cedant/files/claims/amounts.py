@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cedant._arrays import Floats
 from cedant._wording import listed, quoted
+from cedant.errors import ClaimsFileError
 from cedant.files.cells.cells import Cells, Flags
 from cedant.files.layout.columns import Column
 from cedant.files.spelling import vocabulary as words
@@ -31,6 +32,7 @@ class Amounts(NamedTuple):
 
 def read_sum(columns: list[Column], lines: NDArray[Any], decimal: str | None) -> Amounts:
     """Add up the columns, under one decimal mark and currency. An empty part counts as zero."""
+    _require_one_format(columns)
     size, cells = len(lines), Cells.joined([column.cells() for column in columns])
     values, decimal, notes = read_amounts(cells, np.tile(lines, len(columns)), decimal)
     if len(columns) == 1:
@@ -47,6 +49,15 @@ def read_sum(columns: list[Column], lines: NDArray[Any], decimal: str | None) ->
     cells = cells.take(telling * size + np.arange(size))
     partial = np.asarray(has_number & is_broken)
     return Amounts(columns, cells, sums, parts, partial, decimal, notes)
+
+
+def _require_one_format(columns: list[Column]) -> None:
+    signs = sorted({c.table.signs[c.place] for c in columns if c.place in c.table.signs})
+    if signs and not frozenset.intersection(*map(currencies, signs)):
+        raise ClaimsFileError(
+            f"the columns to add are formatted in several currencies ({listed(map(quoted, signs))}"
+            "); convert them to one"
+        )
 
 
 def mixed_currencies(amount: Column, others: list[Column], kept: Flags) -> str | None:

@@ -85,6 +85,18 @@ def read_labels(column: Column, ledger: Ledger) -> NDArray[np.object_]:
     return np.array(labels, object)[codes]
 
 
+def alike_but_for_case(numbers: NDArray[np.object_]) -> tuple[str, str] | None:
+    """Return two claim numbers that differ only in letter case. Some systems mean two by that."""
+    joined = "".join(numbers)
+    if joined in (joined.upper(), joined.lower()):  # the usual case, and far quicker to tell
+        return None
+    spellings: dict[str, str] = {}
+    for number in numbers:
+        if (first := spellings.setdefault(number.lower(), number)) != number:
+            return first, number
+    return None
+
+
 def read_lines(column: Column, ledger: Ledger) -> NDArray[np.object_]:
     """Return each kept row's line of business, spelled as it is where it first appears."""
     texts, codes = column.cells().where(ledger.kept).as_seen()

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedant._display import format_amount
-from cedant._wording import counted, option
+from cedant._wording import counted, option, quoted
 from cedant.claims.listing import Claims
 from cedant.errors import ClaimsFileError
 from cedant.files.cells.cells import Flags
@@ -17,6 +17,7 @@ from cedant.files.cells.tables import Table
 from cedant.files.cells.text.delimited import TextTable
 from cedant.files.claims import other_tables
 from cedant.files.claims.amounts import Amounts, mixed_currencies, read_sum
+from cedant.files.claims.extras import alike_but_for_case
 from cedant.files.claims.fields import FieldReader, Fields
 from cedant.files.claims.options import Options
 from cedant.files.claims.roles import Roles
@@ -199,6 +200,11 @@ class Interpretation:
             remarks.note(
                 f"The column {roles['count'][0]} gives the number of claims in each row: "
                 f"{fields['counts'].sum():,} in all."
+            )
+        if "numbers" in fields and (twins := alike_but_for_case(fields["numbers"])):
+            remarks.warn(
+                f"Claim numbers such as {quoted(twins[0])} and {quoted(twins[1])} differ only in "
+                "letter case, and count as two claims; spell them alike if they are one."
             )
         if self.table.hidden and len(hidden := np.intersect1d(lines, self.table.hidden)):
             remarks.warn(

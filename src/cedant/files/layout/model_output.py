@@ -3,9 +3,11 @@
 import re
 from typing import Literal
 
+from cedant.files.cells.cells import Cells
 from cedant.files.layout.columns import Column
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.headings import POLICY, PREMIUM, squashed
+from cedant.files.values.amounts import plain_numbers
 
 Output = Literal["an event loss table", "a period loss table", "an exceedance curve"]
 _ID = "(?:id|no|nr|num|number|index|key)?"
@@ -86,6 +88,8 @@ def kind_of_output(columns: list[Column]) -> Output | None:
     if roles.keys() & {"rate", "probability"}:
         column = (roles.get("rate") or roles["probability"])[0]
         rates = column.numbers
+        if column.says(_CHANCE) and any(text.endswith("%") for text in column.sample):
+            rates = plain_numbers(Cells.of_values([x.rstrip(" %") for x in column.sample])) / 100
         # Rates of exchange, and counts of claims, are seldom mostly below one.
         is_mostly_low = 2 * (rates < (1 / 2 if is_bare else _RARE)).sum() > len(rates)
         is_chance = column.says(_CHANCE) and (rates % 1).any()
