@@ -125,8 +125,10 @@ def _flip(flip: Flip, decision: Decision) -> str:
     if flip.assumption == "price":
         condition = _price_condition(decision, flip.value)
     else:
-        way = "rises" if flip.value > decision.what_if.cost_of_capital else "falls"
-        condition = f"your cost of capital {way} to {percent(flip.value)}"
+        today = decision.what_if.cost_of_capital
+        way = "rises" if flip.value > today else "falls"
+        extent = "at all" if percent(flip.value) == percent(today) else f"to {percent(flip.value)}"
+        condition = f"your cost of capital {way} {extent}"
     change = _change(decision, decision.what_if.candidates[flip.candidate].layers)
     return f"The advice flips if {condition}: then {change}."
 
