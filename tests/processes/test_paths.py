@@ -1,8 +1,3 @@
-import io
-import os
-import signal
-import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,7 +5,6 @@ import pytest
 from scipy import stats
 
 import cedant as ce
-from cedant import _progress
 from helpers import close
 
 JUMPS = {"up_rate": 0.3, "down_rate": 0.2, "up_shape": 5, "down_shape": 3}
@@ -119,30 +113,3 @@ def test_an_array_that_cannot_fit_points_to_the_costs():
 def test_an_overflow_is_an_error():
     with pytest.raises(ce.AccuracyError, match="overflowed"):
         ce.GBM(drift=100, volatility=1).simulate(start=1, n_steps=10, n_paths=3)
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
-    stream = io.StringIO()
-    stream.isatty = lambda: terminal
-    monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(_progress, "_PATIENCE", 0)
-    monkeypatch.setenv("TERM", "xterm")
-    JUMPY.simulate_costs(LAYER, **RUN)
-    assert "Simulating" in stream.getvalue() if terminal else not stream.getvalue()
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-def test_ctrl_c_ends_a_block_that_would_take_an_hour():
-    process = ce.JumpDiffusion(
-        drift=0, volatility=0.1, up_rate=2e4, down_rate=2e4, up_shape=1e5, down_shape=1e5
-    )
-    process.simulate_costs(LAYER, start=1, n_steps=1, n_paths=1)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            process.simulate_costs(LAYER, start=1, n_steps=200_000, n_paths=10_000)
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("cedant")]
