@@ -7,7 +7,7 @@ from helpers import close
 
 CLAIM = ce.Gamma(shape=2, scale=3)
 SURPLUS = ce.Surplus(CLAIM, claim_rate=1, loading=0.6)
-PRICE = ce.premiums.ExpectedValue(0.8)
+PRICE, BY_VARIANCE = ce.premiums.ExpectedValue(0.8), ce.premiums.Variance(0.1)
 SAMPLE = ce.Empirical(np.random.default_rng(0).lognormal(14, 1, 300))
 
 
@@ -21,7 +21,6 @@ def test_the_quota_share_has_its_closed_form(volatility):
 
 @pytest.mark.parametrize("form", ["excess_of_loss", "layer"])
 @pytest.mark.parametrize("claim", [CLAIM, ce.Lomax(shape=1.5, scale=1e6), SAMPLE], ids=str)
-@pytest.mark.slow
 def test_the_retention_solves_its_first_order_condition(claim, form):
     def condition(d):
         return 2 * d * (0.6 * claim.mean() - 0.8 * claim.stop_loss(d)) - 0.8 * claim.limited_moment(
@@ -41,11 +40,17 @@ def test_by_the_adjustment_coefficient_the_retention_is_log_of_the_price_over_it
 
 
 @pytest.mark.parametrize("method", ["diffusion", "lundberg", "exact"])
-@pytest.mark.parametrize("principle", [PRICE, ce.premiums.Variance(0.1)], ids=str)
+@pytest.mark.parametrize("principle", [PRICE, BY_VARIANCE], ids=str)
 @pytest.mark.slow
 def test_no_treaty_of_the_form_does_better(principle, method):
+    surplus = SURPLUS
+    if (principle, method) == (BY_VARIANCE, "lundberg"):
+        # This search solves Lundberg's equation a thousand times, and a sample's mgf is a sum.
+        claims = ce.Empirical(CLAIM.ppf((np.arange(20) + 0.5) / 20))
+        surplus = ce.Surplus(claims, claim_rate=1, loading=0.6)
+
     def chance(treaty):
-        net = SURPLUS.reinsure(treaty, principle)
+        net = surplus.reinsure(treaty, principle)
         if net.expected_profit <= 0:
             return 1
         judge = {"diffusion": net.diffusion().ruin_probability, "lundberg": net.lundberg_bound}
@@ -61,7 +66,7 @@ def test_no_treaty_of_the_form_does_better(principle, method):
         ],
     }
     for form, treaties in rivals.items():
-        best = ce.minimize_ruin(SURPLUS, capital=10, principle=principle, form=form, method=method)
+        best = ce.minimize_ruin(surplus, capital=10, principle=principle, form=form, method=method)
         assert best.objective == close(chance(best.treaty))
         assert best.objective <= min(map(chance, treaties)) * (1 + 1e-6)
 

@@ -177,7 +177,9 @@ class _Problem:
         if self.charges_for_limit:
             return self._capped(0.0)
         unlimited = self._along(lambda d: ExcessOfLoss(retention=d), self._amounts, kinks)
-        if form == "excess_of_loss":
+        # Of all treaties that cede the same mean, the unlimited layer leaves the least spread claim
+        # (Ohlin, 1969), and so the least ruin by every method. A linear price is the same for all.
+        if form == "excess_of_loss" or linear_price(self.principle):
             return unlimited
         capped = self._capped(lone_slices(unlimited)[1].end)
         margin = max(self.tie, 1e-9 * abs(self.cost(unlimited)))
