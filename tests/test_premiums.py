@@ -54,9 +54,13 @@ def test_a_sample_and_its_sides_are_priced_by_the_definition(principle, definiti
     assert principle(sides.retained) == close(definition(VALUES - ceded))
 
 
+@pytest.fixture(scope="module")
+def fine():
+    return stats.gamma(2).ppf((np.arange(200_000) + 0.5) / 200_000)
+
+
 @each_principle
-def test_a_continuous_layer_is_priced_like_its_fine_quantiles(principle, definition):
-    fine = stats.gamma(2).ppf((np.arange(200_000) + 0.5) / 200_000)
+def test_a_continuous_layer_is_priced_like_its_fine_quantiles(principle, definition, fine):
     sides = ce.split(ce.Gamma(shape=2, scale=1), ce.StopLoss(retention=1.5, limit=2))
     assert sides.premium(principle) == close(definition(np.clip(fine - 1.5, 0, 2)), 1e-7)
 

@@ -13,6 +13,8 @@ from cedant.cli import main
 
 SEVERITY = ce.Gamma(shape=2, scale=1)
 TOTAL = ce.Compound(ce.Poisson(mean=200), SEVERITY)
+# Many blocks of these years cost little.
+FEW_CLAIMS = ce.Compound(ce.Poisson(mean=10), SEVERITY)
 
 
 def results(workers):
@@ -98,14 +100,13 @@ def test_losing_a_worker_in_mid_run_changes_nothing(cluster):
                 victim.kill()
             return remote.submit(task)
 
-    survived = TOTAL.simulate(1_000_000, rng=5, workers=Unlucky())
+    survived = FEW_CLAIMS.simulate(1_000_000, rng=5, workers=Unlucky())
     assert len(submitted) > 20
     victim.join(30)
     assert not victim.is_alive()
-    assert np.array_equal(survived.values, TOTAL.simulate(1_000_000, rng=5, workers=1).values)
+    assert np.array_equal(survived.values, FEW_CLAIMS.simulate(1_000_000, rng=5, workers=1).values)
 
 
-@pytest.mark.slow
 def test_few_blocks_are_in_flight_at_once():
     lock, waiting, most = threading.Lock(), set(), []
 
@@ -125,6 +126,6 @@ def test_few_blocks_are_in_flight_at_once():
             return future
 
     with Counting(2) as pool:
-        TOTAL.simulate(2_000_000, rng=1, workers=pool, summary=True)
+        FEW_CLAIMS.simulate(1_500_000, rng=1, workers=pool, summary=True)
     assert len(most) > 40
     assert max(most) <= 7

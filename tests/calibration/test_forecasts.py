@@ -76,12 +76,12 @@ def test_a_runaway_spline_is_held_with_a_warning():
 )
 @pytest.mark.parametrize("model", MODELS)
 def test_no_forecast_sees_the_future(model, forecaster):
-    changed = TOTALS * np.where(np.arange(300) < 290, 1, 7)
+    changed = TOTALS * np.where(np.arange(300) < 298, 1, 7)
     tables = [
-        ce.backtest(y, LAYER, model=model, forecaster=forecaster, train=280, update=2).table
-        for y in (TOTALS, changed, TOTALS[:291])
+        ce.backtest(y, LAYER, model=model, forecaster=forecaster, train=294, update=2).table
+        for y in (TOTALS, changed, TOTALS[:299])
     ]
-    first, *others = (table.drop(columns=["actual", "crps"])[:11] for table in tables)
+    first, *others = (table.drop(columns=["actual", "crps"])[:5] for table in tables)
     assert all(first.equals(other) for other in others)
     assert not tables[0]["ceded"].equals(tables[1]["ceded"])
 

@@ -82,8 +82,8 @@ def test_cythons_loops_multiply_four_floats_at_once(module, loop):
 def test_a_later_process_loads_the_kernel_and_no_other_is_compiled(tmp_path):
     script = (
         "import cedant as ce; from cedant_kernels.montecarlo import paths, surplus, totals;"
-        "ce.GBM(drift=0, volatility=1).simulate(start=1, n_steps=1, n_paths=1);"
-        "print(len(paths.walk.stats.cache_hits), surplus.run.signatures, totals.add_up.signatures)"
+        "ce.Compound(ce.Poisson(1), ce.Exponential(scale=1)).simulate(1);"
+        "print(len(totals.add_up.stats.cache_hits), surplus.run.signatures, paths.walk.signatures)"
     )
     runs = [python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).strip() for _ in range(2)]
     assert runs == ["0 [] []", "1 [] []"]

@@ -56,15 +56,19 @@ def test_the_choice_on_two_lines_is_the_best_of_all(measure, limits, counted, mo
 
 @pytest.mark.parametrize("budget", [100, 0.9])
 def test_any_fractions_by_tvar_solve_the_whole_linear_programme(budget):
-    n, margins = len(GROSS), EFFECTS.mean(axis=1)
-    years = sparse.hstack([EFFECTS.T, -np.ones((n, 1)), -sparse.eye(n)])
+    n, margins = 400, EFFECTS.mean(axis=1)
+    mild, bad = np.split(GROSS.argsort(), [-n])
+    years = sparse.hstack([EFFECTS.T[bad], -np.ones((n, 1)), -sparse.eye(n)])
     limits = np.pad([PREMIUMS, [0, 1, 1, 0, 0]], ((0, 0), (0, n + 1)))
     solved = optimize.linprog(
         [*0.92 * margins, 0.08, *np.full(n, 0.08 / 20)],
         sparse.vstack([years, limits]),
-        [*-GROSS, budget, 1],
+        [*-GROSS[bad], budget, 1],
         bounds=[(0, 1)] * 5 + [(0, None)] * (n + 1),
     )
+    # The years left out stay below the VaR, so their rows would change nothing.
+    shares, at_risk = solved.x[:5], solved.x[5]
+    assert (GROSS + shares @ EFFECTS)[mild].max() < at_risk
     best = ce.select_quotes(
         TABLE, QUOTES, measure="tail_value_at_risk", step=None, budget=budget, **TERMS
     )
