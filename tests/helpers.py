@@ -1,5 +1,7 @@
 """Losses that many tests share, and references that owe nothing to cedant's numerics."""
 
+from functools import cache
+
 import mpmath as mp
 import numpy as np
 import pandas as pd
@@ -94,8 +96,9 @@ def exact_layer(loss, retention, limit):
         knots = np.r_[loss.support(), loss.isf(loss.sf(retention) * np.array([0.5, 1e-2, 1e-8]))]
         knots = np.unique(np.clip(np.r_[0, (knots - retention) / limit, 1], 0, 1)).tolist()
         top = sf(d)
-        mean = mp.quad(lambda t: sf(d + limit * t) / top, knots) * top * limit
-        square = mp.quad(lambda t: 2 * t * sf(d + limit * t) / top, knots) * top * limit**2
+        height = cache(lambda t: sf(d + limit * t) / top)  # both integrals use the same nodes
+        mean = mp.quad(height, knots) * top * limit
+        square = mp.quad(lambda t: 2 * t * height(t), knots) * top * limit**2
         return float(mean), float(square - mean**2)
 
 

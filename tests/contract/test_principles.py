@@ -20,6 +20,7 @@ PRINCIPLES = {
     "Dutch": premiums.Dutch(0.3),
     "ProportionalHazard": premiums.ProportionalHazard(0.9),
     "Wang": premiums.Wang(0.3),
+    "Distortion": premiums.Distortion(lambda s: s * (2 - s)),
     # With exponential functions these three are one principle.
     "ExponentialUtility": premiums.ExponentialUtility(RATE),
     "ZeroUtility": premiums.ZeroUtility(lambda w: -np.exp(-RATE * w), 1),
@@ -68,6 +69,7 @@ def by_definition(name, principle):
         "Wang": lambda: distorted_mean(
             loss, lambda s: special.ndtr(special.ndtri(s) + 0.3), tolerance
         ),
+        "Distortion": lambda: distorted_mean(loss, lambda s: s * (2 - s), tolerance),
     }.get(principle, exponential)()
 
 

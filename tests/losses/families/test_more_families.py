@@ -1,6 +1,7 @@
 """The Burr, loglogistic, loggamma and MBBEFD laws against mpmath."""
 
 import pickle
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -60,11 +61,7 @@ def integrate_layer(loss, retention, limit):
         sf, d = exact_sf(loss), mp.mpf(retention)
         inner = (loss.isf(loss.sf(retention) * np.array([0.9, 0.5, 1e-2])) - retention) / limit
         knots, top = np.unique(np.clip(np.r_[0, inner, 1], 0, 1)).tolist(), sf(d)
-        heights = {}
-
-        def height(t):
-            return heights[t] if t in heights else heights.setdefault(t, sf(d + limit * t) / top)
-
+        height = cache(lambda t: sf(d + limit * t) / top)
         mean = mp.quad(height, knots, maxdegree=5) * top * limit
         square = mp.quad(lambda t: 2 * t * height(t), knots, maxdegree=5) * top * limit**2
         return [float(mean), float(square)]
