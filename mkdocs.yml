@@ -8,7 +8,7 @@ validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - Start: [index.md, report.md, study.md, files.md, examples.md, migrating.md]
+  - Start: [index.md, report.md, study.md, files.md, migrating.md]
   - Next year: [history.md, predictive.md, trust.md, catastrophes.md]
   - Models: [losses.md, fitting.md, annual.md, processes.md, forecasts.md]
   - Treaties: [treaties.md, programmes.md, exposure.md]
