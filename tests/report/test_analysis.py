@@ -223,7 +223,8 @@ def test_a_change_names_only_the_quotes_that_move():
     assert _change(held, [second]) == f"buy {QUOTES[1]} instead"
 
 
-def test_a_path_is_read_and_recorded_with_the_study_that_makes_it_again(tmp_path):
+def test_a_path_is_read_and_recorded_with_the_study_that_makes_it_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (path := tmp_path / "claims.csv").write_text("amount\n1\n2\n5\n9\n")
     ce.analyze(path, level=0.7).to_json(tmp_path / "first.json")
     first = json.loads((tmp_path / "first.json").read_text())
