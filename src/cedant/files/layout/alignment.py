@@ -87,6 +87,8 @@ def refuse_swallowed_rows(table: TextTable, amount: Column) -> None:
     spans = np.diff(table.lines, append=np.iinfo(np.int32).max)[rows]
     for row in rows[np.argsort(-spans)[:_MOST_CHECKED]].tolist():
         lines = table.unquoted(row).splitlines()[:2]
+        if any(line.count(table.separator.encode()) + 1 < table.widths[row] for line in lines):
+            continue  # as for most notes of several lines, which are too many to parse
         inner = TextTable(b"\n".join(lines) + b"\n", table.separator)
         kinds = [cell_kind(text) for text in inner.column(amount.place, slice(2)).texts()]
         if kinds == ["number", "number"] and inner.widths.min() >= table.widths[row]:
