@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -71,6 +72,7 @@ def test_the_choice_among_quotes_is_the_best_of_all():
     assert decision.prices.verdicts["verdict"].tolist() == ["cheap", "dear"]
 
 
+@pytest.mark.slow
 def test_a_layer_shows_all_that_it_pays_though_a_stop_loss_would_have_paid_a_part():
     quotes = [
         ce.Quote(ce.ExcessOfLoss(retention=40, limit=200), 1),
@@ -169,6 +171,14 @@ def test_the_advice_flips_where_it_stops_saving_one_percent():
     assert (price.assumption, price.candidate) == ("price", 0)
     assert price.value == pytest.approx((10 / 1.01 - 5) / 3, abs=0.015)
     assert rate.value == pytest.approx(3.03 / 49.5, abs=0.0004)
+
+
+def test_a_quote_that_saves_little_flips_only_where_it_saves_nothing():
+    small = Candidate((LAYER,), 0.02, 0.01, 0.01, 99.8)
+    quoted = replace(what_if(), candidates=(Candidate((), 0, 0, 0, 100), small), scales="premium")
+    price, rate = replace(quoted, bearable=(True, True)).flips
+    # It frees 0.2 of capital: 0.02 price - 0.01 = 0.02, and 0.01 = 0.2 rate.
+    assert (price.value, rate.value) == pytest.approx((1.5, 0.05), rel=0.01)
 
 
 def test_the_grid_starts_at_the_advice_and_keeps_to_the_budget():

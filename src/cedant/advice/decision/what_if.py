@@ -113,7 +113,8 @@ class WhatIf:
         """Return the candidate to buy at these annual costs, or -1 if none meets the limits.
 
         The cost is flat near its least, so today's advice stands unless another gains over 1% on
-        it. Nothing is bought unless that saves over 1%, or as much as today's advice does.
+        it. A designed tower is bought only if it saves over 1%, or as much as today's advice does.
+        Quotes are taken for any saving, as in ``select_quotes``.
         """
         allowed = self._allowed(price)
         if not allowed.any():
@@ -122,7 +123,8 @@ class WhatIf:
         slack = WORTH_OF_SIMPLICITY * abs(costs[least])
         if allowed[self._nothing] and self._nothing != self.advised:
             today = self._today[self._nothing] - self._today[self.advised]
-            if costs[self._nothing] - costs[least] < min(slack, today):
+            saving, is_quoted = costs[self._nothing] - costs[least], self.scales == "premium"
+            if saving <= 0 or (not is_quoted and saving < min(slack, today)):
                 return self._nothing
         if allowed[self.advised] and costs[self.advised] - costs[least] <= slack + self._concession:
             return self.advised

@@ -181,9 +181,10 @@ def _sentence(finding: found.Finding, per: str) -> str:
                 "usually cheaper."
             )
         case found.FewYears(years):
+            span = "one year" if f"{years:.2g}" == "1" else f"{years:.2g} years"
             return (
-                f"The claims span only {years:.2g} years, too few to show how much their number "
-                "swings from year to year."
+                f"The claims span only {span}, too little to show how much their number swings "
+                "from year to year."
             )
         case found.UnevenYears(fewest, most):
             return (
