@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 matplotlib.use("Agg")
+# The libraries and the cached models are millions of objects, which each full collection walks.
+gc.set_threshold(50_000)
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -227,6 +227,7 @@ def test_real_claim_sizes_are_fitted_and_reported(real_data, folder, name):
     assert {"fit", "years", "ruin"} <= {section["key"] for section in report["sections"]}
 
 
+@pytest.mark.slow
 def test_claims_come_from_standard_input(folder):
     command = [sys.executable, "-m", "cedant", "report", "-", "--level", "90%", *QUICK]
     text = (folder / "claims.csv").read_text()
