@@ -82,6 +82,13 @@ def test_each_file_is_read_and_recorded():
     }
 
 
+def test_a_note_on_a_file_offers_what_can_be_typed(folder):
+    (folder / "book.csv").write_text("year,premium,sum insured\n2021,1,50\n2022,2,90\n2023,3,99\n")
+    notes = " ".join(loaded("claims.csv --exposure book.csv").files[-1].notes)
+    assert '"book.csv; column=..."' in notes
+    assert "--column" not in notes
+
+
 def test_a_files_own_keywords_follow_its_name(folder):
     (folder / "q.csv").write_text("Layer;Premium\n40m xs 10m;2,5m\n")
     found = loaded(

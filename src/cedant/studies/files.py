@@ -1,8 +1,7 @@
 """Reading the files that a request names, each once, and keeping the record of them."""
 
-import contextlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -68,11 +67,15 @@ class Files:
     def table(self, role: str, entry: Entry, **keywords: Any) -> Any:
         """Return the exposure, the index, the profile or the quotes that ``entry`` names."""
         keywords |= _keywords_of(entry)
-        with gathering() as warnings, _naming_keywords_after(entry):
-            table = _READERS[role](entry.path, **keywords)
+        try:
+            with gathering() as warnings:
+                table = _READERS[role](entry.path, **keywords)
+        except CedantError as error:
+            raise type(error)(_naming_keywords_after(entry, str(error))) from None
         source = Path(sources.name_of(entry.path)).name
-        doubts = [str(warning) for warning in warnings]
-        notes = getattr(table, "attrs", {}).get("notes", ())
+        doubts = [_naming_keywords_after(entry, str(warning)) for warning in warnings]
+        said = getattr(table, "attrs", {}).get("notes", ())
+        notes = tuple(_naming_keywords_after(entry, note) for note in said)
         place, digest = sources.path_of(entry.path), sources.digest_of(entry.path)
         record = Input(role, source, place, digest, keywords, notes)
         if record not in self.inputs:
@@ -165,15 +168,11 @@ def _keywords_of(entry: Entry) -> dict[str, Any]:
     return keywords
 
 
-@contextlib.contextmanager
-def _naming_keywords_after(entry: Entry) -> Iterator[None]:
+def _naming_keywords_after(entry: Entry, message: str) -> str:
     """A reader names the claims file's flags. Another file takes them after its own name."""
 
     def after_name(found: re.Match[str]) -> str:
         keyword = found[1] if found[1] in (*spelling.FORM, "line") else "column"
         return f'"{replace(entry.value, keywords=(*entry.value.keywords, (keyword, "...")))}"'
 
-    try:
-        yield
-    except CedantError as error:
-        raise type(error)(_KEYWORD.sub(after_name, str(error))) from None
+    return _KEYWORD.sub(after_name, message)
