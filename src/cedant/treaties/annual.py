@@ -138,7 +138,7 @@ class AnnualSplit(Split):
         reinstated = any(any(reinstatement_rates(single)) for single in singles_of(self.treaty))
         if self._walk[0] is not None and not reinstated:
             return super().net_cost(principle)
-        premiums = tuple(self._premiums(principle))
+        premiums = self.premiums(principle)
         if math.isinf(sum(premiums)):
             raise MomentError(f"the premium for {self.treaty!r} is infinite; give it a limit")
         lone, expected = self._each.retained, self.expected_premium(principle)

@@ -57,7 +57,7 @@ class TableSplit(Split):
         )
 
     def net_cost(self, principle: Pricing) -> Loss:
-        cost = self._net + premiums_by_year(self.treaty, self._premiums(principle), self._paid)
+        cost = self._net + premiums_by_year(self.treaty, self.premiums(principle), self._paid)
         label = self._label("net_cost").format(base=repr(self.loss))
         return YearlyFigure(law_of(cost), label, evidence_of(self.loss), adds_up_losses=True)
 

@@ -105,11 +105,15 @@ class Split(Value):
         With paid reinstatements, it and the expected later premiums add up to the principle's
         price. Each single treaty of a tower or programme is priced by itself.
         """
-        return math.fsum(self._premiums(principle))
+        return math.fsum(self.premiums(principle))
 
     def premiums(self, principle: Pricing) -> tuple[float, ...]:
         """Return the up-front premium of each single treaty, in the order of ``recoveries``."""
-        return tuple(self._premiums(principle))
+        parts = zip(singles_of(self.treaty), self.recoveries, self._prices(principle), strict=True)
+        return tuple(
+            price / (1 + expected_reinstatements(single, recovery))
+            for single, recovery, price in parts
+        )
 
     def expected_premium(self, principle: Pricing) -> float:
         """Return the up-front premium plus the expected premiums for reinstatements."""
@@ -124,7 +128,7 @@ class Split(Value):
         """
         from cedant.treaties.tables import layer_table
 
-        return layer_table(self.treaty, self.recoveries, self._premiums(principle), principle)
+        return layer_table(self.treaty, self.recoveries, self.premiums(principle), principle)
 
     def return_periods(
         self, periods: ArrayLike = RETURN_PERIODS, *, principle: Pricing | None = None
@@ -153,14 +157,6 @@ class Split(Value):
         if math.isinf(premium):
             raise MomentError(f"the premium for {self.treaty!r} is infinite; give it a limit")
         return Shifted(self.retained, premium)
-
-    def _premiums(self, principle: Pricing) -> list[float]:
-        """Return each single treaty's up-front premium."""
-        parts = zip(singles_of(self.treaty), self.recoveries, self._prices(principle), strict=True)
-        return [
-            price / (1 + expected_reinstatements(single, recovery))
-            for single, recovery, price in parts
-        ]
 
     def _prices(self, principle: Pricing) -> list[float]:
         """Return each single treaty's expected premiums."""
