@@ -22,7 +22,7 @@ from cedant._checks import (
 from cedant._display import Value
 from cedant._wording import counted, option
 from cedant.errors import InputError
-from cedant.experience.model import Basis
+from cedant.experience.prediction.record import Basis
 from cedant.losses.totals.counts import MOST_CLAIMS
 from cedant.optimization.programs.goal import Goal
 from cedant.premiums import ExpectedValue

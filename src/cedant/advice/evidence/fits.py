@@ -9,7 +9,7 @@ from cedant._arrays import Floats
 from cedant.advice.modelling.listings import LineStudy
 from cedant.claims.listing import Claims
 from cedant.errors import FitError, InputError
-from cedant.experience.model import losses_per
+from cedant.experience.prediction.record import losses_per
 from cedant.fitting.comparison import compare_fits
 from cedant.fitting.tail import TailFit, fit_tail
 

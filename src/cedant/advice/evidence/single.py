@@ -12,7 +12,7 @@ from cedant.advice.findings import AtExtreme, Finding, NoCorrelationLayer, ThinT
 from cedant.advice.options import LineOptions, Options
 from cedant.claims.listing import Claims
 from cedant.errors import InputError, MomentError
-from cedant.experience.model import Basis, losses_per
+from cedant.experience.prediction.record import Basis, losses_per
 from cedant.losses.base import Loss
 from cedant.losses.combined.empirical import Empirical
 from cedant.losses.inner import layer_moments
