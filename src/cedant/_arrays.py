@@ -12,6 +12,7 @@ from cedant.errors import AccuracyError, InputError
 # Always float64, which NumPy's stubs lose track of in plain arithmetic.
 Floats: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
+Flags: TypeAlias = NDArray[np.bool_]
 Function: TypeAlias = Callable[[Floats], Floats]
 #: A float for a scalar argument, and otherwise an array of the argument's shape.
 Broadcast: TypeAlias = Any

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant_kernels.formulas import expand_excess, list_ends, take_differences
 
 #: Moments [moment, point], and the sums of the absolute values of the terms that made them.
@@ -30,7 +29,7 @@ def layers_from_excess(
     sign: int,
     last: float,
     most_lost: float,
-) -> tuple[Floats, NDArray[np.bool_]]:
+) -> tuple[Floats, Flags]:
     """Return the layers' moments as differences of excess moments, and which can be trusted.
 
     The loss ends at ``last``. A moment is trusted if the terms that made it are at most

@@ -5,12 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 
 
-def first_true(
-    reached: Callable[[Floats], NDArray[np.bool_]], low: float, high: float, size: int
-) -> Floats:
+def first_true(reached: Callable[[Floats], Flags], low: float, high: float, size: int) -> Floats:
     """Return, for ``size`` rising conditions, the least float in ``[low, high]`` that meets each.
 
     The bisection counts floats rather than distance, so it is exact after 64 steps at any scale.

@@ -1,6 +1,7 @@
 """A catastrophe model's table of events, as a year's total."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,7 +49,7 @@ class EventTable(Compound):
             # It may be missing where there is no deviation.
             maximum=as_floats("maximum", math.nan if maximum is None else maximum),
         )
-        _require_maxima(mean, std, maximum)
+        require_maxima(mean, std, maximum)
         if not (events := float(rate.sum())):
             raise InputError("rate is 0 for every event; give each event's annual rate")
         super().__init__(Poisson(events), _event_loss(rate / events, mean, std, maximum))
@@ -74,17 +75,23 @@ def _columns(**columns: Floats) -> list[Floats]:
     return list(np.broadcast_arrays(*map(np.atleast_1d, columns.values())))
 
 
-def _require_maxima(mean: Floats, std: Floats, maximum: Floats) -> None:
+def require_maxima(
+    mean: Floats,
+    std: Floats,
+    maximum: Floats,
+    place: Callable[[int], str] = "at position {}".format,
+) -> None:
+    """Refuse events that no beta law describes. ``place`` says where an event stands."""
     if (lacking := np.flatnonzero((std > 0) & ~np.isfinite(maximum))).size:
         raise InputError(
-            f"the event at position {lacking[0]} has a std but no finite maximum, which its beta "
+            f"the event {place(lacking[0])} has a std but no finite maximum, which its beta "
             "law needs; give the exposed value as maximum, or leave std out"
         )
     if (above := np.flatnonzero(mean > maximum)).size:
         at = above[0]
         raise InputError(
-            f"mean ({mean[at]:.12g}) is above maximum ({maximum[at]:.12g}) for the event at "
-            f"position {at}; check that the columns are not swapped, and are in one unit"
+            f"mean ({mean[at]:.12g}) is above maximum ({maximum[at]:.12g}) for the event "
+            f"{place(at)}; check that the columns are not swapped, and are in one unit"
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cedant._arrays import Floats, read_only
+from cedant._arrays import Flags, Floats, read_only
 from cedant._checks import NON_NEGATIVE, as_floats, require_count
 from cedant._machine import require_memory
 from cedant.errors import InputError
@@ -156,7 +156,7 @@ def _starts_in_order(codes: NDArray[np.int32], n_years: int) -> NDArray[np.int64
 
 def _join_events(
     starts: NDArray[np.int64], order: NDArray[np.int32] | None, event: NDArray[Any]
-) -> tuple[NDArray[np.int32] | None, NDArray[np.bool_] | None]:
+) -> tuple[NDArray[np.int32] | None, Flags | None]:
     """Move an event's later rows up to its first, and mark them. Return the order and marks."""
     joined = np.zeros(len(event), dtype=bool)
     # A hash table is quick while it is at most half full.

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats, Indices
+from cedant._arrays import Flags, Floats, Indices
 from cedant._display import Value
 from cedant._wording import listed
 from cedant.errors import InputError
@@ -32,7 +32,7 @@ class Years(Value):
     #: Each row's place in ``lines``.
     line: NDArray[np.int16] | None = None
     #: Whether a row is of the same event as the one before it.
-    joined: NDArray[np.bool_] | None = None
+    joined: Flags | None = None
     #: Names that stand for several lines.
     groups: Mapping[Hashable, tuple[Hashable, ...]] = field(default_factory=dict)
     #: Every loss above this has its rows.
@@ -79,7 +79,7 @@ class Years(Value):
         kernels.find_largest(self.starts, self.amount, self.event_marks, largest)
         return largest
 
-    def mask(self, names: Sequence[Hashable] | None) -> NDArray[np.bool_]:
+    def mask(self, names: Sequence[Hashable] | None) -> Flags:
         """Return which rows of ``totals`` belong to these lines or groups; None means all."""
         if names is None:
             return np.ones(len(self.totals), dtype=bool)

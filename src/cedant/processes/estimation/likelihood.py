@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant.errors import FitError
 from cedant.processes.estimation.windows import LEAST_VOLATILITY, Estimates
 from cedant_kernels.likelihood import log_likelihood
@@ -29,8 +28,8 @@ _STOPPING = {"factr": 1e-11 / np.finfo(float).eps, "pgtol": 1e-6, "maxiter": 100
 class _Fit(NamedTuple):
     parameters: Floats
     log_likelihood: float
-    free: NDArray[np.bool_]
-    on_bound: NDArray[np.bool_]
+    free: Flags
+    on_bound: Flags
 
     @property
     def aic(self) -> float:

@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 
 #: A stretch of equal totals would otherwise give a volatility of 0, which is no law.
 LEAST_VOLATILITY = 1e-6
@@ -17,7 +16,7 @@ class Estimates:
     """Parameters after each return, and the returns at which a bound held each of them."""
 
     values: dict[str, Floats] = field(default_factory=dict)
-    held: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    held: dict[str, Flags] = field(default_factory=dict)
 
     def hold(self, name: str, values: Floats, low: float, high: float = np.inf) -> Floats:
         """Record a parameter within its bounds, and return it."""
