@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cedant._arrays import Flags, Floats
+from cedant._arrays import Floats
 from cedant._checks import (
     POSITIVE,
     Range,
@@ -40,7 +40,7 @@ class Track(NamedTuple):
     estimator: "Estimator"
     history: History
     values: dict[str, Floats]
-    held: dict[str, Flags]
+    held: dict[str, NDArray[np.bool_]]
     effects: Floats
     flags: Flags
 
