@@ -8,13 +8,12 @@ validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - Start: [index.md, report.md, study.md, files.md, migrating.md]
-  - Next year: [history.md, predictive.md, trust.md, catastrophes.md]
-  - Models: [losses.md, fitting.md, annual.md, processes.md, forecasts.md]
-  - Treaties: [treaties.md, programmes.md, exposure.md]
-  - Decisions: [market.md, cost.md, optima.md, ruin.md]
-  - Running: [simulation.md, performance.md, stability.md]
-  - Background: [differences.md, architecture.md, reference.md]
+  - Run a renewal: [index.md, commands.md, files.md]
+  - Next year's losses: [rating.md, model.md, catastrophes.md]
+  - Price and decide: [treaties.md, buying.md]
+  - Your own models: [losses.md, fitting.md, ruin.md, forecasts.md]
+  - Compare: [migrating.md, sources.md, performance.md]
+  - Look up: [stability.md, architecture.md, reference.md]
 plugins:
   - search
   - mkdocstrings:

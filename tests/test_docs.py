@@ -6,7 +6,7 @@ import pytest
 from matplotlib import pyplot
 
 ROOT = Path(__file__).parent.parent
-SLOW = {"cost.md", "differences.md"}
+SLOW = {"sources.md"}
 PAGES = [
     pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW else [])
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -1,4 +1,4 @@
-"""Print the tables of docs/trust.md: the annual model against known truths, and against real years.
+"""Print the tables of docs/model.md: the annual model against known truths, and against real years.
 
     python benchmarks/tools/trust.py capital|coverage|history [--samples N] [--seed S]
     python benchmarks/tools/trust.py real --folder FOLDER

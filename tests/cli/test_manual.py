@@ -36,7 +36,7 @@ def save(text):
     return name
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/report.md", "docs/study.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
 def test_the_commands_and_studies_in_the_reference_load(folder, page):
     for name, text in FILES.items():
         (folder / name).write_text(text)
@@ -54,7 +54,7 @@ def test_the_commands_and_studies_in_the_reference_load(folder, page):
 
 
 def test_the_reference_names_every_flag():
-    text = (ROOT / "docs/report.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     flags = {each.flag for group in GROUPS if group is not READING for each in group.settings}
     assert flags <= set(re.findall(r"--[a-z-]+", text))
 
