@@ -31,7 +31,8 @@ VECTOR_LOOPS = {
     "_plain": 1,
     "_drift": 7,
     "_general": 6,
-    "walk": 10,
+    "_move": 3,
+    "_draw_batch": 3,
     "add_up": 2,
 }
 unchecked = pytest.mark.skipif(

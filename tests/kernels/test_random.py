@@ -133,12 +133,26 @@ def test_the_slow_route_fills_exactly_what_the_rectangles_leave(table, law):
     """One draw in 500 takes it, so this reaches chances of 1e-9 in the whole law."""
     stream = streams.new_stream(np.random.default_rng(3))
     x = np.sort(leftovers(stream, table, 4_000_000))
-    widths, slots = table[0][table[0] > 0], table.shape[1]
+    slots = ziggurat._SLOTS
+    widths = table[:slots][table[:slots] > 0]
     points = np.r_[np.quantile(x, np.linspace(0.001, 0.999, 300)), law.isf([1e-6, 1e-7, 1e-8])]
     beyond = law.sf(points) - np.maximum(1 - points[:, None] / widths, 0).sum(axis=1) / slots
     chance = beyond / (1 - len(widths) / slots)
     error = len(x) - x.searchsorted(points) - len(x) * chance
     assert (np.abs(error) < 4.5 * np.sqrt(len(x) * chance * (1 - chance))).all()
+
+
+@pytest.mark.parametrize(
+    ("table", "density"),
+    [(ziggurat._EXPONENTIAL, stats.expon.pdf), (ziggurat._HALF_NORMAL, stats.norm.pdf)],
+)
+def test_the_density_stays_within_each_slivers_bulge_of_its_diagonal(table, density):
+    slivers = table[ziggurat._REGIONS :].reshape(-1, ziggurat._FIELDS)[1:]
+    _, inner, outer, top, bottom, bulge = slivers.T
+    across = np.linspace(0, 1, 101)[:, None]
+    up = (density(inner + across * (outer - inner)) / density(0) - bottom) / (top - bottom)
+    assert (np.abs(across + up - 1) <= bulge).all()
+    assert np.median(bulge) < 1e-3
 
 
 @numba.njit

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedant_kernels.montecarlo import LANES
-from cedant_kernels.montecarlo.compiling import Floats, kernel, routine
+from cedant_kernels.montecarlo.compiling import Floats, kernel, routine, scalar
 from cedant_kernels.montecarlo.elementary import begin_exp, finish_exp
 from cedant_kernels.montecarlo.instructions import fma, is_set, least, select
 from cedant_kernels.montecarlo.streams import LENGTH, Stream, fill_uniform
@@ -16,18 +16,29 @@ from cedant_kernels.montecarlo.ziggurat import fill_exponential, fill_normal
 #: of a step are up. They have the signed mean ``UP`` or ``DOWN``. With the chance ``EMPTY`` the
 #: step's total is 0.
 KEEP, SHIFT, SPREAD, RATE, UP_PART, UP, DOWN, EMPTY, COLUMNS = range(9)
-#: The rows of work space. One more follows for each width, and another for what lies above.
-_LEVEL, _SHOCK, _TOTAL, _GAP, _SIZE, ROWS = range(6)
+# So many steps are taken together, which spares calls and passes over the bands.
+_BATCH = 8
+#: The rows of work space: four, then a shock or total and a chance of being empty for each step of
+#: a batch. One more follows for each width, and another for what lies above.
+_LEVEL, _SPARE, _GAP, _SIZE, _SHOCK = range(5)
+_CHANCE, ROWS = _SHOCK + _BATCH, _SHOCK + 2 * _BATCH
 
 
-@routine
-def _jump(stream: Stream, step: Floats, single: bool, used: int, work: Floats) -> int:
+@scalar
+def _jump(
+    stream: Stream,
+    step: Floats,
+    single: bool,
+    used: int,
+    shocks: Floats,
+    gaps: Floats,
+    sizes: Floats,
+) -> int:
     """Add one step's jumps to the shocks; return how many of those drawn in advance are used.
 
     The lanes, end to end, form a line on which jumps are a Poisson process, and the first part of
     each lane belongs to the jumps up. So the work grows with the jumps and not with the lanes.
     """
-    shocks, gaps, sizes = work[_SHOCK], work[_GAP], work[_SIZE]
     stretch, up_part, position, last = 1 / step[RATE], step[UP_PART], 0.0, -1
     while True:
         # Unsigned indices spare Numba's test for negative ones.
@@ -55,24 +66,68 @@ def _resample(stream: Stream, sample: Floats, out: Floats) -> None:
 
 
 @routine
-def _add_to_bands(totals: Floats, widths: Floats, bands: Floats) -> None:
-    """Pour the totals into bands of these widths, and the rest into the last band."""
+def _draw_batch(
+    stream: Stream, steps: Floats, single: bool, sample: Floats, used: int, work: Floats
+) -> int:
+    """Draw the shocks of these steps, and which totals are not empty; return as ``_jump`` does."""
     use_widest_vectors()
+    for k in range(len(steps)):
+        step, shocks = steps[k], work[_SHOCK + k]
+        if len(sample):
+            _resample(stream, sample, shocks)
+        else:
+            fill_normal(stream, shocks)
+        if step[RATE] > 0:
+            used = _jump(stream, step, single, used, shocks, work[_GAP], work[_SIZE])
+        if step[EMPTY] > 0:
+            fill_uniform(stream, work[_CHANCE + k])
+    return used
+
+
+@routine
+def _move(start: float, steps: Floats, work: Floats) -> None:
+    """Turn the shocks of these steps into their totals, which are 0 in any rows left over."""
+    use_widest_vectors()
+    # These loops run to the row's length: to a constant they would be unrolled, and slower.
+    level, spare = work[_LEVEL], work[_SPARE]
+    for k in range(len(steps)):
+        step, row = steps[k], work[_SHOCK + k]
+        keep, shift, spread, empty = step[KEEP], step[SHIFT], step[SPREAD], step[EMPTY]
+        for lane in range(len(level)):
+            level[lane] = moved = fma(level[lane], keep, fma(row[lane], spread, shift))
+            spare[lane], row[lane] = begin_exp(moved)
+        for lane in range(len(level)):
+            row[lane] = finish_exp(spare[lane], row[lane], start)
+        if empty > 0:
+            for lane in range(len(level)):
+                row[lane] = select(work[_CHANCE + k, lane] < empty, 0.0, row[lane])
+    for k in range(len(steps), _BATCH):
+        for lane in range(len(level)):
+            work[_SHOCK + k, lane] = 0
+
+
+@routine
+def _add_to_bands(widths: Floats, work: Floats) -> None:
+    """Pour a batch's totals into bands of these widths, and the rest into the last band."""
+    use_widest_vectors()
+    totals = work[_SHOCK:_CHANCE]
     for band in range(len(widths) - 2):
-        width, row = widths[band], bands[band]
-        for lane in range(LANES):
-            part = least(totals[lane], width)
-            row[lane] += part
-            totals[lane] -= part
+        width, row = widths[band], work[ROWS + band]
+        for k in range(_BATCH):
+            for lane in range(LANES):
+                part = least(totals[k, lane], width)
+                row[lane] += part
+                totals[k, lane] -= part
     # One layer makes three bands, and takes just this pass.
-    low, high, lower, upper, top = widths[-2], widths[-1], bands[-3], bands[-2], bands[-1]
+    low, high, lower, upper, top = widths[-2], widths[-1], work[-3], work[-2], work[-1]
     for lane in range(LANES):
-        first = least(totals[lane], low)
-        rest = totals[lane] - first
-        second = least(rest, high)
-        lower[lane] += first
-        upper[lane] += second
-        top[lane] += rest - second
+        below, within, above = lower[lane], upper[lane], top[lane]
+        for k in range(_BATCH):
+            first = least(totals[k, lane], low)
+            rest = totals[k, lane] - first
+            second = least(rest, high)
+            below, within, above = below + first, within + second, above + (rest - second)
+        lower[lane], upper[lane], top[lane] = below, within, above
 
 
 @kernel
@@ -100,7 +155,7 @@ def walk(
         raise ValueError("stream, steps or widths has the wrong shape")
     if work.shape != (ROWS + len(widths) + 1, LANES) or out.shape[1] != columns:
         raise ValueError("work or out has the wrong shape")
-    level, shocks, totals, bands = work[_LEVEL], work[_SHOCK], work[_TOTAL], work[ROWS:]
+    level, bands = work[_LEVEL], work[ROWS:]
     used = int(work.shape[1])
     for first in range(0, len(out), LANES):
         count = min(LANES, len(out) - first)
@@ -108,31 +163,18 @@ def walk(
             level[lane] = 0
             for band in range(len(bands)):
                 bands[band, lane] = 0
-        for index in range(len(steps)):
+        for index in range(0, len(steps), _BATCH):
             if is_set(stop):
                 return
-            step = steps[index]
-            keep, shift, spread, empty = step[KEEP], step[SHIFT], step[SPREAD], step[EMPTY]
-            if len(sample):
-                _resample(stream, sample, shocks)
-            else:
-                fill_normal(stream, shocks)
-            if step[RATE] > 0:
-                used = _jump(stream, step, single, used, work)
-            for lane in range(LANES):
-                level[lane] = moved = fma(level[lane], keep, fma(shocks[lane], spread, shift))
-                shocks[lane], totals[lane] = begin_exp(moved)
-            for lane in range(LANES):
-                totals[lane] = finish_exp(shocks[lane], totals[lane], start)
-            if empty > 0:
-                fill_uniform(stream, shocks)
-                for lane in range(LANES):
-                    totals[lane] = select(shocks[lane] < empty, 0.0, totals[lane])
+            batch = steps[index : index + _BATCH]
+            used = _draw_batch(stream, batch, single, sample, used, work)
+            _move(start, batch, work)
             if len(widths):
-                _add_to_bands(totals, widths, bands)
+                _add_to_bands(widths, work)
             else:
                 for lane in range(count):
-                    out[first + lane, index + 1] = totals[lane]
+                    for k in range(len(batch)):
+                        out[first + lane, index + k + 1] = work[_SHOCK + k, lane]
         for lane in range(count):
             if len(widths):
                 for band in range(columns):

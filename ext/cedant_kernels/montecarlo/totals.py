@@ -10,6 +10,7 @@ from cedant_kernels.montecarlo.compiling import Floats, kernel
 from cedant_kernels.montecarlo.instructions import is_set, most, select
 from cedant_kernels.montecarlo.severities import draw, pay
 from cedant_kernels.montecarlo.streams import LENGTH, Stream
+from cedant_kernels.montecarlo.vectors import use_widest_vectors
 
 #: The rows of work space.
 _CLAIM, _SPARE, _COUNT, _TOTAL, ROWS = range(5)
@@ -30,6 +31,7 @@ def add_up(
     Claims are drawn from ``law`` and paid through ``ramps``, and ``out`` (years) receives their
     total. ``work`` is (ROWS, LANES). Sorted counts keep the lanes equally busy.
     """
+    use_widest_vectors()
     if len(stream) != LENGTH or ramps.shape[1] != 4:
         raise ValueError("stream or ramps has the wrong shape")
     if work.shape != (ROWS, LANES) or len(out) != len(counts):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cedant._arrays import Floats, product
+from cedant._arrays import Floats
 from cedant._blocks import Stop, writable
 from cedant._display import Value
 from cedant.losses.combined.sides import Slice
@@ -55,8 +55,12 @@ class PathJob:
         paths.walk(stream, stop, self.start, table, self.single, sample, widths, work, out)
         if not self.slices:
             return out
-        sides = product(np.array([shares, 1 - shares])[:, :, None], out.T)
-        return sides.sum(axis=1).T
+        sides = np.zeros((2, size))
+        for side, parts in zip(sides, (shares, 1 - shares), strict=True):
+            # A band in which a party has no share may have overflowed.
+            for band in np.flatnonzero(parts):
+                side += parts[band] * out[:, band]
+        return sides.T
 
     def _bands(self) -> tuple[Floats, Floats]:
         """Return the widths of all bands but the unlimited last, and the ceded share of each."""
