@@ -4,7 +4,6 @@ import pytest
 
 import cedant as ce
 from cedant.files.quotes.reading import read_quotes
-from cedant.files.quotes.terms import read_reinstatements
 from files.conftest import saved, sheet_of, table
 
 LAYER = ce.ExcessOfLoss(retention=10e6, limit=40e6, reinstatements=[1, 1])
@@ -43,26 +42,6 @@ def test_a_sheet_s_stored_numbers_need_no_decimal_mark():
     rows = [["Limit", "Retention", "ROL %", "Reinstatements"], [4.125, 1, 0.125, 0]]
     (quote,) = read_quotes(io.BytesIO(saved(sheet_of(rows))))
     assert (quote.premium, quote.treaty.reinstatements) == (4.125 / 8, ())
-
-
-@pytest.mark.parametrize(
-    ("text", "rates"),
-    [
-        ("1 free + 2@50%", [0, 0.5, 0.5]),
-        ("1st @ 100%, 2nd @ 50%", [1, 0.5]),
-        ("100%/50%", [1, 0.5]),
-        ("1@100%,1@12,5%", [1, 0.125]),
-        ("1 @ 100", [1]),
-        ("3 free", [0, 0, 0]),
-        ("1 @ 100% pro rata as to amount", [1]),
-        ("Nil", []),
-        ("Unlimited free", "unlimited"),
-        ("unlimited @ 100%", None),
-        ("1 @ 100% pro rata as to time", None),
-    ],
-)
-def test_reinstatements_are_read_or_refused(text, rates):
-    assert read_reinstatements(text) == rates
 
 
 def test_other_treaties_keep_their_terms_names_and_lines():
@@ -118,6 +97,12 @@ def test_what_is_assumed_is_warned_of(lines, message):
             ["Layer,ROL,Reinstatements", "40m xs 10m,12%,3 as agreed"],
             "'3 as agreed' cannot be read",
         ),
+        (["Layer,ROL,RI", "40m xs 10m,12%,free"], "row 2, the reinstatements 'free' could be"),
+        (["Layer,ROL,RI", "40m xs 10m,12%,2 @ 100%/50%"], "could count all of them"),
+        (["Layer,ROL,RI,RI premium", "40m xs 10m,12%,unlimited,100%"], "can only be free"),
+        (["Layer,ROL,RI", "1m xs 250,12%,nil"], "could be in two units"),
+        (["Layer,ROL,RI", "750 xs 1.25m,12%,nil"], "could be in two units"),
+        (["Layer,ROL,RI", "30% xs 1m,12%,nil"], "needs its premium"),
     ],
 )
 def test_a_doubtful_quote_is_refused(lines, message):
@@ -136,3 +121,28 @@ def test_swing_rates_sliding_scales_and_kept_shares_are_read():
     assert swing.treaty == ce.ExcessOfLoss(retention=5, limit=5, share=0.9, reinstatements=[0, 0])
     assert (swing.premium, *swing.swing) == pytest.approx((0.45, 1.25, 1.8))
     assert (sliding.premium, dict(sliding.commission)) == (15, {0.5: 0.35, 0.7: 0.25})
+
+
+@pytest.mark.parametrize(
+    ("row", "heading"),
+    [
+        ("QS,,30%,4,9", "AAL"),
+        ("QS,,30%,4,9", "AAD"),
+        ("QS,,30%,4,9", "Cap"),
+        ("Stop loss,30 xs 90,,4,9", "AAL"),
+        ("Stop loss,30 xs 90,,4,9", "AAD"),
+    ],
+)
+def test_a_term_that_the_kind_of_treaty_lacks_is_warned_of(row, heading):
+    with pytest.warns(ce.InputWarning, match=f"Row 2 .* takes no account of '{heading}'"):
+        read_quotes(table(f"Type,Layer,Share,Premium,{heading}", row))
+
+
+def test_a_stop_loss_may_repeat_its_ends_as_aggregate_terms():
+    (quote,) = read_quotes(table("Type,Layer,Premium,AAD,AAL", "Stop loss,30 xs 90,4,90,30"))
+    assert quote.treaty == ce.StopLoss(retention=90, limit=30)
+
+
+def test_reinstatements_follow_the_decimal_mark_of_the_table():
+    (quote,) = read_quotes(table("Layer;ROL;RI", "40 xs 10;7,5%;1@100%,1@12,5%"))
+    assert quote.treaty.reinstatements == (1, 0.125)

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from cedant.errors import InputError
+from cedant.files.spelling.reinstatements import Prices, read_reinstatements
 
 _SIZES = {"": "", "k": "e3", "m": "e6", "mn": "e6", "bn": "e9"}
-# More than this is a slip of the hand, and "unlimited" is there for it.
-_MOST_REINSTATEMENTS = 1000
 #: The keywords that say how any table was saved.
 FORM = ("sheet", "header", "separator", "encoding", "decimal")
 
@@ -148,20 +147,18 @@ def stop_loss_ends(text: str) -> tuple[float, float, bool]:
     return limit, retention, True
 
 
-def reinstatements(given: list[str]) -> list[float] | str:
-    """Read their prices: 100%,50% or 2@100% or free,100%; or none, or unlimited."""
-    if (text := ",".join(given).strip().lower()) in ("none", "unlimited"):
-        return [] if text == "none" else text
-    if text.isdigit() and text != "1":
+def reinstatements(given: list[str]) -> Prices:
+    """Read their prices: 100%,50% or 2@100% or 1 free + 1@100%; or none, or unlimited."""
+    if (text := ",".join(given).strip()) == "1":  # one, or at 100%: both come to the same
+        return [1.0]
+    if text.isdigit():
         raise InputError(
             f"{text} could be a number or a price; write {text}@100%, 100%,50% or none"
         )
-    prices: list[float] = []
-    for part in text.split(","):
-        number, _, price = part.strip().rpartition("@")
-        if not 0 <= int(number or 1) <= _MOST_REINSTATEMENTS:
-            raise ValueError
-        prices += [0.0 if price == "free" else fraction(price)] * int(number or 1)
+    if (prices := read_reinstatements(text, literal=True)) is None:
+        raise ValueError
+    if prices != "unlimited" and None in prices:
+        raise InputError(f"{text} gives no price; write it like {len(prices)}@100%")
     return prices
 
 

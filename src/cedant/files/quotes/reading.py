@@ -14,6 +14,7 @@ from cedant.files.quotes import terms
 from cedant.files.quotes.columns import PRICES, Columns, upright
 from cedant.files.records import choose_records
 from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.reinstatements import read_reinstatements
 from cedant.files.spelling.typed import Typed, size_in_heading
 from cedant.pricing.quotes import Quote
 from cedant.treaties.terms import ExcessOfLoss, QuotaShare, StopLoss, Treaty
@@ -88,6 +89,7 @@ class _Reader:
         if (said := self._table.text("kind", row)) and not terms.kind_of(said):
             raise InputError(f"{quoted(said)} is no excess of loss, quota share or stop loss")
         if kind == "quota share":
+            self._pass_over(row, kind, {"cap": 0, "aggregate deductible": 0, "aggregate limit": 0})
             return self._quota_share(row, share, terms.percentages(labels, records.decimal))
         limit, retention = self._table.number("limit", row), self._table.number("retention", row)
         if layer := terms.read_layer(text, records.decimal):
@@ -115,6 +117,8 @@ class _Reader:
         )
         share = 1 if share is None else share
         if kind == "stop loss" or retention.is_percent:
+            ends = {"aggregate deductible": start, "aggregate limit": width}
+            self._pass_over(row, "stop loss", ends)
             return StopLoss(retention=start, limit=width, share=share), share, width
         deductible, most = (
             self._table.money(f"aggregate {end}", row) for end in ("deductible", "limit")
@@ -128,6 +132,18 @@ class _Reader:
             reinstatements=self._reinstatements(row, is_bounded=bool(most) or math.isinf(width)),
         )
         return treaty, share, width
+
+    def _pass_over(self, row: int, kind: terms.Kind, implied: dict[str, float]) -> None:
+        """Warn of terms that this kind of treaty lacks, unless they say what is ``implied``."""
+        table = self._table
+        for role, amount in implied.items():
+            if (number := table.number(role, row)) is None or number.value in (0, math.inf):
+                continue
+            if not amount or not math.isclose(table.amount(number, row), amount):
+                self._records.remarks.warn(
+                    f"Row {self._records.lines[row]} is a {kind}, which takes no account of "
+                    f"{table.columns[role]}; its recoveries may be overstated."
+                )
 
     def _quota_share(
         self, row: int, share: float | None, named: list[float]
@@ -229,17 +245,24 @@ class _Reader:
                     "write them under Reinstatements, as 2@100% or nil."
                 )
             return "unlimited"
-        rates = terms.read_reinstatements(text)
+        try:
+            rates = read_reinstatements(text, records.decimal)
+        except InputError as error:
+            raise InputError(f"the reinstatements {error}") from None
         if rates is None:
             raise InputError(
                 f"the reinstatements {quoted(text)} cannot be read; write a number of them, as "
                 "2@100%, or 1 free + 1@50%, or nil, or unlimited free"
             )
-        if rates == "unlimited":
-            return "unlimited"
         is_free = words.fold(self._table.text("reinstatement rate", row)) == "free"
         is_free = is_free or "free" in words.words(str(column))
         usual = 0 if is_free else self._table.fraction("reinstatement rate", row)
+        if rates == "unlimited":
+            if usual and "free" not in words.words(text):
+                raise InputError(
+                    "unlimited reinstatements can only be free; give their number, or no price"
+                )
+            return "unlimited"
         if usual is None and None in rates:
             records.remarks.warn("Reinstatements without a rate were taken at 100%.")
         return [(1 if usual is None else usual) if rate is None else rate for rate in rates]

@@ -1,11 +1,13 @@
-"""A treaty's terms as brokers write them: headings, "40m xs 10m" and "2@100%"."""
+"""A treaty's terms as brokers write them: headings, "40m xs 10m" and "100/80"."""
 
 import re
 from typing import Literal, NamedTuple
 
+from cedant._wording import quoted
+from cedant.errors import InputError
 from cedant.files.spelling import headings
-from cedant.files.spelling.typed import UNLIMITED, Typed, typed
-from cedant.files.spelling.vocabulary import fold, words
+from cedant.files.spelling.typed import Typed, typed
+from cedant.files.spelling.vocabulary import words
 
 Kind = Literal["layer", "quota share", "stop loss"]
 _AGGREGATE = r"\b(?:aggregate|agg|annual)\b"
@@ -64,17 +66,9 @@ _LAYER = re.compile(
 _POINT = re.compile(
     rf"(?i){_PERCENT}\s*(?:@|at|bei)\s*(?:an?\s+)?(?:(?:lr|loss ratio)(?: of)?\s*)?{_PERCENT}"
 )
-_NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5", "six": "6"}
-_FILLERS = re.compile(
-    r"\b(?:reinst\w*|full|additional|premium|ap|each|paid|only)\b"
-    r"|pro.?rata(?: (?:as )?to amount)?|[()]"
-)
-_GROUP = re.compile(
-    r"(?:(?P<count>\d{1,3})(?:st|nd|rd|th)?\s*(?:@|at|x|\*|a|zu)?\s*)??"
-    r"(?:(?P<free>free|nil|gratis|frei)|(?P<rate>(?<!\d)\d+(?:[.,]\d+)?)\s*(?P<percent>%)?)"
-)
-#: A reinstatement's rate above this is a percentage.
-_HIGHEST_RATE = 5
+#: A number without a size shares that of the layer's other end, if it is below the first of these.
+#: It is in doubt if that makes it the second times the other end, as in "1m xs 250".
+_UNSIZED, _LOPSIDED = 1000, 100
 
 
 class WrittenLayer(NamedTuple):
@@ -127,13 +121,18 @@ def read_layer(text: str, decimal: str) -> WrittenLayer | None:
     limit, retention = typed(found["limit"], decimal), typed(found["retention"], decimal)
     if limit is None or retention is None:
         return None
-    # In "40 xs 10m" the size holds for both, but not in "500,000 xs 1m".
-    if retention.size and not limit.size and limit.value < 1000:
-        limit = Typed(limit.value * retention.size, size=retention.size)
-    elif limit.size and not retention.size and retention.value < 1000:
-        retention = Typed(retention.value * limit.size, size=limit.size)
+    limit, retention = _sized_like(retention, limit, text), _sized_like(limit, retention, text)
     share = typed(found["share"], decimal) if found["share"] else None
     return WrittenLayer(limit, retention, share, text[: found.start()] + " " + text[found.end() :])
+
+
+def _sized_like(other: Typed, end: Typed, text: str) -> Typed:
+    """In "40 xs 10m" the size holds for both ends, but not in "500,000 xs 1m"."""
+    if not other.size or end.size or end.is_percent or end.value >= _UNSIZED:
+        return end
+    if end.value * other.size >= _LOPSIDED * other.value > 0:
+        raise InputError(f"the ends of {quoted(text)} could be in two units; give each its k or m")
+    return Typed(end.value * other.size, size=other.size)
 
 
 def percentages(text: str, decimal: str) -> list[float]:
@@ -156,35 +155,3 @@ def read_factor(text: str, decimal: str) -> float | None:
         return 100 / int(found[1])
     number = typed(text, decimal)
     return number.value if number and number.value >= 1 else None
-
-
-def read_reinstatements(text: str) -> list[float | None] | Literal["unlimited"] | None:
-    """Return each reinstatement's rate, which is None where just their number is given.
-
-    Text that says anything else, such as unlimited ones that are paid, gives None.
-    """
-    text = re.sub(r"[a-z]+", lambda word: _NUMBER_WORDS.get(word[0], word[0]), fold(text))
-    text = " ".join(_FILLERS.sub(" ", text).split())
-    if UNLIMITED.found_in(text) or text == "free":
-        rest = [word for word in re.findall(r"\w+", text) if not UNLIMITED.knows(word)]
-        return "unlimited" if set(rest) <= {"free", "and", "at", "0", "nil"} else None
-    if text in ("nil", "none", "no", "keine"):
-        return []
-    if re.fullmatch(r"\d{1,2}", text):
-        return [None] * int(text)
-    rates: list[float | None] = []
-    for part in re.split(
-        r"\s*(?:[;+&/]|,(?!\d+\s*%)|(?<=%),|\b(?:and|then|plus)\b|(?<=%)\s)\s*", text
-    ):
-        if not part:
-            continue
-        if not (found := _GROUP.fullmatch(part)):
-            return None
-        rate = float((found["rate"] or "0").replace(",", "."))
-        if found["percent"] or rate > _HIGHEST_RATE:
-            rate /= 100
-        elif rate and not found["count"]:
-            return None
-        is_ordinal = re.match(r"\d+(?:st|nd|rd|th)", part)
-        rates += [rate] * (1 if is_ordinal else int(found["count"] or 1))
-    return rates or None
