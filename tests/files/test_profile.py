@@ -48,3 +48,16 @@ def test_sums_insured_and_written_premiums_come_first_and_deductibles_are_warned
     lines = ["Sum insured,PML,Written premium,Earned premium,Deductible", "900,500,7,6,50"]
     with pytest.warns(ce.InputWarning, match="no account of 'Deductible'"):
         assert ce.read_profile(table(*lines)).values.tolist() == [[900, 7]]
+
+
+@pytest.mark.parametrize(
+    ("cells", "ratios"), [(("65", "8"), [0.65, 0.08]), (("1200%", "0.6"), [12, 0.6])]
+)
+def test_bare_loss_ratios_are_all_fractions_or_all_percentages(cells, ratios):
+    lines = [f"{size},7,{cell}" for size, cell in zip((5, 9), cells, strict=True)]
+    assert read_profile(table("TIV,Premium,Loss ratio", *lines))["loss_ratio"].tolist() == ratios
+
+
+def test_a_fraction_among_percentages_is_warned_of():
+    with pytest.warns(ce.InputWarning, match="all read as percentages, even 0.6"):
+        read_profile(table("TIV,Premium,Loss ratio", "5,7,0.6", "9,7,55"))

@@ -57,7 +57,9 @@ def read_profile(path: Source, **form: Any) -> pd.DataFrame:
                 f"but this has {choices(records.columns)}; rename them"
             )
         records.used = list(columns.values())
-        bands = [_band(records, columns, row) for row in records.rows()]
+        rows = records.rows()
+        in_percent = _bare_percentages(records, columns.get("loss ratio"), rows)
+        bands = [_band(records, columns, row, in_percent) for row in rows]
         profile = pd.DataFrame([band for band in bands if band])
         if profile.empty:
             raise ClaimsFileError("no band has any premium; fill in that column")
@@ -103,7 +105,23 @@ def _role(heading: str) -> str | None:
     return "risks" if says(_RISKS) and len(headings.squashed(heading)) > 2 else None
 
 
-def _band(records: Records, columns: dict[str, Column], row: int) -> dict[str, float] | None:
+def _bare_percentages(records: Records, column: Column | None, rows: list[int]) -> set[int]:
+    """Return the rows whose loss ratio lacks its percent sign. One such tells of all the others."""
+    numbers = {row: typed(records.text(column, row), records.decimal) for row in rows}
+    bare = {row: n.value for row, n in numbers.items() if n and not n.is_percent}
+    if max(bare.values(), default=0) <= _HIGHEST_RATIO:
+        return set()
+    if (least := min(filter(None, bare.values()))) <= 1:
+        records.remarks.warn(
+            f"The numbers under {column} were all read as percentages, even {least:g}; write a % "
+            "after each to be sure."
+        )
+    return set(bare)
+
+
+def _band(
+    records: Records, columns: dict[str, Column], row: int, in_percent: set[int]
+) -> dict[str, float] | None:
     def number(role: str) -> float | None:
         found = records.number(columns[role], row) if role in columns else None
         if found and not 0 <= found.value < math.inf:
@@ -118,7 +136,7 @@ def _band(records: Records, columns: dict[str, Column], row: int) -> dict[str, f
     is_range = "sum" in columns and _range(records, columns["sum"], row)
     size, risks = number("average"), number("risks")
     if not size and not is_range and (stated := number("total") or number("sum")):
-        size = _of_one_risk(records, row, stated, risks, (low, high), "total" in columns)
+        size = _of_one_risk(records, stated, risks, (low, high), "total" in columns)
     if not size:
         if math.isinf(high):
             raise records.error(row, "the band has no upper end; give its average sum insured")
@@ -128,13 +146,12 @@ def _band(records: Records, columns: dict[str, Column], row: int) -> dict[str, f
     if "loss ratio" in columns:
         if (ratio := number("loss ratio")) is None:
             raise records.error(row, f"{columns['loss ratio']} is empty; fill it in")
-        band["loss_ratio"] = ratio / 100 if ratio > _HIGHEST_RATIO else ratio
+        band["loss_ratio"] = ratio / 100 if row in in_percent else ratio
     return band
 
 
 def _of_one_risk(
     records: Records,
-    row: int,
     stated: float,
     risks: float | None,
     bounds: tuple[float, float],
