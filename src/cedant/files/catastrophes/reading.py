@@ -19,9 +19,8 @@ from cedant.files.catastrophes.years import PeriodTable
 from cedant.files.cells import sources
 from cedant.files.cells.door import Form, naming
 from cedant.files.cells.sources import Source
-from cedant.files.layout.columns import Column, choices, named, offered, several
+from cedant.files.layout.columns import Column, choices, has_claim_numbers, named, offered, several
 from cedant.files.layout.model_output import kind_of_output, role_of
-from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.losses.totals.events import EventTable
 from cedant.losses.years.table import YearTable
@@ -111,8 +110,7 @@ def is_catastrophe_output(source: Source, **form: Any) -> bool:
         elif hasattr(source, "read"):
             return False
         columns = Output(source, Form(**form)).columns
-        is_listing = any(headings.names_claim_number(column.name) for column in columns)
-        return not is_listing and kind_of_output(columns) is not None
+        return not has_claim_numbers(columns) and kind_of_output(columns) is not None
     return False
 
 

@@ -35,7 +35,8 @@ _NEGLIGIBLE = 0.002
 _ABBREVIATION = 4
 #: Words that leave a heading of money one of the whole loss.
 _WHOLE = words.Vocabulary("""
-    claim claims clm gross net brutto netto of the in de du del di size value fgu ground up""")
+    claim claims clm gross net brutto netto of the in per de du del di size value fgu ground
+    up""")
 _INCURRED = words.Vocabulary("reported rptd inc incd incur ult")
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from cedant._wording import option
 from cedant.errors import ClaimsFileError
 from cedant.files.cells.cells import Cells
-from cedant.files.layout.columns import Column, several
+from cedant.files.layout.columns import Column, has_claim_numbers, several
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.dates import meanings
@@ -124,7 +124,7 @@ def _is_as_at(column: Column, columns: list[Column]) -> bool:
     """Whether a date is just that of the listing, which cannot stand in for a date of loss."""
     if not headings.names_valuation(column.name):
         return False
-    return len(set(column.sample)) == 1 or any(headings.names_claim_number(c.name) for c in columns)
+    return len(set(column.sample)) == 1 or has_claim_numbers(columns)
 
 
 def _years_and_months(column: Column) -> pd.DataFrame:

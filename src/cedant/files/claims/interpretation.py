@@ -21,6 +21,7 @@ from cedant.files.claims.extras import alike_but_for_case
 from cedant.files.claims.fields import FieldReader, Fields
 from cedant.files.claims.options import Options
 from cedant.files.claims.roles import Roles
+from cedant.files.claims.rows.class_totals import check_class_totals
 from cedant.files.claims.rows.merging import merged
 from cedant.files.claims.rows.non_claims import Sieve
 from cedant.files.claims.rows.numbering import check_unnumbered, number_by_valuations
@@ -75,8 +76,11 @@ class Interpretation:
         given: dict[str, Any] = fields
         claims = Claims(**given, date_unit=reader.date_unit, history=history)
         other_tables.check_policies(claims, self.columns, remarks)
-        other_tables.check_sums(claims, self.columns, remarks)
+        are_sums = other_tables.check_sums(claims, self.columns, remarks)
         if options.rows != "claims":
+            if not are_sums:
+                check_class_totals(claims, self.columns, book.kept, remarks)
+            other_tables.check_simulated(claims, self.columns, remarks)
             check_unnumbered(claims, roles, self.columns, remarks)
         remarks.raise_warnings()
         return claims.replace(

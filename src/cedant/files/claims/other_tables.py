@@ -12,16 +12,20 @@ from cedant.claims.listing import Claims
 from cedant.errors import ClaimsFileError
 from cedant.files.claims.date_columns import event_of
 from cedant.files.claims.extras import names_a_count
-from cedant.files.layout.columns import Column
-from cedant.files.layout.model_output import kind_of_output
+from cedant.files.layout.columns import Column, has_claim_numbers
+from cedant.files.layout.model_output import kind_of_output, perhaps_simulated
 from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 
 _IF_CLAIMS = f"if each row is one claim, give {option('rows')} as claims"
+HIDES_THEM = "which hides the single ones and so misprices any layer; ask for a row for each claim."
 _ORIGIN = words.Vocabulary("origin* cohort")
 _AGE = words.Vocabulary("age months calendar cy kalenderjahr")
 _SEVERITY = words.Vocabulary("severity sev")
+_HOW_MANY = words.Vocabulary("""
+    # n no nos nr nbr num number numbers cnt qty quantity volume weight size obs observations cases
+    records files losses events incidents accidents""")
 #: A triangle has at least so many origins and ages, and in wide form at most so many rows.
 _SMALLEST_TRIANGLE, _TALLEST_TRIANGLE = 3, 300
 #: Zeros in this share of the rows suggest policies: beside a policy number, and without one.
@@ -36,7 +40,7 @@ _SEVERAL = 2
 
 def refuse_other_table(columns: list[Column]) -> None:
     """Refuse the output of a catastrophe model, and a development triangle."""
-    if any(headings.names_claim_number(column.name) for column in columns):
+    if has_claim_numbers(columns):
         return
     if kind := kind_of_output(columns):
         remedy = "read it with read_catastrophes"
@@ -64,10 +68,12 @@ def check_averages(amount: Column, columns: list[Column], named: bool, remarks: 
             f"the column {amount} seems to hold averages of as many claims as {count} gives, which "
             f"hide the large ones; ask for a row for each claim, or insist with {option('amount')}"
         )
+    harm = "which hide the large ones and so understate any layer; ask for a row for each claim."
     if count is not None or amount.says(headings.AVERAGE):
+        remarks.warn(f"The amounts in {amount} seem to be averages of several claims, {harm}")
+    elif vague := next((c for c in columns if c is not amount and _may_count_several(c)), None):
         remarks.warn(
-            f"The amounts in {amount} seem to be averages of several claims, which hide the large "
-            "ones and so understate any layer; ask for a row for each claim."
+            f"The amounts in {amount} may be averages of as many claims as {vague} gives, {harm}"
         )
 
 
@@ -76,7 +82,7 @@ def check_policies(claims: Claims, columns: list[Column], remarks: Remarks) -> N
     zeros = int(np.count_nonzero(claims.amounts == 0))
     if len(claims) < _FEWEST_POLICIES or not zeros or claims.row_period():
         return
-    is_numbered = any(headings.names_claim_number(column.name) for column in columns)
+    is_numbered = has_claim_numbers(columns)
     if is_numbered and claims.numbers is not None and all(claims.numbers[claims.amounts == 0]):
         return
     has_policies = any(c.says(headings.POLICY) and not c.says(headings.LIMIT) for c in columns)
@@ -91,26 +97,44 @@ def check_policies(claims: Claims, columns: list[Column], remarks: Remarks) -> N
         )
 
 
-def check_sums(claims: Claims, columns: list[Column], remarks: Remarks) -> None:
-    """Warn if each row adds up the claims of a class, and not those of a period."""
-    if len(claims) < _FEWEST_SUMS or any(
-        headings.names_claim_number(column.name) for column in columns
-    ):
-        return
+def check_sums(claims: Claims, columns: list[Column], remarks: Remarks) -> bool:
+    """Warn, and return True, if a count shows that each row adds up the claims of a class."""
+    if len(claims) < _FEWEST_SUMS or has_claim_numbers(columns):
+        return False
     for column in filter(_counts_claims, columns):
         is_periodic = claims.dates is not None and len(np.unique(claims.dates)) == len(claims)
         if column.numbers.mean() >= _SEVERAL and not is_periodic:
-            remarks.warn(
-                f"Each row seems to add up as many claims as {column} gives, which hides the "
-                "single ones and so misprices any layer; ask for a row for each claim."
-            )
-            return
+            remarks.warn(f"Each row seems to add up as many claims as {column} gives, {HIDES_THEM}")
+            return True
+    return False
+
+
+def check_simulated(claims: Claims, columns: list[Column], remarks: Remarks) -> None:
+    """Warn of undated losses in numbered years, too few to be surely a model's."""
+    if claims.dates is not None or has_claim_numbers(columns):
+        return
+    if years := perhaps_simulated(columns):
+        remarks.warn(
+            f"The column {years} gives no dates, and may number a model's years. If so, name it "
+            f"with --year-column, or use read_catastrophes; {_IF_CLAIMS}."
+        )
 
 
 def _counts_claims(column: Column) -> bool:
     parts = [word for word in words.words(column.name) if not words.COUNT.knows(word)]
     is_named = names_a_count(column) or (len(parts) == 1 and words.CLAIM.knows(parts[0]))
     return is_named and _counts_several(column) and not column.holds_identifiers()
+
+
+def _may_count_several(column: Column) -> bool:
+    """Whether whole numbers under a heading like "No." or "Cases" do more than number the rows."""
+    parts = [word for word in words.words(column.name) if word not in ("of", "total")]
+    if not parts or not all(map(_HOW_MANY.knows, parts)):
+        return False
+    if not column.holds("number") or not column.is_whole or not len(numbers := column.numbers):
+        return False
+    is_numbering = len(np.unique(numbers)) == len(numbers) and np.ptp(numbers) < 2 * len(numbers)
+    return bool(numbers.max() > 1) and not is_numbering and not column.holds_identifiers()
 
 
 def _counts_several(column: Column) -> bool:

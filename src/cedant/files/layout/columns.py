@@ -17,7 +17,7 @@ from cedant.files.cells.tables import Table
 from cedant.files.layout.header import Header
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.dates import is_placeholder, meanings
-from cedant.files.spelling.headings import squashed
+from cedant.files.spelling.headings import names_claim_number, squashed
 from cedant.files.spelling.kinds import CellKind, cell_kind
 from cedant.files.values.amounts import plain_numbers
 
@@ -171,6 +171,11 @@ class Column:
 
 def columns_of(table: Table, header: Header) -> list[Column]:
     return [Column(table, header, place) for place in range(table.width)]
+
+
+def has_claim_numbers(columns: list[Column]) -> bool:
+    """Whether a heading is like "Claim No", which only a list of real claims has."""
+    return any(names_claim_number(column.name) for column in columns)
 
 
 def named(columns: list[Column], wanted: str | int, role: str) -> Column:

@@ -3,9 +3,12 @@
 import re
 from typing import Literal
 
+import numpy as np
+
 from cedant.files.cells.cells import Cells
 from cedant.files.layout.columns import Column
 from cedant.files.spelling import vocabulary as words
+from cedant.files.spelling.dates import FIRST_YEAR
 from cedant.files.spelling.headings import POLICY, PREMIUM, squashed
 from cedant.files.values.amounts import plain_numbers
 
@@ -41,6 +44,7 @@ _ROLES = {
 }
 _ANY_ROLE = re.compile("|".join(f"(?P<{role}>{known})" for role, known in _ROLES.items()))
 _CHANCE = words.Vocabulary("freq frequency lambda prob probability")
+_SCENARIO = re.compile(f"(?:scenario|run|reali[sz]ation){_ID}")
 #: Most events of a model are rarer than this, which tells their rates without an event's number.
 _RARE = 0.05
 #: Years that count from 1 are simulated once there are this many.
@@ -103,14 +107,36 @@ def kind_of_output(columns: list[Column]) -> Output | None:
     return "an exceedance curve" if "return_period" in roles and "event" not in roles else None
 
 
+def perhaps_simulated(columns: list[Column]) -> Column | None:
+    """Return a column that may number a model's years, though a listing could have it too."""
+    for column in columns:
+        role = "trial" if _SCENARIO.fullmatch(squashed(column.name)) else role_of(column.name)
+        if role not in ("year", "period", "trial") or not _numbers_years(column):
+            continue
+        distinct = np.unique(column.numbers)
+        if role == "period":  # a listing's months or quarters seldom have gaps
+            is_likely = len(distinct) <= np.ptp(distinct)
+        elif _has_two_digits(column):  # nor do its years, which may run from 99 to 00
+            is_likely = 2 * len(distinct) < min(np.ptp(distinct), np.ptp((distinct + 50) % 100))
+        else:
+            is_likely = len(distinct) > 1 and distinct.max() > 1
+        if is_likely:
+            return column
+    return None
+
+
 def _are_simulated(years: Column, has_events: bool) -> bool:
-    numbers = years.numbers
-    if not years.holds("number") or not years.is_whole or not len(numbers):
+    if not _numbers_years(years) or _has_two_digits(years):
         return False
-    if numbers.min() >= 1800 and years.date_units:
+    return has_events or (role_of(years.name) == "year" and years.numbers.max() >= _MANY_YEARS)
+
+
+def _numbers_years(column: Column) -> bool:
+    """Whether a column has whole numbers that are no years of the calendar."""
+    if not column.holds("number") or not column.is_whole or not len(column.numbers):
         return False
-    has_two_digits = all(len(text) == 2 for text in years.sample)
-    if has_events:
-        return not has_two_digits
-    is_year = role_of(years.name) == "year"
-    return is_year and not has_two_digits and bool(numbers.max() >= _MANY_YEARS)
+    return not (column.numbers.min() >= FIRST_YEAR and column.date_units)
+
+
+def _has_two_digits(column: Column) -> bool:
+    return all(len(text) == 2 for text in column.sample)

@@ -1,0 +1,66 @@
+"""Noticing rows that are each the total of a class in a period, where no count tells."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from cedant._arrays import Flags
+from cedant.claims.checks import Days
+from cedant.claims.listing import Claims
+from cedant.files.claims.other_tables import HIDES_THEM
+from cedant.files.layout.columns import Column, has_claim_numbers
+from cedant.files.remarks import Remarks
+from cedant.files.spelling import headings
+from cedant.files.spelling import vocabulary as words
+
+#: Numbers are classes only under such a heading: the ten largest claims of each year have ranks.
+_CLASS = words.Vocabulary("class* group zone region territory band category type code peril cover")
+#: Totals fill at least this share of the pairs of a period and a class.
+_FILLED = 0.75
+#: Claims would all fall in different pairs with less than this chance.
+_UNLIKELY = 0.01
+#: Classes are looked for in so many columns, so many at a time, and in tables of so many rows.
+_MOST_EXAMINED, _MOST_CROSSED, _MOST_ROWS = 6, 3, 20_000
+
+
+def check_class_totals(
+    claims: Claims, columns: list[Column], kept: Flags, remarks: Remarks
+) -> None:
+    """Warn if nearly every period has exactly one of the ``kept`` rows for each class."""
+    if claims.dates is None or len(claims) > _MOST_ROWS or len(claims) != kept.sum():
+        return
+    periods = np.unique(claims.dates[~np.isnat(claims.dates)])
+    if has_claim_numbers(columns) or not _are_regular(periods):
+        return
+    classes = list(filter(_may_be_class, columns))[:_MOST_EXAMINED]
+    codes = pd.DataFrame({c.place: c.cells().where(kept).as_seen().codes for c in classes})
+    for size in range(1, _MOST_CROSSED + 1):
+        for crossed in combinations(classes, size):
+            keys = codes[[column.place for column in crossed]]
+            pairs = len(periods) * len(keys.drop_duplicates())
+            if _fill(len(claims), pairs) and not keys.assign(day=claims.dates).duplicated().any():
+                remarks.warn(
+                    f"There is one row for each period and each {' and '.join(map(str, crossed))}, "
+                    f"so each seems to add up several claims, {HIDES_THEM}"
+                )
+                return
+
+
+def _are_regular(days: Days) -> bool:
+    """Whether the days are a fixed time apart, as those of events are not."""
+    if len(days) < 2:
+        return False
+    months = np.diff(days.astype("datetime64[M]").astype(np.int64))
+    return not np.ptp(np.diff(days.astype(np.int64))) or bool(months[0] and not np.ptp(months))
+
+
+def _may_be_class(column: Column) -> bool:
+    if not 1 < len(set(column.sample)) <= len(column.sample) / 2:
+        return False
+    return column.holds("words") or (column.says(_CLASS, headings.LINE) and column.is_whole)
+
+
+def _fill(rows: int, pairs: int) -> bool:
+    """Whether so many rows in different pairs are most of the pairs, and no coincidence."""
+    return _FILLED * pairs <= rows <= pairs and np.prod(1 - np.arange(rows) / pairs) < _UNLIKELY
