@@ -1,1 +1,1 @@
-"""Claims listings, their totals by period, and a simulated sample."""
+"""Claims listings, their totals by period, remarks on them, and a simulated sample."""

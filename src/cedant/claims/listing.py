@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from cedant._arrays import Floats
-from cedant._checks import Range, require_choice
+from cedant._arrays import Flags, Floats
+from cedant._checks import Range, require_choice, require_kind
 from cedant._display import Value, format_percent
 from cedant._wording import counted
 from cedant.claims import checks
@@ -42,7 +42,7 @@ class Claims(Value):
     #: How fine the dates are.
     date_unit: DateUnit | None
     #: Which claims reached their policy limit.
-    censored: NDArray[np.bool_] | None
+    censored: Flags | None
     #: How many claims each row adds up.
     counts: NDArray[np.int64] | None
     #: The claim numbers, as text.
@@ -51,7 +51,7 @@ class Claims(Value):
     reported: Days | None
     valued: Days | None
     #: Which claims are known to be closed.
-    closed: NDArray[np.bool_] | None
+    closed: Flags | None
     #: Each claim's line of business, as text.
     lines: NDArray[np.object_] | None
     #: Each claim's policy limit, which is infinite where there is none.
@@ -213,12 +213,8 @@ class Claims(Value):
             raise InputError(f"mask must give true or false for each of the {len(self)} claims")
         if not chosen.any():
             raise InputError(f"mask selects none of the claims of {self.source}; widen it")
-        history = self._history
-        if history is not None:
-            history = history[chosen[history["claim"]]]
-            history = history.assign(claim=np.cumsum(chosen)[history["claim"]] - 1)
         arrays = {name: v[chosen] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return self.replace(history=history, **arrays)
+        return self.replace(history=history_of(self._history, chosen), **arrays)
 
     def replace(self, **changes: Any) -> "Claims":
         """Return a copy in which the given arguments of ``Claims`` are changed."""
@@ -256,6 +252,19 @@ class Claims(Value):
         totals = pd.Series(daily).groupby(_periods(days, period)).sum()
         span = pd.period_range(totals.index[0], totals.index[-1])
         return totals.reindex(span).to_timestamp().rename_axis("date")
+
+
+def require_listing(claims: object) -> None:
+    """Refuse what is not a list of claims."""
+    require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
+
+
+def history_of(history: pd.DataFrame | None, chosen: Flags) -> pd.DataFrame | None:
+    """Return the valuations of the ``chosen`` claims, which are numbered anew."""
+    if history is None:
+        return None
+    history = history[chosen[history["claim"]]]
+    return history.assign(claim=np.cumsum(chosen)[history["claim"]] - 1)
 
 
 def _periods(days: Days, period: Period) -> pd.PeriodIndex:

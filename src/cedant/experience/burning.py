@@ -12,13 +12,13 @@ from cedant._arrays import Floats, Indices
 from cedant._checks import require_kind
 from cedant._display import Value
 from cedant._wording import listed, quoted
-from cedant.claims.listing import Claims
+from cedant.claims.listing import Claims, require_listing
 from cedant.errors import InputError
 from cedant.experience.credibility import blend
 from cedant.experience.history.development import SLICES
 from cedant.experience.history.inputs import ByYear, by_year
-from cedant.experience.history.remarks import named_years
 from cedant.experience.history.result import AsIf, Restated
+from cedant.experience.history.span import named_years
 from cedant.experience.years import years_of
 from cedant.losses.totals.compound import Compound
 from cedant.treaties.annual import split
@@ -106,7 +106,7 @@ def burning_cost(
     coefficient of variation ``prior_cv``. It is blended with the burning cost by credibility.
     """
     if not isinstance(claims, AsIf):
-        require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
+        require_listing(claims)
     require_treaty(treaty)
     _require_lines(treaty, claims.listing if isinstance(claims, AsIf) else claims)
     if isinstance(claims, AsIf):

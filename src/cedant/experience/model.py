@@ -6,26 +6,23 @@ from functools import cached_property
 
 import pandas as pd
 
-from cedant._arrays import Floats
-from cedant._checks import OPEN_FRACTION, POSITIVE, require_kind
+from cedant._arrays import Flags, Floats
+from cedant._checks import OPEN_FRACTION, POSITIVE
 from cedant._display import Value, format_amount
 from cedant._warn import warn
 from cedant._wording import option
-from cedant.claims.listing import Claims
+from cedant.claims.listing import Claims, require_listing
 from cedant.errors import FitError, FitWarning, InputError
 from cedant.experience.history.counts import Frequency, steady
 from cedant.experience.history.result import AsIf
 from cedant.experience.prediction.intervals import MOST_CONFIDENCE, Interval, Intervals
 from cedant.experience.prediction.outlook import Outlook, outlook_for
-from cedant.experience.prediction.record import Basis as Basis
-from cedant.experience.prediction.record import Record, record_of
-from cedant.experience.prediction.record import losses_per as losses_per
-from cedant.experience.prediction.totals import SmallClaims, count_with, year_of
-from cedant.experience.prediction.totals import held_to as held_to
+from cedant.experience.prediction.record import Basis, Record, record_of
+from cedant.experience.prediction.totals import SmallClaims, count_with, held_to, year_of
 from cedant.experience.years import Years, years_of
 from cedant.fitting.frequency import CountFit, fit_counts
 from cedant.fitting.predictive.tails import TAILS
-from cedant.fitting.sample import Flags, Sample
+from cedant.fitting.sample import Sample
 from cedant.fitting.tail import TailFit, fit_sample_tail
 from cedant.losses.combined.empirical import Empirical
 from cedant.losses.totals.compound import Compound
@@ -199,7 +196,7 @@ def annual_model(
     independent periods. Without ``whole_years``, plain claims span only their own months.
     """
     if not isinstance(claims, AsIf):
-        require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
+        require_listing(claims)
     history = claims if isinstance(claims, AsIf) else None
     if per is None and claims_per_year is not None:
         per = "claim"
@@ -296,7 +293,7 @@ def _usable_tail(record: Record, threshold: float | None) -> TailFit | None:
             return tail
         reason = (
             "the fitted tail is so heavy that it has no mean; state the largest possible loss "
-            "with --max-claim (max_claim=) to use it"
+            f"with {option('max_claim')} to use it"
         )
     largest = format_amount(record.losses.max())
     warn(

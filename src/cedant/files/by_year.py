@@ -10,12 +10,12 @@ import pandas as pd
 
 from cedant._wording import option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.door import Form, naming, open_tables
+from cedant.files.cells.door import Form, naming
 from cedant.files.cells.sources import Source
 from cedant.files.cells.tables import SheetTable, Table
 from cedant.files.layout.columns import Column, choices, named, offered, several
 from cedant.files.layout.price_levels import CHANGE, FACTOR, INDEX, are_rates, as_levels, compounded
-from cedant.files.records import Records, choose_records, rows_of
+from cedant.files.records import Records, open_records, rows_of
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.dates import meanings
@@ -88,9 +88,7 @@ def _open(path: Source, form: Form) -> tuple[Records, Column]:
     """Return the table with its years down a column, and that column."""
     if isinstance(path, pd.Series | pd.DataFrame) and _has_years_as_index(path):
         path = path.rename_axis("Year")
-    opened = open_tables(path, form, is_heading=_is_heading)
-    opened.tables = {name: _upright(table) for name, table in opened.tables.items()}
-    records = choose_records(opened, form, _is_heading)
+    records = open_records(path, form, _is_heading, _upright)
     dated = [column for column in records.columns if _holds_years(column)]
     found = (
         [c for c in dated if c.says(words.YEAR)] or [c for c in dated if c.says(*_TIME)] or dated

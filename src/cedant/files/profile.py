@@ -8,10 +8,10 @@ import pandas as pd
 
 from cedant._wording import quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.door import Form, naming, open_tables
+from cedant.files.cells.door import Form, naming
 from cedant.files.cells.sources import Source
 from cedant.files.layout.columns import Column, choices, offered
-from cedant.files.records import Records, choose_records
+from cedant.files.records import Records, only_one, open_records
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.typed import size_in_heading, typed
@@ -48,8 +48,7 @@ def read_profile(path: Source, **form: Any) -> pd.DataFrame:
     ``.attrs["notes"]`` says what was inferred.
     """
     with naming(path):
-        options = Form(**form)
-        records = choose_records(open_tables(path, options, is_heading=_role), options, _role)
+        records = open_records(path, Form(**form), _role)
         columns = _by_role(records)
         if "premium" not in columns or not columns.keys() & _SIZES:
             raise ClaimsFileError(
@@ -80,7 +79,7 @@ def _by_role(records: Records) -> dict[str, Column]:
         first = [column for column in alike if not column.says(_SECOND_BEST)] or alike
         if others := [column for column in alike if column not in first]:
             records.remarks.note(f"Passed over {offered(others)}, for {first[0]}.")
-        records.one(role, first)
+        only_one(role, first)
         columns[role] = first[0]
     return columns
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from cedant._wording import listed, option, quoted
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
 from cedant.files.cells.cells import Cells
-from cedant.files.cells.door import Form, Opened
+from cedant.files.cells.door import Form, Opened, open_tables
+from cedant.files.cells.sources import Source
 from cedant.files.cells.tables import Table
 from cedant.files.cells.text.delimited import TextTable
 from cedant.files.cells.text.separators import HeadingTest
 from cedant.files.layout.alignment import with_row_names
 from cedant.files.layout.columns import Column, columns_of
 from cedant.files.layout.header import Header, find_header
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.kinds import cell_kind
 from cedant.files.spelling.typed import Typed, digits_in, size_in_heading, typed
@@ -98,10 +99,10 @@ class Records:
             return None
         if (number := typed(text, self.decimal)) is None:
             raise self.error(row, f"{quoted(text)} under {column} is not a number; correct it")
-        if number.size or number.is_percent or not (size := size_in_heading(column.name)):
-            return number
-        self.remarks.note(f"The numbers under {column} were multiplied by {size:,.0f}.")
-        return number._replace(value=number.value * size, size=size)
+        sized = number.in_size(size_in_heading(column.name))
+        if sized != number:
+            self.remarks.note(f"The numbers under {column} were multiplied by {sized.size:,.0f}.")
+        return sized
 
     def error(self, row: int, problem: str) -> ClaimsFileError:
         return ClaimsFileError(f"in row {self.lines[row]}, {problem}")
@@ -119,14 +120,6 @@ class Records:
         ]
         return decimal_mark(Cells.of_texts([d for d, _ in found]), np.array([n for _, n in found]))
 
-    def one(self, what: str, columns: Iterable[Column]) -> Column | None:
-        """Return the only one of the ``columns``, or None, and refuse several."""
-        if len(found := list(columns)) > 1:
-            raise ClaimsFileError(
-                f"several columns could give the {what} ({listed(map(str, found))}); keep one"
-            )
-        return found[0] if found else None
-
     def _is_record(self, row: int, texts: tuple[str, ...]) -> bool:
         filled = [text for text in texts if text]
         label = words.words(filled[0]) if filled else ()
@@ -136,6 +129,19 @@ class Records:
             self.remarks.note(f"Row {self.lines[row]} is no record, and was left out.")
             return False
         return True
+
+
+def open_records(
+    source: Source,
+    form: Form,
+    is_heading: HeadingTest,
+    upright: Callable[[Table], Table] | None = None,
+) -> Records:
+    """Return the records of a file. ``upright`` turns any table that lies on its side."""
+    opened = open_tables(source, form, is_heading=is_heading)
+    if upright is not None:
+        opened.tables = {name: upright(table) for name, table in opened.tables.items()}
+    return choose_records(opened, form, is_heading)
 
 
 def choose_records(opened: Opened, form: Form, is_heading: HeadingTest) -> Records:
@@ -155,6 +161,15 @@ def choose_records(opened: Opened, form: Form, is_heading: HeadingTest) -> Recor
     opened.choose(best[0], form)
     found[best[0]].remarks.note(*opened.notes)
     return found[best[0]]
+
+
+def only_one(what: str, columns: list[Column]) -> Column | None:
+    """Return the only one of the ``columns``, or None, and refuse several."""
+    if len(columns) > 1:
+        raise ClaimsFileError(
+            f"several columns could give the {what} ({listed(map(str, columns))}); keep one"
+        )
+    return columns[0] if columns else None
 
 
 def rows_of(table: Table) -> list[list[Any]]:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedant._arrays import Floats
-from cedant.fitting.sample import Flags, Tally
+from cedant._arrays import Flags, Floats
+from cedant.fitting.sample import Tally
 
 
 class Steps(NamedTuple):

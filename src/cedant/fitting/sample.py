@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._checks import ANY, FINITE
 from cedant.errors import InputError
 
-Flags = NDArray[np.bool_]
 # A tally is thinned to about twice this many amounts for the early stages of a search.
 _GROUPS = 500
 

@@ -9,7 +9,7 @@ import numpy as np
 from cedant._checks import FRACTION, NON_NEGATIVE, UP_TO_INFINITY
 from cedant.errors import InputError
 
-# No treaty names a loss ratio, or loads its losses, at 1,000% or more: that is a percentage.
+# No loss ratio, factor on the losses or price of a reinstatement is 1,000%: that is a percentage.
 _MEANT_AS_PERCENT = 10
 
 #: A commission's points: loss ratios in rising order, each with its rate.
@@ -23,7 +23,7 @@ def _numbers(name: str, given: object, lengths: tuple[int, ...], shape: str) -> 
     return [float(number) for number in numbers]
 
 
-def _ratio(name: str, value: object) -> float:
+def checked_ratio(name: str, value: object) -> float:
     ratio = NON_NEGATIVE.number(name, value)
     if ratio >= _MEANT_AS_PERCENT:
         raise InputError(
@@ -43,7 +43,7 @@ def checked_commission(given: Any) -> float | Scale:
             f"commission must be a rate or a scale such as {{0.5: 0.35, 0.7: 0.25}}, not {given!r}"
         )
     scale = sorted(
-        (_ratio("a commission's loss ratio", ratio), FRACTION.number("commission", rate))
+        (checked_ratio("a commission's loss ratio", ratio), FRACTION.number("commission", rate))
         for ratio, rate in points
     )
     if (np.diff([rate for _, rate in scale]) > 0).any():
@@ -68,7 +68,7 @@ def checked_corridor(given: object) -> tuple[float, float, float] | None:
     if given is None:
         return None
     low, high, *part = _numbers("corridor", given, (2, 3), "(from, to) or (from, to, part kept)")
-    low, high = _ratio("corridor's start", low), _ratio("corridor's end", high)
+    low, high = checked_ratio("corridor's start", low), checked_ratio("corridor's end", high)
     if high < low:
         raise InputError(f"corridor runs from the lower loss ratio up; pass ({high:g}, {low:g})")
     return low, high, FRACTION.number("corridor's part kept", part[0] if part else 1.0)
@@ -78,7 +78,7 @@ def checked_swing(given: object, premium: float) -> tuple[float, float] | None:
     if given is None:
         return None
     factor, most = _numbers("swing", given, (2,), "(factor on the recovery, greatest premium)")
-    if not _ratio("swing's factor", factor):
+    if not checked_ratio("swing's factor", factor):
         raise InputError("swing's factor must be above 0; for a fixed premium leave swing out")
     if most < premium:
         raise InputError(

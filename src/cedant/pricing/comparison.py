@@ -75,7 +75,7 @@ def compare_quotes(
         row = account.standing(criterion)._asdict()
         row["saving"] = uninsured - row["annual_cost"]
         row["break_even"] = account.break_even(0, criterion)
-        row["capital_stderr"] = row.pop("capital_stderr")
+        row["capital_stderr"] = row.pop("capital_stderr")  # to make it the last column
         rows.append(row)
     table = pd.DataFrame(rows, pd.Index(labels(quotes), name="quote"))
     return table if table["capital_stderr"].any() else table.drop(columns="capital_stderr")

@@ -8,7 +8,7 @@ import pandas as pd
 from cedant._arrays import Floats, Indices
 from cedant._wording import counted, option
 from cedant.claims.listing import Claims
-from cedant.experience.history.remarks import Remarks
+from cedant.claims.remarks import Remarks
 from cedant.experience.history.reporting import UNFINISHED_LINK, valuation_years
 from cedant.experience.history.span import Span
 

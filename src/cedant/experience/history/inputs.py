@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from cedant._arrays import Floats
 from cedant._checks import FRACTION, POSITIVE
 from cedant.claims.checks import DateUnit, last_days
+from cedant.claims.remarks import Remarks
 from cedant.errors import InputError
-from cedant.experience.history.remarks import Remarks
 
 #: A date, text such as 2024-12-31 or 2024-12, or a year.
 When: TypeAlias = "str | int | datetime.date | np.datetime64"

@@ -5,27 +5,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cedant._arrays import Indices
+from cedant._arrays import Flags, Floats, Indices
 from cedant._wording import counted, option
 from cedant.claims.checks import DateUnit, Days
 from cedant.claims.listing import Claims
+from cedant.claims.remarks import Remarks
 from cedant.errors import InputError
-from cedant.experience.history.remarks import Remarks, named_years
-from cedant.experience.history.reporting import first_known, lists_by_report, report_days
+from cedant.experience.history.reporting import first_valued, lists_by_report, report_days
 from cedant.experience.history.span import (
     DAY,
     UNLIKELY,
     Calendar,
     Span,
     gap_chance,
+    named_years,
     real_unit,
     span_of,
     strays,
 )
 
-Mask = NDArray[np.bool_]
 # With more of the claims undated, the figures by year are largely guesses.
 _MANY_UNDATED = 0.2
 _HALF_A_MONTH = 14 * DAY
@@ -53,7 +52,11 @@ class Experience:
         """The year in which each claim is counted."""
         return np.asarray(self.span.calendar.year_of(self.day))
 
-    def select(self, mask: Mask) -> "Experience":
+    def by_year(self, values: Floats) -> Floats:
+        """Add up a value of each claim by year. All claims must lie in the years of experience."""
+        return np.bincount(np.searchsorted(self.years, self.claim_years), values, len(self.years))
+
+    def select(self, mask: Flags) -> "Experience":
         """Return the same years with only these claims."""
         if mask.all():
             return self
@@ -103,7 +106,7 @@ def place(
 
     regular = _without_strays(calendar.year_of(day), earliest, valued, exposure, remarks)
     kept = regular.copy()
-    known = first_known(claims, reported)
+    known = first_valued(claims) if reported is None else reported
     end = valued if valued is not None else _last_news(claims, reported, day, kept)
     if earliest is not None:
         kept &= day >= earliest
@@ -177,7 +180,7 @@ def _without_strays(
     valued: np.datetime64 | None,
     exposure: Mapping[int, float] | None,
     remarks: Remarks,
-) -> Mask:
+) -> Flags:
     kept, (early, late) = np.ones(len(years), bool), strays(years)
     if exposure is not None:
         late &= years >= max(exposure)
@@ -197,7 +200,7 @@ def _without_strays(
 
 
 def _last_news(
-    claims: Claims, reported: Days | None, day: Days, kept: Mask
+    claims: Claims, reported: Days | None, day: Days, kept: Flags
 ) -> np.datetime64 | None:
     """Return the latest report or valuation date, if there is any."""
     news = [days[kept] for days in (reported, claims.valued) if days is not None]
@@ -224,7 +227,7 @@ def _years(span: Span, year: int | None, exposure: Mapping[int, float] | None) -
 
 
 def _remark_on_period(
-    experience: Experience, kept: Mask, start_given: bool, end_given: bool, remarks: Remarks
+    experience: Experience, kept: Flags, start_given: bool, end_given: bool, remarks: Remarks
 ) -> None:
     span, years = experience.span, experience.years
     start = max(span.start, span.calendar.first_day(years[0]))
@@ -250,7 +253,7 @@ def _remark_on_period(
 
 def _remark_on_set_aside(
     experience: Experience,
-    kept: Mask,
+    kept: Flags,
     exposure: Mapping[int, float] | None,
     start: np.datetime64 | None,
     remarks: Remarks,

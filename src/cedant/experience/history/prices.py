@@ -12,10 +12,10 @@ from cedant._checks import FINITE
 from cedant._display import format_percent
 from cedant._wording import option
 from cedant.claims.checks import Days
+from cedant.claims.remarks import Remarks
 from cedant.errors import InputError
 from cedant.experience.history.inputs import ByYear, by_year
-from cedant.experience.history.remarks import Remarks, named_years
-from cedant.experience.history.span import DAY, UNLIKELY, Calendar
+from cedant.experience.history.span import DAY, UNLIKELY, Calendar, named_years
 
 _DAYS_A_YEAR = 365.25
 # An index that ends too soon goes on at the mean rate of its last few years.

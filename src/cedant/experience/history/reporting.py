@@ -8,7 +8,7 @@ from cedant._arrays import Floats, Indices
 from cedant._wording import counted, option
 from cedant.claims.checks import NUMPY_TYPES, Days, last_days
 from cedant.claims.listing import Claims
-from cedant.experience.history.remarks import Remarks
+from cedant.claims.remarks import Remarks
 from cedant.experience.history.span import DAY, Span, real_unit
 
 #: A last link above this suggests that more is to come.
@@ -61,11 +61,9 @@ def report_days(claims: Claims, valued: np.datetime64 | None, remarks: Remarks) 
     return reported
 
 
-def first_known(claims: Claims, reported: Days | None) -> Days:
-    """Return each claim's report date, or else that of the first of its several valuations."""
+def first_valued(claims: Claims) -> Days:
+    """Return the day of each claim's first valuation, if claims have several, and else NaT."""
     known = np.full(len(claims), "NaT", "datetime64[D]")
-    if reported is not None:
-        return reported
     if (history := claims.history) is not None and len(history) > history["claim"].nunique():
         firsts = history.drop_duplicates("claim")
         known[firsts["claim"]] = firsts["valued"].to_numpy("datetime64[D]")

@@ -10,11 +10,11 @@ from cedant._arrays import Floats, Indices
 from cedant._display import format_amount
 from cedant._wording import counted, option
 from cedant.claims.listing import Claims
+from cedant.claims.remarks import Remarks
 from cedant.errors import InputError
 from cedant.experience.history.development import Development, as_valued, develop
 from cedant.experience.history.placing import Experience
 from cedant.experience.history.prices import Prices, notice_inflation
-from cedant.experience.history.remarks import Remarks
 from cedant.experience.history.reporting import Pattern
 from cedant.experience.history.result import AsIf, Restated, Sizes
 from cedant.experience.history.span import DAY
@@ -191,10 +191,8 @@ def _table(
     used = weighing.weights > 0
     # A year that is left out shows all that it has; any other, only the months that count.
     shown = (experience.day <= weighing.complete.end) | ~used[rows]
-    sums = {name: np.bincount(rows, values, len(years)) for name, values in figures.items()}
-    sums |= {
-        name: np.bincount(rows, figures[name] * shown, len(years)) for name in ("total", "cost")
-    }
+    sums = {name: experience.by_year(figures[name]) for name in ("listed", "grown")}
+    sums |= {name: experience.by_year(figures[name] * shown) for name in ("total", "cost")}
     sizes = np.where(used, weighing.sizes, np.nan)
     columns = {
         "listed": np.bincount(rows, minlength=len(years)),

@@ -5,9 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from cedant._arrays import Floats, Indices
+from cedant._arrays import Flags, Floats, Indices
 from cedant._checks import require_choice
 from cedant._display import Value, format_amount
 from cedant._warn import warn
@@ -30,7 +29,7 @@ class Sizes(NamedTuple):
     #: The listing's threshold as it grew with this claim, or 0.
     truncated_at: Floats
     #: Which amounts are held at their policy limit, and the limits.
-    censored: NDArray[np.bool_]
+    censored: Flags
     limits: Floats
     #: The same number for all amounts of one claim.
     claim: Indices
@@ -41,7 +40,7 @@ class Sizes(NamedTuple):
             return self
         return self.select(self.amounts > threshold)
 
-    def select(self, mask: NDArray[np.bool_]) -> "Sizes":
+    def select(self, mask: Flags) -> "Sizes":
         """Return the amounts where ``mask`` is true."""
         return Sizes._make(column[mask] for column in self)
 

@@ -1,11 +1,12 @@
 """The time that a listing covers, and its division into treaty years."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cedant._arrays import Floats, Indices
+from cedant._arrays import Flags, Floats, Indices
+from cedant._wording import counted, option
 from cedant.claims.checks import DateUnit, Days, last_days
 from cedant.claims.listing import Claims
 from cedant.errors import InputError
@@ -176,13 +177,12 @@ def require_months(months: int, claims: Claims) -> None:
     """Refuse a listing that covers too little time."""
     if months < _FEWEST_MONTHS:
         raise InputError(
-            f"the dates of {claims.source} lie within {'1 month' if months == 1 else '2 months'}, "
-            "too few to tell the claims per year; give that number with --claims-per-year "
-            "(claims_per_year=)"
+            f"the dates of {claims.source} lie within {counted(months, 'month')}, too few to tell "
+            f"the claims per year; give that number with {option('claims_per_year')}"
         )
 
 
-def strays(years: Indices) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def strays(years: Indices) -> tuple[Flags, Flags]:
     """Return which claims lie in leading years of strays, and which in trailing ones.
 
     Together they hold under a fifth of a typical year beside them. Trailing strays must also follow
@@ -200,3 +200,14 @@ def strays(years: Indices) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         k for k in range(1, last + 1) if held[k - 1] < _STRAYS * np.median(counts[k : last + 1])
     ]
     return offsets < max(thin, default=0), offsets > last
+
+
+def named_years(years: Iterable[int]) -> str:
+    """Write ``2011 to 2013, 2016``."""
+    runs: list[list[int]] = []
+    for year in sorted(set(years)):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(f"{a}" if a == b else f"{a} to {b}" for a, b in runs)

@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cedant._checks import NON_NEGATIVE, POSITIVE, require_kind
+from cedant._checks import NON_NEGATIVE, POSITIVE
 from cedant._warn import gathering, warn
 from cedant._wording import listed, quoted
-from cedant.claims.listing import Claims
+from cedant.claims.listing import Claims, require_listing
+from cedant.claims.remarks import Remarks
 from cedant.errors import InputError
 from cedant.experience.history import inputs
 from cedant.experience.history.inputs import ByYear, When
 from cedant.experience.history.placing import Experience, place
 from cedant.experience.history.prices import prices_for
-from cedant.experience.history.remarks import Remarks, named_years
 from cedant.experience.history.reporting import Pattern
 from cedant.experience.history.restating import restate
 from cedant.experience.history.result import AsIf
+from cedant.experience.history.span import named_years
 
 
 def as_if(
@@ -52,7 +53,7 @@ def as_if(
     Clark (2014), *Basics of Reinsurance Pricing*.
     """
     terms = _Terms(exposure, trend, reported, listed_above, policy_limit, carry_exposure)
-    remarks = Remarks()
+    remarks = Remarks(at_once=True)
     return terms.restate(terms.place(claims, year, start, valued, remarks), remarks)
 
 
@@ -74,12 +75,12 @@ def as_if_by_line(
     Each of the arguments from ``exposure`` to ``policy_limit`` is one for all lines, or a dict
     with one for each line. ``exposure`` and ``trend`` may be tables with a column for each.
     """
-    _require_claims(claims)
+    require_listing(claims)
     if claims.lines is None:
         raise InputError(f"{claims.source} has no lines of business; add a column, or use as_if")
     names = [str(name) for name in np.unique(claims.lines)]
     shared = _Terms(exposure, trend, reported, listed_above, policy_limit, carry_exposure)
-    terms, common = {name: shared.of_line(name, names) for name in names}, Remarks()
+    terms, common = {name: shared.of_line(name, names) for name in names}, Remarks(at_once=True)
     whole = terms[names[0]].place(claims, year, start, valued, common)
     lines = {}
     for name in names:
@@ -98,10 +99,6 @@ def as_if_by_line(
         for warning in warnings:
             warn(f"Line {quoted(name)}: {warning}", type(warning))
     return histories
-
-
-def _require_claims(claims: Claims) -> None:
-    require_kind("claims", claims, Claims, "pass read_claims(path) or Claims(amounts, dates)")
 
 
 @dataclass(frozen=True)
@@ -133,7 +130,7 @@ class _Terms:
         valued: "When | None",
         remarks: Remarks,
     ) -> Experience:
-        _require_claims(claims)
+        require_listing(claims)
         return place(
             claims,
             year=None if year is None else inputs.whole_year("year", year),

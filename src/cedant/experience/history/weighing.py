@@ -7,13 +7,13 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant._wording import option
+from cedant.claims.remarks import Remarks
 from cedant.errors import InputError
 from cedant.experience.history import counts, reporting
 from cedant.experience.history.counts import Frequency
 from cedant.experience.history.placing import Experience
-from cedant.experience.history.remarks import Remarks, named_years
 from cedant.experience.history.reporting import Pattern
-from cedant.experience.history.span import DAY, Span
+from cedant.experience.history.span import DAY, Span, named_years
 
 # With fewer years than this, their months are the better evidence.
 _ENOUGH_YEARS = 3
@@ -53,8 +53,8 @@ def weigh(
         span = _complete_part(experience, numbers, volumes, remarks)
     known = _known(experience, span, pattern or reporting.AT_ONCE)
     used = known > 0
-    counted = _by_year(experience, numbers * (experience.day <= span.end))
-    yearly = np.where(used, counted, _by_year(experience, numbers))
+    counted = experience.by_year(numbers * (experience.day <= span.end))
+    yearly = np.where(used, counted, experience.by_year(numbers))
     if not yearly[used].any():
         raise InputError(
             f"no claim of {experience.claims.source} is left in the years that count; check "
@@ -92,13 +92,8 @@ def estimated_pattern(experience: Experience, remarks: Remarks) -> Pattern | Non
     years, span = experience.claim_years, experience.span
     if experience.reported is not None:
         return reporting.from_reports(years, experience.reported, span, remarks)
-    known = reporting.first_known(experience.claims, None)
+    known = reporting.first_valued(experience.claims)
     return reporting.from_valuations(years, known, span, remarks)
-
-
-def _by_year(experience: Experience, values: Floats) -> Floats:
-    rows = np.searchsorted(experience.years, experience.claim_years)
-    return np.bincount(rows, values, len(experience.years))
 
 
 def _known(experience: Experience, span: Span, pattern: Pattern) -> Floats:
@@ -121,7 +116,7 @@ def _complete_part(
         f"{option('exposure')} if the book shrank."
     )
     if len(years) >= _ENOUGH_YEARS or experience.unit == "year":
-        observed, yearly = span.observed(years), _by_year(experience, numbers)
+        observed, yearly = span.observed(years), experience.by_year(numbers)
         short = counts.short_periods(yearly, volumes * observed, ends_in_a_part=observed[-1] < 1)
         if short:
             remarks.warn(

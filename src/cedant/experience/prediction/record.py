@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._checks import POSITIVE, require_choice
 from cedant._display import format_amount
 from cedant._warn import warn
@@ -13,7 +13,7 @@ from cedant.errors import FitWarning, InputError
 from cedant.experience.history.result import AsIf
 from cedant.fitting.doubts import piled_at_a_limit
 from cedant.fitting.predictive.observed import Observed
-from cedant.fitting.sample import Flags, Sample
+from cedant.fitting.sample import Sample
 
 #: What one loss is: a claim, or the total of a period.
 Basis = Period | Literal["claim"]

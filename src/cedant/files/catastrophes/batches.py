@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import parquet
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._wording import option, quoted
 from cedant.errors import ClaimsFileError
 from cedant.files.cells.cells import TEXT, Cells
@@ -20,7 +20,7 @@ from cedant.files.cells.sources import Source, digest_of, kind_of, path_of, repo
 from cedant.files.cells.tables import FrameTable
 from cedant.files.layout.columns import Column
 from cedant.files.layout.model_output import by_role, role_of
-from cedant.files.records import choose_records
+from cedant.files.records import choose_records, only_one
 from cedant.files.spelling.vocabulary import says_none
 from cedant.files.values.amounts import proven_mark, read_amounts
 
@@ -43,7 +43,7 @@ class Batch:
         values: Floats = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         return values
 
-    def amounts(self, column: Column, what: str, kept: NDArray[np.bool_] | None = None) -> Floats:
+    def amounts(self, column: Column, what: str, kept: Flags | None = None) -> Floats:
         """Return a column that must be finite and at least 0 in the rows that are ``kept``."""
         values = self.numbers(column)
         wrong = ~((values >= 0) & (values < np.inf))
@@ -58,7 +58,7 @@ class Batch:
             )
         return values if kept is None else values[kept]
 
-    def filled(self, column: Column) -> NDArray[np.bool_]:
+    def filled(self, column: Column) -> Flags:
         """Return which cells hold more than a dash or N/A."""
         cells = self._cells[column]
         if not isinstance(cells, Cells):
@@ -75,14 +75,22 @@ class Batch:
         encoded = cells.dictionary_encode(null_encoding="encode")
         return encoded.indices.to_numpy(), encoded.dictionary.cast(TEXT).fill_null("").to_pylist()
 
+    def kept(self, wanted: dict[Column, str]) -> Flags:
+        """Return which rows have the ``wanted`` label in each of some columns."""
+        kept = np.ones(len(self.lines), bool)
+        for column, label in wanted.items():
+            codes, texts = self.labels(column)
+            kept &= np.array([text.casefold() == label.casefold() for text in texts])[codes]
+        return kept
+
 
 class Output:
     """A model's output: its columns, judged by the first rows if it is Parquet, and its rows."""
 
     def __init__(self, source: Source, form: Form) -> None:
         self._path = path_of(source) if isinstance(source, str | os.PathLike) else None
-        if self._path and is_parquet(self._path) and form.sheet is None:
-            head, self.size = parquet_head(self._path)
+        if self._path and _is_parquet(self._path) and form.sheet is None:
+            head, self.size = _parquet_head(self._path)
             self.opened = Opened({"": head}, self._path.name, self._path)
         else:
             self._path, self.opened = None, open_tables(source, form, is_heading=role_of)
@@ -99,7 +107,7 @@ class Output:
 
     def get(self, role: str) -> Column | None:
         """Return the column with this role, if there is one."""
-        return self._records.one(role.replace("_", " "), self._roles.get(role, []))
+        return only_one(role.replace("_", " "), self._roles.get(role, []))
 
     def batches(self, columns: list[Column]) -> Iterator[Batch]:
         if self._path is None:
@@ -117,14 +125,6 @@ class Output:
                 arrays = {column: _as_stored(rows[name]) for column, name in names.items()}
                 yield Batch(arrays, np.arange(first, first + len(rows)), self._decimal)
                 first += len(rows)
-
-    def kept(self, batch: Batch, wanted: dict[Column, str]) -> NDArray[np.bool_]:
-        """Return which rows have the ``wanted`` label in each of some columns."""
-        kept = np.ones(len(batch.lines), bool)
-        for column, label in wanted.items():
-            codes, texts = batch.labels(column)
-            kept &= np.array([text.casefold() == label.casefold() for text in texts])[codes]
-        return kept
 
     def filters(self, line: str | int | None, sample_type: int) -> dict[Column, str]:
         """Choose the rows of one line and one type of sample, and refuse several perspectives."""
@@ -154,7 +154,7 @@ class Output:
         return list(dict.fromkeys(found))
 
 
-def is_parquet(path: Path) -> bool:
+def _is_parquet(path: Path) -> bool:
     try:
         with path.open("rb") as file:
             return kind_of(file.read(1000)) == "parquet"
@@ -162,7 +162,7 @@ def is_parquet(path: Path) -> bool:
         return False
 
 
-def parquet_head(path: Path) -> tuple[FrameTable, int]:
+def _parquet_head(path: Path) -> tuple[FrameTable, int]:
     """Return the first rows of a Parquet file, and how many it has."""
     with reporting_damage("Parquet file"), parquet.ParquetFile(path, pre_buffer=False) as file:
         head = next(file.iter_batches(_HEAD_ROWS), None)

@@ -7,7 +7,7 @@ from cedant._wording import counted, option, quoted
 from cedant.errors import ClaimsFileError
 from cedant.files.catastrophes.batches import Output
 from cedant.files.layout.columns import Column
-from cedant.losses.totals.events import EventTable
+from cedant.losses.totals.events import EventTable, require_maxima
 
 #: Oasis gives a deviation only for its sampled rows.
 _SAMPLED = 2
@@ -34,7 +34,7 @@ def read_events(
     labels = {role: column for role in ("event", "line") if (column := output.get(role))}
     frames = []
     for batch in output.batches([*numbers, *labels.values(), *wanted, *filter(None, [maximum])]):
-        kept = output.kept(batch, wanted)
+        kept = batch.kept(wanted)
         read = {column: batch.amounts(column, what, kept) for column, what in numbers.items()}
         frame = pd.DataFrame({"row": batch.lines[kept], "rate": read[rate], "mean": read[loss]})
         frame["std"] = sum(read[column] for column in deviations)
@@ -46,25 +46,14 @@ def read_events(
             frame[role] = np.array(texts, object)[codes[kept]]
         frames.append(frame)
     events = pd.concat(frames, ignore_index=True)
-    _require_maxima(events, loss, maximum)
+    # Before an event's lines are added up, which would hide a fault and lose its row.
+    mean, std, most = events[["mean", "std", "maximum"]].to_numpy(float).T
+    require_maxima(mean, std, most, lambda at: f"in row {events['row'][at]}")
     if "event" in events and events["event"][events["event"] != ""].duplicated().any():
         events = _added_over_lines(events, output)
     how_many = counted(len(events), "event")
     output.remarks.note(f"Read {how_many}, with rates from {rate} and losses from {loss}.")
     return EventTable(**{name: events[name] for name in ("rate", "mean", "std", "maximum")})
-
-
-def _require_maxima(events: pd.DataFrame, loss: Column, maximum: Column | None) -> None:
-    if (lacking := (events["std"] > 0) & events["maximum"].isna()).any():
-        raise ClaimsFileError(
-            f"the event in row {events['row'][lacking].iloc[0]} has a deviation but no maximum; "
-            "add a column ExpValue or MaxLoss, or remove the deviations"
-        )
-    if (above := events["mean"] > events["maximum"]).any():
-        raise ClaimsFileError(
-            f"the mean under {loss} is above the maximum under {maximum} in row "
-            f"{events['row'][above].iloc[0]}; check that they are not swapped, and are in one unit"
-        )
 
 
 def _added_over_lines(events: pd.DataFrame, output: Output) -> pd.DataFrame:

@@ -78,20 +78,12 @@ def read_catastrophes(
     sample_type
         Oasis's analytical (1) or sampled (2) moments. Periods take the first, events the second.
     """
-    choice = {
-        "amount": amount,
-        "year": year,
-        "rate": rate,
-        "line": line,
-        "sample_type": sample_type,
-    }
-    return _read(path, n_years, Form(**form), **choice)[0]
+    return _read(path, n_years, amount, year, rate, line, sample_type, **form)[0]
 
 
 def catastrophe_file(path: Source, n_years: int | None = None, **options: Any) -> CatastropheFile:
     """Do as ``read_catastrophes``, and keep what a report says about the file."""
-    choice = {k: options.pop(k, None) for k in ("amount", "year", "rate", "line", "sample_type")}
-    table, output = _read(path, n_years, Form(**options), **choice)
+    table, output = _read(path, n_years, **options)
     opened, remarks = output.opened, output.remarks
     notes, warnings = tuple(remarks.notes), tuple(remarks.warnings)
     return CatastropheFile(table, opened.source, opened.path, output.digest(), notes, warnings)
@@ -129,28 +121,34 @@ def _first_lines(path: Path) -> io.BytesIO | None:
 
 
 def _read(
-    path: Source, n_years: int | None, form: Form, **choice: Any
+    path: Source,
+    n_years: int | None,
+    amount: str | int | Sequence[str | int] | None = None,
+    year: str | int | None = None,
+    rate: str | int | None = None,
+    line: str | int | None = None,
+    sample_type: int | None = None,
+    **form: Any,
 ) -> tuple[YearTable | EventTable, Output]:
     if n_years is not None:
         n_years = require_count("n_years", n_years, 1)
-    if choice["sample_type"] not in (None, 1, 2):
-        raise InputError(f"sample_type must be 1 or 2, not {choice['sample_type']!r}")
+    if sample_type not in (None, 1, 2):
+        raise InputError(f"sample_type must be 1 or 2, not {sample_type!r}")
     with naming(path):
-        output = Output(path, form)
-        rate, period = _rate_or_period(output, choice["rate"], choice["year"])
-        losses = _losses(output, choice["amount"], taken=rate or period)
-        selection = choice["line"], choice["sample_type"]
+        output = Output(path, Form(**form))
+        rates, period = _rate_or_period(output, rate, year)
+        losses = _losses(output, amount, taken=rates or period)
         table: YearTable | EventTable
         try:
             if period is not None:
-                table = PeriodTable(output, period, losses).read(n_years, *selection)
+                table = PeriodTable(output, period, losses).read(n_years, line, sample_type)
             elif len(losses) > 1:
                 raise several("could hold the events' losses", losses, "amount")
             elif n_years is not None:
                 raise ClaimsFileError(f"events have rates; leave out {option('n_years')}")
             else:
-                assert rate is not None
-                table = read_events(output, rate, losses[0], *selection)
+                assert rates is not None
+                table = read_events(output, rates, losses[0], line, sample_type)
         except InputError as error:
             raise ClaimsFileError(str(error)) from None
     output.remarks.raise_warnings()

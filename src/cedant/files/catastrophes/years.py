@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._machine import require_memory
 from cedant._wording import counted, option
 from cedant.errors import ClaimsFileError
@@ -80,7 +80,7 @@ class PeriodTable:
         needed = [self._period, self._sample, self._weight, self._event, self._line, *losses]
         store = _Store(output.size * len(losses))
         for batch in output.batches([*filter(None, needed), *self._times, *wanted]):
-            store.append(self._rows(batch, output.kept(batch, wanted)))
+            store.append(self._rows(batch, batch.kept(wanted)))
         rows = store.taken()
         if not rows:
             raise ClaimsFileError(
@@ -111,7 +111,7 @@ class PeriodTable:
             rows["year"], rows["amount"], n_years=n_years, line=lines, event=rows.get("event")
         )
 
-    def _rows(self, batch: Batch, kept: NDArray[np.bool_]) -> dict[str, NDArray[Any]]:
+    def _rows(self, batch: Batch, kept: Flags) -> dict[str, NDArray[Any]]:
         rows = {}
         if self._sample:
             samples = _whole(batch, self._sample, kept)
@@ -138,14 +138,14 @@ class PeriodTable:
         rows["line"] = np.tile(np.arange(len(self._losses)), len(amounts))
         return rows | {"amount": amounts.ravel()}
 
-    def _events(self, batch: Batch, column: Column, kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def _events(self, batch: Batch, column: Column, kept: Flags) -> NDArray[np.int64]:
         if column.holds("number") and column.is_whole and column.numbers.max() < 2**53:
             return _whole(batch, column, kept)
         codes = self._coded(batch, column, kept)
         # Rows that name no event are not one.
         return np.where(codes == self._codes[column].get(""), -batch.lines[kept], codes)
 
-    def _coded(self, batch: Batch, column: Column, kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def _coded(self, batch: Batch, column: Column, kept: Flags) -> NDArray[np.int64]:
         known = self._codes.setdefault(column, {})
         codes, texts = batch.labels(column)
         codes, used = pd.factorize(codes[kept])
@@ -203,7 +203,7 @@ class PeriodTable:
         return int(number)
 
 
-def _whole(batch: Batch, column: Column, kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+def _whole(batch: Batch, column: Column, kept: Flags) -> NDArray[np.int64]:
     values = batch.numbers(column)
     if (wrong := kept & ~((np.floor(values) == values) & (np.abs(values) < 2**53))).any():
         raise ClaimsFileError(
@@ -213,7 +213,7 @@ def _whole(batch: Batch, column: Column, kept: NDArray[np.bool_]) -> NDArray[np.
     return values[kept].astype(np.int64)
 
 
-def _or_zero(batch: Batch, column: Column, kept: NDArray[np.bool_]) -> Floats:
+def _or_zero(batch: Batch, column: Column, kept: Flags) -> Floats:
     filled = kept & batch.filled(column)
     amounts = np.zeros(len(kept))
     amounts[filled] = batch.amounts(column, "loss", filled)

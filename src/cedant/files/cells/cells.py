@@ -14,9 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 
-Flags = NDArray[np.bool_]
 Rows = slice | NDArray[np.intp]
 #: No number, date or heading is longer, and so no pattern is tried on more text than this.
 LONGEST = 200

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from cedant.files.cells.limits import require_compact
-from cedant.files.spelling.numerals import currencies
+from cedant.files.spelling.numerals import are_several_currencies, currencies
 
 #: Rows and columns count from 0.
 Place = tuple[int, int]
@@ -49,7 +49,7 @@ class Marks:
         for (row, column), text in self.errors.items():
             rows[row][column] = text
         for column, signs in self.signs.items():
-            if frozenset.intersection(*map(currencies, set(signs.values()))):
+            if not are_several_currencies(set(signs.values())):
                 continue
             for row, sign in signs.items():
                 if isinstance(value := rows[row][column], int | float):

@@ -6,6 +6,7 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant._wording import option
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
 from cedant.files.layout.columns import Column, choices, offered, several
 from cedant.files.layout.money import (
@@ -15,7 +16,6 @@ from cedant.files.layout.money import (
     is_paid,
     is_unheaded_money,
 )
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.numerals import currencies

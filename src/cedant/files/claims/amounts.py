@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._wording import listed, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Cells, Flags
+from cedant.files.cells.cells import Cells
 from cedant.files.layout.columns import Column
 from cedant.files.spelling import vocabulary as words
-from cedant.files.spelling.numerals import currencies
+from cedant.files.spelling.numerals import are_several_currencies, currencies
 from cedant.files.values.amounts import read_amounts
 
 
@@ -53,7 +53,7 @@ def read_sum(columns: list[Column], lines: NDArray[Any], decimal: str | None) ->
 
 def _require_one_format(columns: list[Column]) -> None:
     signs = sorted({c.table.signs[c.place] for c in columns if c.place in c.table.signs})
-    if signs and not frozenset.intersection(*map(currencies, signs)):
+    if are_several_currencies(signs):
         raise ClaimsFileError(
             f"the columns to add are formatted in several currencies ({listed(map(quoted, signs))}"
             "); convert them to one"

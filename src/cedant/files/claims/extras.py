@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._wording import option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Flags
 from cedant.files.claims.date_columns import event_of, find_dates_of
 from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger

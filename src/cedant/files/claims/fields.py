@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._wording import counted, option, quoted
 from cedant.claims.checks import DateUnit, Days, last_days
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Flags
 from cedant.files.claims import extras
 from cedant.files.claims.date_columns import date_cells
 from cedant.files.claims.options import Options
 from cedant.files.claims.roles import Roles
 from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger
-from cedant.files.remarks import Remarks
 from cedant.files.spelling.vocabulary import DATE, PERIOD, YEAR
 from cedant.files.values.amounts import plain_numbers
 from cedant.files.values.dates import DateColumn

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cedant._arrays import Flags
 from cedant._display import format_amount
 from cedant._wording import counted, option, quoted
-from cedant.claims.listing import Claims
+from cedant.claims.listing import Claims, history_of
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Flags
 from cedant.files.cells.door import Opened
 from cedant.files.cells.tables import Table
 from cedant.files.cells.text.delimited import TextTable
@@ -31,7 +32,6 @@ from cedant.files.layout.columns import columns_of
 from cedant.files.layout.header import find_header
 from cedant.files.layout.money import is_paid
 from cedant.files.layout.summaries import equals_the_rest
-from cedant.files.remarks import Remarks
 from cedant.files.values.dates import DateColumn
 
 
@@ -155,10 +155,7 @@ class Interpretation:
             (fields, history), claims = merged(repeats, options.rows), repeats.claims
         kept = fields["amounts"] >= 0
         self._leave_out_recoveries(amounts, ~kept[claims], fields["amounts"])
-        if history is not None:
-            history = history[kept[history["claim"]]]
-            history = history.assign(claim=np.cumsum(kept)[history["claim"]] - 1)
-        return {name: column[kept] for name, column in fields.items()}, history
+        return {name: column[kept] for name, column in fields.items()}, history_of(history, kept)
 
     def _leave_out_recoveries(self, amounts: Amounts, rows: Flags, values: NDArray[Any]) -> None:
         """Leave out those of the kept ``rows`` that make up the negative ``values``."""

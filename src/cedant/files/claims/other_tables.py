@@ -9,12 +9,12 @@ import pandas as pd
 from cedant._arrays import Floats
 from cedant._wording import counted, option
 from cedant.claims.listing import Claims
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
 from cedant.files.claims.date_columns import event_of
 from cedant.files.claims.extras import names_a_count
 from cedant.files.layout.columns import Column, has_claim_numbers
 from cedant.files.layout.model_output import kind_of_output, perhaps_simulated
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 

@@ -1,13 +1,13 @@
 """Giving the columns their roles: those that the user names, and then the others."""
 
 from cedant._wording import option
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
 from cedant.files.claims import extras
 from cedant.files.claims.amount_columns import find_amounts, remark_on_choice
 from cedant.files.claims.date_columns import event_of, find_date
 from cedant.files.claims.options import ROLES, Options, named_columns
 from cedant.files.layout.columns import Column
-from cedant.files.remarks import Remarks
 
 #: These options are recorded even where there is no such column.
 _ALWAYS_RECORDED = ("amount", "date", "censored", "count")

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from cedant._arrays import Flags
 from cedant._wording import option
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Flags
 from cedant.files.cells.text.delimited import TextTable
 from cedant.files.layout.columns import Column
 from cedant.files.layout.header import Header

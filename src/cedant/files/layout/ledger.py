@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cedant._arrays import Flags
 from cedant._display import printable
 from cedant._wording import counted
-from cedant.files.cells.cells import Cells, Flags, Groups
+from cedant.files.cells.cells import Cells, Groups
 from cedant.files.cells.tables import Table
 from cedant.files.layout.header import Header
 

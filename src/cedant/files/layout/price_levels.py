@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
 from cedant.files.layout.columns import Column
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import vocabulary as words
 
 INDEX = words.Vocabulary("*index* indice* indeks* endeks* cpi rpi hicp ppi ipc vpi deflator level")
@@ -70,9 +70,9 @@ def compounded(table: pd.DataFrame, column: Column, remarks: Remarks) -> pd.Seri
     if (table["year"].diff().dropna() != 1).any():
         raise ClaimsFileError(f"the rates in {column} need one row for every year; give an index")
     bare = table["value"][~table["is_percent"]]
-    in_percent = "%" in column.name or bool((bare.abs() > _HIGHEST_FRACTION).any())
-    if "%" in column.name and column.spread.numbers is not None:  # a sheet stores 3% as 0.03
-        in_percent = bool((bare.abs() > _HIGHEST_FRACTION).any())
+    # A sheet stores 3% as 0.03, whatever its heading.
+    is_headed = "%" in column.name and column.spread.numbers is None
+    in_percent = is_headed or bool((bare.abs() > _HIGHEST_FRACTION).any())
     rates = table["value"].where(table["is_percent"] | (not in_percent), table["value"] / 100)
     if (rates <= -1).any():
         raise ClaimsFileError(f"a rate in {column} is -100% or less; correct it")

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cedant._arrays import Floats
-from cedant.files.cells.cells import Flags
+from cedant._arrays import Flags, Floats
 from cedant.files.layout.columns import Column
 from cedant.files.spelling import vocabulary as words
 

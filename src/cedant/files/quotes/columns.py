@@ -6,9 +6,9 @@ from cedant.errors import ClaimsFileError, InputError
 from cedant.files.cells.tables import SheetTable, Table
 from cedant.files.layout.columns import Column, choices, offered
 from cedant.files.quotes import terms
-from cedant.files.records import Records, rows_of
+from cedant.files.records import Records, only_one, rows_of
 from cedant.files.spelling import vocabulary as words
-from cedant.files.spelling.numerals import currencies
+from cedant.files.spelling.numerals import are_several_currencies
 from cedant.files.spelling.typed import Typed, currencies_in, typed
 
 PRICES = ("premium", "deposit", "least", "rate on line", "rate", "subject premium")
@@ -51,7 +51,7 @@ class Columns:
         if unknown:
             records.remarks.warn(f"The quotes take no account of {offered(unknown)}.")
         self.columns = {
-            role: records.one(str(role), [c for c in found if not c.says(_EXPIRING)] or found)
+            role: only_one(str(role), [c for c in found if not c.says(_EXPIRING)] or found)
             for role, found in roles.items()
         }
         if not roles.keys() & PRICES:
@@ -114,7 +114,7 @@ class Columns:
         texts = [text for c in self.records.used for text in (c.name, *c.sample)]
         texts += [t for c in self.records.columns if c.says(words.CURRENCY) for t in c.sample]
         signs = sorted({sign for text in texts for sign in currencies_in(text)})
-        if signs and not frozenset.intersection(*map(currencies, signs)):
+        if are_several_currencies(signs):
             raise ClaimsFileError(
                 f"the quotes are in several currencies ({listed(map(quoted, signs))}); convert "
                 "them to that of the claims"

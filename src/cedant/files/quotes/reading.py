@@ -8,11 +8,11 @@ from cedant._checks import POSITIVE
 from cedant._display import format_percent
 from cedant._wording import quoted
 from cedant.errors import InputError
-from cedant.files.cells.door import Form, naming, open_tables
+from cedant.files.cells.door import Form, naming
 from cedant.files.cells.sources import Source
 from cedant.files.quotes import terms
 from cedant.files.quotes.columns import PRICES, Columns, upright
-from cedant.files.records import choose_records
+from cedant.files.records import open_records
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.reinstatements import read_reinstatements
 from cedant.files.spelling.typed import Typed, size_in_heading
@@ -34,10 +34,7 @@ def read_quotes(path: Source, *, unit: float = 1, **form: Any) -> list[Quote]:
     """
     unit = POSITIVE.number("unit", unit)
     with naming(path):
-        options = Form(**form)
-        opened = open_tables(path, options, is_heading=terms.role_of)
-        opened.tables = {name: upright(table) for name, table in opened.tables.items()}
-        records = choose_records(opened, options, terms.role_of)
+        records = open_records(path, Form(**form), terms.role_of, upright)
         quotes = _Reader(Columns(records, unit)).quotes()
     records.remarks.raise_warnings()
     return quotes
@@ -96,25 +93,16 @@ class _Reader:
             if re.search(r"[@%]|\b(?:aad|aal)\b", layer.rest, re.IGNORECASE):
                 raise InputError(f"{quoted(text)} has more terms; give each a column of its own")
             size = size_in_heading(str(self._table.columns["layer"]))
-            limit, retention = (
-                end
-                if end.size or end.is_percent or not size
-                else Typed(end.value * size, size=size)
-                for end in layer[:2]
-            )
+            limit, retention = layer.limit.in_size(size), layer.retention.in_size(size)
             share = layer.share.value if layer.share and share is None else share
-        cap = self._table.number("cap", row)
-        if retention is None or not (limit or cap):
+        end = limit or self._table.number("cap", row)
+        if retention is None or end is None:
             raise InputError(
                 "the limit or the retention is missing; give both, or a layer such as 40m xs 10m, "
                 "or a Type of quota share"
             )
         start = self._table.amount(retention, row)
-        width = (
-            self._table.amount(limit, row)
-            if limit
-            else self._table.amount(cap or retention, row) - start
-        )
+        width = self._table.amount(end, row) - (0 if limit else start)
         share = 1 if share is None else share
         if kind == "stop loss" or retention.is_percent:
             ends = {"aggregate deductible": start, "aggregate limit": width}

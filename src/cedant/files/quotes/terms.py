@@ -128,11 +128,10 @@ def read_layer(text: str, decimal: str) -> WrittenLayer | None:
 
 def _sized_like(other: Typed, end: Typed, text: str) -> Typed:
     """In "40 xs 10m" the size holds for both ends, but not in "500,000 xs 1m"."""
-    if not other.size or end.size or end.is_percent or end.value >= _UNSIZED:
-        return end
-    if end.value * other.size >= _LOPSIDED * other.value > 0:
+    sized = end.in_size(other.size) if end.value < _UNSIZED else end
+    if sized != end and sized.value >= _LOPSIDED * other.value > 0:
         raise InputError(f"the ends of {quoted(text)} could be in two units; give each its k or m")
-    return Typed(end.value * other.size, size=other.size)
+    return sized
 
 
 def percentages(text: str, decimal: str) -> list[float]:

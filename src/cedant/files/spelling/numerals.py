@@ -1,6 +1,7 @@
 """How one number is written: its digits, marks, sign and currency."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -126,3 +127,8 @@ def _is_unit(prefix: str, suffix: str) -> bool:
 def currencies(unit: str) -> frozenset[str]:
     """Return the codes of the currencies that ``unit`` may stand for."""
     return CURRENCIES.get(unit.lower(), frozenset())
+
+
+def are_several_currencies(units: Collection[str]) -> bool:
+    """Whether no one currency goes by all of these signs and codes."""
+    return bool(units) and not frozenset.intersection(*map(currencies, units))

@@ -31,6 +31,12 @@ class Typed(NamedTuple):
     #: The factor that was spelled out, or 0 for none.
     size: float = 0
 
+    def in_size(self, size: float) -> "Typed":
+        """Multiply a bare number by a ``size`` that stands elsewhere, as in its heading."""
+        if not size or self.size or self.is_percent:
+            return self
+        return Typed(self.value * size, size=size)
+
 
 def typed(text: str, decimal: str) -> Typed | None:
     """Read one number under the ``decimal`` mark, or return None if the text is none."""

@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._wording import listed, option, quoted
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Cells, Flags
-from cedant.files.spelling.numerals import Numeral, currencies, numeral
+from cedant.files.cells.cells import Cells
+from cedant.files.spelling.numerals import Numeral, are_several_currencies, currencies, numeral
 
 _SIZES = {"k": 1e3, "m": 1e6, "b": 1e9, "bn": 1e9}
 _MARKS = {".": "point", ",": "comma"}
@@ -111,7 +111,7 @@ def _in_one_unit(
     if len(units) == 1 and units[0] and not currencies(units[0]) and not has_stored:
         return forms, [f"Every amount is followed by {quoted(units[0])}; figures are in that unit."]
     signs = [unit for unit in units if currencies(unit)]
-    if signs and not frozenset.intersection(*map(currencies, signs)):
+    if are_several_currencies(signs):
         raise ClaimsFileError(
             f"the amounts are in several currencies ({listed(map(quoted, signs))}); convert them "
             f"to one, or choose a converted column with {option('amount')}"

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cedant._arrays import Flags
 from cedant._wording import option, quoted
 from cedant.claims.checks import DateUnit, Days
 from cedant.errors import ClaimsFileError, InputError
-from cedant.files.cells.cells import Cells, Flags, Groups
+from cedant.files.cells.cells import Cells, Groups
 from cedant.files.spelling import dates as spellings
 from cedant.files.spelling.dates import ORDERS, PIVOT, TIME, Day, Meanings
 from cedant.files.spelling.vocabulary import has_digit
@@ -61,7 +62,7 @@ class DateColumn:
         """Return the dates of the rows that are ``kept``. All rows help settle the order."""
         order, notes = (self._order, []) if self._order else self._find_order(lines)
         chosen = [meanings.get(order or "dmy") for meanings in self._meanings]
-        groups = Groups(self._groups.texts, self._groups.codes)
+        groups = self._groups
         used = np.ones(len(chosen), bool)
         if not kept.all():
             groups = Groups(groups.texts, groups.codes[kept])

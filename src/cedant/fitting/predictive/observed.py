@@ -4,8 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cedant._arrays import Floats, Indices
-from cedant.fitting.sample import Flags
+from cedant._arrays import Flags, Floats, Indices
 
 # Rounding in another currency must not move a claim that lies on an edge into the next cell.
 _NUDGE = 1e-9

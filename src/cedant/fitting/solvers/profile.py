@@ -42,12 +42,14 @@ def fit_generalized_pareto(data: Tallies, loc: float) -> Estimate:
     peak = profile.peak(least_shape=-1)
     if peak is None:
         return _on_the_bound(profile, loc)
-    warning = (
-        f"the GeneralizedPareto shape ({peak.shape:.3g}) is below -0.5, where standard errors do "
-        "not hold; if the largest claims are capped by a policy limit, mark them as censored"
-    )
+    warning = ""
+    if peak.shape < -0.5:
+        warning = (
+            f"the GeneralizedPareto shape ({peak.shape:.3g}) is below -0.5, where standard errors "
+            "do not hold; if the largest claims are capped by a policy limit, mark them as censored"
+        )
     loss = GeneralizedPareto(shape=peak.shape, scale=peak.scale, loc=loc)
-    return Estimate(loss, peak.log_likelihood, names, peak.spread, warning * (peak.shape < -0.5))
+    return Estimate(loss, peak.log_likelihood, names, peak.spread, warning)
 
 
 def fit_lomax(data: Tallies) -> Estimate:

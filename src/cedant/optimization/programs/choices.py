@@ -96,7 +96,7 @@ class Choices:
     def figures(self, shares: Floats) -> Figures:
         """Return one choice's figures on all years, and note its bad ones."""
         outcome = self.stack.outcome(shares[None], self.stack.all_years)
-        lowest = min([self.goal.level, *self.goal.appetite_levels])
+        lowest = min(self.goal.levels)
         first = max(self.n_years - int(_TAIL_MULTIPLE * years_beyond(lowest, self.n_years)) - 2, 0)
         self._is_bad[outcome.outgo[0].argpartition(first)[first:]] = True
         self._extract = None

@@ -25,6 +25,7 @@ from cedant.optimization.programs.solving import Proposal, Search, require_claim
 from cedant.optimization.programs.towers import EXHAUSTION, NEARLY, Design, Towers, losses_by_line
 from cedant.pricing.account import Account
 from cedant.pricing.book import Book, Floors, floors_for, lowest_of
+from cedant.pricing.clauses import checked_ratio
 from cedant.pricing.criterion import Measure, years_beyond
 from cedant.pricing.quotes import Quote, priced
 from cedant.treaties.inner import singles_of
@@ -37,8 +38,6 @@ from cedant.treaties.terms import ExcessOfLoss, Treaty
 _DEPTHS = ((3, 1e-2), (30, 1e-3))
 # This many years tell how large the claims of a sum or a mixture of books are.
 _PILOT_YEARS = 200
-# No reinstatement costs ten times the premium: that is a percentage.
-_MEANT_AS_PERCENT = 10
 _AT_LOWEST = "the retention is the lowest that was tried"
 
 
@@ -70,18 +69,12 @@ def design_program(
     """
     goal = Goal.checked(level, measure, cost_of_capital, budget, appetite)
     _price_in(market)
-    rate = NON_NEGATIVE.number("reinstatement_rate", reinstatement_rate)
-    if rate >= _MEANT_AS_PERCENT:
-        raise InputError(
-            f"reinstatement_rate is a fraction of the premium; for {rate:g}% pass {rate / 100:g}"
-        )
+    rate = checked_ratio("reinstatement_rate", reinstatement_rate)
     require_claims(loss)
     least = _least_retentions(loss, min_retention)
     searched = np.maximum(_floors(loss, _DEPTHS[0][0]), least).tolist()
     floors = lowest_of([_by_line(loss, searched), floors_for([in_force])])
-    book = Book.checked(
-        loss, floors, max([goal.level, *goal.appetite_levels]), n_years, rng, workers
-    )
+    book = Book.checked(loss, floors, max(goal.levels), n_years, rng, workers)
     return advise(_Designer(book, rate, goal.level, least), goal, market)
 
 

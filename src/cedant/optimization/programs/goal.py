@@ -71,6 +71,11 @@ class Goal(Criterion):
         return tuple(level for level, _ in self.appetite)
 
     @property
+    def levels(self) -> tuple[float, ...]:
+        """That of the capital, and those of the appetite."""
+        return self.level, *self.appetite_levels
+
+    @property
     def is_limited(self) -> bool:
         return bool(self.appetite) or math.isfinite(self.budget)
 

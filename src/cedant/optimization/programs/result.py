@@ -244,7 +244,7 @@ class ProgramOptimum(Optimum):
 
 def advise(search: Search, goal: Goal, market: Pricing | None) -> ProgramOptimum:
     """Search, and return the result."""
-    search.book.check([], {goal.level, *goal.appetite_levels})
+    search.book.check([], set(goal.levels))
     account, boundary = solve(search, goal, market)
     if not account.taken and 0 < goal.budget < math.inf:
         least = search.least_premium(goal, market)

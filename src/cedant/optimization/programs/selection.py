@@ -71,9 +71,7 @@ def select_quotes(
     goal, steps = Goal.checked(level, measure, cost_of_capital, budget, appetite), _steps(step)
     require_claims(loss)
     floors = floors_for([in_force, *(quote.treaty for quote in quotes)])
-    book = Book.checked(
-        loss, floors, max([goal.level, *goal.appetite_levels]), n_years, rng, workers
-    )
+    book = Book.checked(loss, floors, max(goal.levels), n_years, rng, workers)
     book.check([quote.treaty for quote in quotes], [])
     warn_of_other_units(book, quotes)
     return advise(_Selection(book, quotes, steps), goal, None)

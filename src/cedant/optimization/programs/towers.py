@@ -142,7 +142,7 @@ class Towers:
         margin = sum(prices) - sum(layer.expected_recovery for layer in layers)
         # What the next premium costs for each unit recovered, while reinstatements last.
         charges = [self.rate * p / layer.limit for p, layer in zip(premiums, layers, strict=True)]
-        n_years, lowest = len(self._gross), min([goal.level, *goal.appetite_levels])
+        n_years, lowest = len(self._gross), min(goal.levels)
         # Unless a reinstatement costs more than it restores, no year's net is above its gross, so
         # the years whose gross is below the net VaR do not matter.
         size = years_beyond(lowest, n_years) + 1 if max(charges, default=0) <= 1 else n_years

@@ -8,9 +8,9 @@ import pandas as pd
 from cedant._arrays import Flags
 from cedant.claims.checks import Days
 from cedant.claims.listing import Claims
+from cedant.claims.remarks import Remarks
 from cedant.files.claims.other_tables import HIDES_THEM
 from cedant.files.layout.columns import Column, has_claim_numbers
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 
@@ -63,4 +63,6 @@ def _may_be_class(column: Column) -> bool:
 
 def _fill(rows: int, pairs: int) -> bool:
     """Whether so many rows in different pairs are most of the pairs, and no coincidence."""
-    return _FILLED * pairs <= rows <= pairs and np.prod(1 - np.arange(rows) / pairs) < _UNLIKELY
+    if not _FILLED * pairs <= rows <= pairs:
+        return False
+    return bool(np.prod(1 - np.arange(rows) / pairs) < _UNLIKELY)

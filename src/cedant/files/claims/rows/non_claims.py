@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cedant._arrays import Flags
 from cedant._wording import counted, option, quoted
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
-from cedant.files.cells.cells import Flags
 from cedant.files.claims.amounts import Amounts
 from cedant.files.layout import alignment, ledger
 from cedant.files.layout.columns import Column
 from cedant.files.layout.summaries import Summaries
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import vocabulary as words
 from cedant.files.spelling.kinds import cell_kind
 from cedant.files.spelling.numerals import shape_of

@@ -5,10 +5,10 @@ import pandas as pd
 
 from cedant._wording import counted, option
 from cedant.claims.listing import Claims
+from cedant.claims.remarks import Remarks
 from cedant.files.claims.date_columns import date_cells, find_dates_of
 from cedant.files.claims.roles import Roles
 from cedant.files.layout.columns import Column
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 

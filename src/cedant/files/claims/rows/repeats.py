@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cedant._arrays import Floats
 from cedant._wording import counted, option, quoted
+from cedant.claims.remarks import Remarks
 from cedant.errors import ClaimsFileError
 from cedant.files.claims.date_columns import event_of
 from cedant.files.claims.fields import Fields
@@ -18,7 +19,6 @@ from cedant.files.claims.options import RowMeaning
 from cedant.files.layout.columns import Column
 from cedant.files.layout.ledger import Ledger
 from cedant.files.layout.money import is_paid
-from cedant.files.remarks import Remarks
 from cedant.files.spelling import headings
 from cedant.files.spelling import vocabulary as words
 
@@ -141,10 +141,7 @@ class Repeats:
 
     def _names_one_payment(self) -> bool:
         amounts = self.chosen["amount"]
-        is_cumulative = (
-            amounts[0].says(headings.CUMULATIVE) or amounts[0].subject != amounts[0].name
-        )
-        return len(amounts) == 1 and amounts[0].says(headings.PAYMENT) and not is_cumulative
+        return len(amounts) == 1 and amounts[0].says(headings.PAYMENT) and not _is_total(amounts[0])
 
     def _are_payments(self) -> bool:
         """Whether the amounts are headed as single payments, or each has a payment's date or id."""
@@ -156,16 +153,13 @@ class Repeats:
             return False
         if self._names_one_payment():
             return True
-        is_running = amount.says(headings.CUMULATIVE) or amount.subject != amount.name
-        is_paid = amount.says(headings.PAID) or all(
-            map(words.AMOUNT.knows, words.words(amount.name))
-        )
+        is_plain = all(map(words.AMOUNT.knows, words.words(amount.name)))
         has_payment = any(
             column.says(headings.PAYMENT, headings.PAID) and column.says(words.DATE, words.LABEL)
             for column in self.columns
             if column is not amount
         )
-        return is_paid and has_payment and not is_running
+        return (is_plain or amount.says(headings.PAID)) and has_payment and not _is_total(amount)
 
     def _refuse_other_entries(self) -> None:
         """Refuse to add up rows of which some are marked as reserves, or as positive recoveries."""
@@ -214,6 +208,11 @@ class Repeats:
             f"{quoted(self.fields['numbers'][first])} in rows {self._lines[first]} and "
             f"{self._lines[second]}"
         )
+
+
+def _is_total(amount: Column) -> bool:
+    """Whether a heading is like "Total paid" or "Paid to date"."""
+    return amount.says(headings.CUMULATIVE) or amount.subject != amount.name
 
 
 def _paired(first: NDArray[np.intp], second: NDArray[np.intp]) -> NDArray[np.intp]:
