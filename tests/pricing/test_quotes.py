@@ -120,3 +120,9 @@ def test_a_rate_on_line_is_of_the_share_placed():
     assert ce.Quote.from_rate(XL(retention=5, limit=40, share=0.5), 0.12).premium == close(2.4)
     with pytest.raises(ce.InputError, match=r"for 12% pass 0\.12"):
         ce.Quote.from_rate(LAYER, 12)
+
+
+def test_a_tables_capital_has_the_standard_error_of_its_years():
+    half = ce.Quote(ce.QuotaShare(ceded=0.5), 0.6 * hand.TABLE.mean())
+    (error,) = ce.compare_quotes(hand.TABLE, [half], level=0.99)["capital_stderr"]
+    assert error == close(hand.TABLE.value_at_risk_stderr(0.99) / 2)

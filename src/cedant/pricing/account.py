@@ -71,9 +71,7 @@ class Outgo:
         return float(np.clip(risk, gross.risk + effects.min(), gross.risk + effects.max()))
 
     def stderr(self, level: float, *, tail: bool = False) -> float:
-        """Return the standard error of ``risk``."""
-        if not self.book.is_simulated:
-            return 0.0
+        """Return the standard error of ``risk``. A given table is a sample of years too."""
         if not isinstance(self.amounts, Loss):
             law: object = law_of(self.amounts.copy(), self.book.years.twins)
         else:

@@ -128,11 +128,6 @@ class Book(Value):
         return rough
 
     @cached_property
-    def is_simulated(self) -> bool:
-        """Whether figures on the years have a sampling error; a portfolio's do."""
-        return not self.is_table or isinstance(self.loss, Portfolio)
-
-    @cached_property
     def mean(self) -> float:
         return float(self.years.total.mean()) if self.is_table else self.loss.mean()
 

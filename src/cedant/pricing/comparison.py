@@ -59,7 +59,7 @@ def compare_quotes(
     the saving is 0, or NaN if there is none.
 
     Figures come from exact laws where those are known. Other capitals come from ``n_years``
-    simulated years, and then the table has ``capital_stderr``.
+    simulated years, or from a table's own, and then the result has ``capital_stderr``.
     """
     import pandas as pd
 

@@ -28,7 +28,7 @@ class Standing(NamedTuple):
     capital: float
     #: The margin plus the cost of that capital.
     annual_cost: float
-    #: The capital's standard error; 0 unless it is simulated.
+    #: The capital's standard error; 0 unless it rests on simulated years or a table.
     capital_stderr: float
 
 

@@ -50,7 +50,7 @@ class ProgramOptimum(Optimum):
     margin: float
     #: The risk measure of the year's outgo, less its mean.
     capital: float
-    #: The standard error of ``capital``; 0 unless it is simulated.
+    #: The standard error of ``capital``; 0 unless it rests on simulated years or a table.
     capital_stderr: float
     #: The same figures with no cover.
     uninsured: Standing
