@@ -221,3 +221,9 @@ def test_what_cannot_be_used_is_refused(folder, command, study, cause):
     with pytest.raises(ce.CedantError) as refusal:
         loaded(command, study)
     assert cause in str(refusal.value)
+
+
+def test_the_notes_on_a_file_show_no_folder(folder):
+    (folder / "volumes.csv").write_text("year,premium,policies\n2021,5,1\n2022,6,2\n2023,7,3\n")
+    (volumes,) = loaded(f"claims.csv --exposure '{folder / 'volumes.csv'}'").files
+    assert any('"volumes.csv; column=..."' in note for note in volumes.notes)

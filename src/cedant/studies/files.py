@@ -71,11 +71,13 @@ class Files:
             with gathering() as warnings:
                 table = _READERS[role](entry.path, **keywords)
         except CedantError as error:
-            raise type(error)(_naming_keywords_after(entry, str(error))) from None
+            raise type(error)(_naming_keywords_after(entry.value, str(error))) from None
         source = Path(sources.name_of(entry.path)).name
-        doubts = [_naming_keywords_after(entry, str(warning)) for warning in warnings]
+        # These go into the report, which is passed around and so shows no folders.
+        bare = replace(entry.value, name=Path(entry.value.name).name)
+        doubts = [_naming_keywords_after(bare, str(warning)) for warning in warnings]
         said = getattr(table, "attrs", {}).get("notes", ())
-        notes = tuple(_naming_keywords_after(entry, note) for note in said)
+        notes = tuple(_naming_keywords_after(bare, note) for note in said)
         place, digest = sources.path_of(entry.path), sources.digest_of(entry.path)
         record = Input(role, source, place, digest, keywords, notes)
         if record not in self.inputs:
@@ -168,11 +170,11 @@ def _keywords_of(entry: Entry) -> dict[str, Any]:
     return keywords
 
 
-def _naming_keywords_after(entry: Entry, message: str) -> str:
+def _naming_keywords_after(file: spelling.NamedFile, message: str) -> str:
     """A reader names the claims file's flags. Another file takes them after its own name."""
 
     def after_name(found: re.Match[str]) -> str:
         keyword = found[1] if found[1] in (*spelling.FORM, "line") else "column"
-        return f'"{replace(entry.value, keywords=(*entry.value.keywords, (keyword, "...")))}"'
+        return f'"{replace(file, keywords=(*file.keywords, (keyword, "...")))}"'
 
     return _KEYWORD.sub(after_name, message)
