@@ -43,6 +43,10 @@ def test_averages_beside_a_vague_count_are_not_read_in_silence(amount, count):
     [
         ("Year,Class,Incurred", list(itertools.product(YEARS, LINES))),
         ("Year,Cover,Incurred", list(itertools.product(YEARS, LINES))[2:]),
+        (
+            "Year,Peril,Loss",
+            [(y, x) for y in {*range(2001, 2013)} - {2004} for x in LINES[y % 2 :]],
+        ),
         ("Year,Zone,Incurred", list(itertools.product(YEARS, [1, 2, 3]))),
         ("Year,Line,Region,Paid", list(itertools.product(YEARS, LINES, ["North", "South"]))),
         ("Date,Line,Loss", list(itertools.product([f"{y}-12-31" for y in YEARS], LINES))),
@@ -50,7 +54,7 @@ def test_averages_beside_a_vague_count_are_not_read_in_silence(amount, count):
     ],
 )
 def test_one_row_for_each_class_and_period_is_warned_of(header, rows):
-    with pytest.warns(ce.InputWarning, match="one row for each period and each"):
+    with pytest.warns(ce.InputWarning, match="No period has two rows with the same"):
         ce.read_claims(with_amounts(header, rows))
     assert len(ce.read_claims(with_amounts(header, rows), rows="claims")) == len(rows)
 

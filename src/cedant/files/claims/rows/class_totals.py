@@ -16,8 +16,8 @@ from cedant.files.spelling import vocabulary as words
 
 #: Numbers are classes only under such a heading: the ten largest claims of each year have ranks.
 _CLASS = words.Vocabulary("class* group zone region territory band category type code peril cover")
-#: Totals fill at least this share of the pairs of a period and a class.
-_FILLED = 0.75
+#: Totals fill at least these shares of the periods, and of the pairs of a period and a class.
+_PERIODS_FILLED, _FILLED = 0.75, 0.5
 #: Claims would all fall in different pairs with less than this chance.
 _UNLIKELY = 0.01
 #: Classes are looked for in so many columns, so many at a time, and in tables of so many rows.
@@ -27,7 +27,7 @@ _MOST_EXAMINED, _MOST_CROSSED, _MOST_ROWS = 6, 3, 20_000
 def check_class_totals(
     claims: Claims, columns: list[Column], kept: Flags, remarks: Remarks
 ) -> None:
-    """Warn if nearly every period has exactly one of the ``kept`` rows for each class."""
+    """Warn if most pairs of a period and a class have one of the ``kept`` rows, and none two."""
     if claims.dates is None or len(claims) > _MOST_ROWS or len(claims) != kept.sum():
         return
     periods = np.unique(claims.dates[~np.isnat(claims.dates)])
@@ -41,18 +41,21 @@ def check_class_totals(
             pairs = len(periods) * len(keys.drop_duplicates())
             if _fill(len(claims), pairs) and not keys.assign(day=claims.dates).duplicated().any():
                 remarks.warn(
-                    f"There is one row for each period and each {' and '.join(map(str, crossed))}, "
-                    f"so each seems to add up several claims, {HIDES_THEM}"
+                    f"No period has two rows with the same {' and '.join(map(str, crossed))}, so "
+                    f"each row seems to add up several claims, {HIDES_THEM}"
                 )
                 return
 
 
 def _are_regular(days: Days) -> bool:
-    """Whether the days are a fixed time apart, as those of events are not."""
+    """Whether the days are a fixed time apart but for a few gaps, as those of events are not."""
     if len(days) < 2:
         return False
-    months = np.diff(days.astype("datetime64[M]").astype(np.int64))
-    return not np.ptp(np.diff(days.astype(np.int64))) or bool(months[0] and not np.ptp(months))
+    for unit in ("datetime64[D]", "datetime64[M]"):
+        steps = np.diff(days.astype(unit).astype(np.int64))
+        if steps.all() and np.mean(steps == steps.min()) >= _PERIODS_FILLED:
+            return True
+    return False
 
 
 def _may_be_class(column: Column) -> bool:
