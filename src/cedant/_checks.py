@@ -24,9 +24,11 @@ class Range:
     includes_low: bool = False
     includes_high: bool = False
 
-    def number(self, name: str, value: object) -> float:
+    def number(self, name: str, value: Any) -> float:
         """Return ``value`` as one float in the range."""
-        if isinstance(value, float) and self._holds(value):
+        # NumPy would take twenty times as long over a plain number. A bool is not one.
+        plain = type(value) is int or isinstance(value, float)
+        if plain and (self.low < value < self.high or self._holds(value)):
             return float(value)
         array = self.array(name, value)
         if array.ndim:

@@ -1,6 +1,7 @@
 """That the hot loops stay vectorised, and that compiled kernels are cached where they can be."""
 
 import errno
+import importlib
 import json
 import os
 import platform
@@ -133,6 +134,8 @@ def test_a_full_disk_costs_only_the_cache(fresh_kernel, tmp_path, monkeypatch):
 
 
 def test_a_disabled_compiler_is_named(monkeypatch):
+    # Imported while the compiler is off, it would stay plain Python for the later tests.
+    importlib.import_module("cedant_kernels.montecarlo.paths")
     monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
     with pytest.raises(ce.CedantError, match="NUMBA_DISABLE_JIT turns off; unset it"):
         ce.GBM(drift=0, volatility=1).simulate(start=1, n_steps=1, n_paths=1)

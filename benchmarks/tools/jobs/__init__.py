@@ -5,6 +5,7 @@ runs. Where a library has a quicker public route than its usual one, the job tak
 """
 
 from collections.abc import Callable
+from functools import partial
 
 from . import catastrophes, layers, totals
 from .job import Job
@@ -15,7 +16,8 @@ JOBS: dict[str, Callable[[], Job]] = {
     "fft-least": totals.fft_at_least_size,
     "panjer": totals.panjer,
     "limited": totals.limited_means,
-    "reinstatements": layers.reinstatements,
+    "reinstatements": partial(layers.reinstatements, 1e-4),
+    "reinstatements-fine": partial(layers.reinstatements, 1e-5),
     "years": catastrophes.tower_on_years,
     "events": catastrophes.event_table,
     "event-means": catastrophes.event_table_of_means,

@@ -19,7 +19,7 @@ LIMIT, RETENTION, RATES = 10, 10, [1.0, 0.5]
 SPAN = 8
 
 
-def reinstatements() -> Job:
+def reinstatements(tolerance: float) -> Job:
     powers = range(4, 15)
     contenders = {
         "cedant": [_by_cedant],
@@ -27,7 +27,8 @@ def reinstatements() -> Job:
         "gemact": on_lattices(_by_gemact, range(8, 15)),  # it refuses fewer points
         "aggregate": on_lattices(_by_aggregate, powers),
     }
-    return Job("A layer with paid reinstatements", _by_prospicio(2**17), 1e-4, contenders)
+    title = f"A layer with paid reinstatements, to {tolerance:.0e}"
+    return Job(title, _by_prospicio(2**17), tolerance, contenders)
 
 
 def _by_cedant() -> float:

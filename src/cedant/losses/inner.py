@@ -80,6 +80,11 @@ def is_one_claim(total: "Compound") -> bool:
     return total._is_one_claim
 
 
+def chooses_lattice(total: "Compound") -> bool:
+    """Whether the user has left the method and the lattice to cedant."""
+    return total._chooses_lattice
+
+
 def is_total(loss: Loss) -> bool:
     """Whether the loss is a period's total of claims, or is made from one."""
     return loss._is_total()

@@ -35,8 +35,9 @@ from cedant.treaties.inner import (
     singles_of,
 )
 from cedant.treaties.on_tables import TableSplit, covariance_matrix
-from cedant.treaties.prices import Pricing
-from cedant.treaties.programs import parts_of
+from cedant.treaties.prices import Pricing, linear_price
+from cedant.treaties.programs import Program, parts_of
+from cedant.treaties.reinstatements import quick_premium
 from cedant.treaties.simulated import SimulatedSide, Simulation
 from cedant.treaties.splits import Split
 from cedant.treaties.terms import (
@@ -101,7 +102,9 @@ class AnnualSplit(Split):
     _workers: Workers = field(repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        # `split` has checked the kinds, and only a programme has an order to check.
+        if not isinstance(self.treaty, Program):
+            return
         for number, single in enumerate(singles_of(self.treaty)):
             if isinstance(single, ExcessOfLoss) and follows_stop_loss(self.treaty, (number,)):
                 refuse_layer_after_stop_loss(single)
@@ -133,6 +136,14 @@ class AnnualSplit(Split):
             else known
             for k, known in enumerate(self._walk[1])
         )
+
+    def premiums(self, principle: Pricing) -> tuple[float, ...]:
+        price = linear_price(principle)
+        if price and isinstance(self.loss, Compound) and isinstance(self.treaty, ExcessOfLoss):
+            premium = quick_premium(self.loss, self.treaty, price)
+            if not math.isnan(premium):
+                return (premium,)
+        return super().premiums(principle)
 
     def net_cost(self, principle: Pricing) -> Loss:
         reinstated = any(any(reinstatement_rates(single)) for single in singles_of(self.treaty))

@@ -19,7 +19,7 @@ from cedant.losses.years.sources import evidence_of, has_claims, table_reaching,
 from cedant.losses.years.table import YearTable
 from cedant.treaties.inner import singles_of
 from cedant.treaties.prices import Pricing
-from cedant.treaties.programs import reinstatements_due
+from cedant.treaties.reinstatements import reinstatements_due
 from cedant.treaties.splits import Split
 from cedant.treaties.terms import Single, Treaty
 from cedant.treaties.years import Party, follows_stop_loss, require_applicable, settle, side_of

@@ -6,25 +6,20 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
-from cedant._arrays import Floats
 from cedant._checks import require_kind
 from cedant._display import format_percent
 from cedant.errors import InputError
-from cedant.losses.base import Loss
 from cedant.losses.combined.sides import Slice, complement, compose, fill_gaps
-from cedant.losses.inner import layer_moments
 from cedant.treaties.inner import (
     band_of,
-    cover_of,
     lone_slices,
     market_name,
-    reinstatement_rates,
     singles_of,
     stages_of,
     with_lines,
 )
+from cedant.treaties.reinstatements import expected_reinstatements as expected_reinstatements
+from cedant.treaties.reinstatements import reinstatements_due as reinstatements_due
 from cedant.treaties.terms import Layer, Single, StopLoss, Treaty, require_treaty
 
 _WHOLE = complement(fill_gaps([]))
@@ -143,34 +138,3 @@ def lone_payments(treaty: Treaty) -> list[tuple[Slice, ...]]:
         payments += [compose(lone_slices(single), net) for single in singles_of(part)]
         net = compose(complement(lone_slices(part)), net)
     return payments
-
-
-def expected_reinstatements(single: Single, recovery: Loss) -> float:
-    """Return the expected reinstatement premiums, as a multiple of the up-front premium."""
-    starts, widths, rates = _paid_reinstatements(single)
-    if not rates.size:
-        return 0.0
-    return float(rates @ layer_moments(recovery, starts, widths, 1)[0])
-
-
-def reinstatements_due(single: Single, recoveries: Floats) -> Floats:
-    """Return the reinstatement premiums on each year's recovery, in the same measure."""
-    due = np.zeros(len(recoveries))
-    for start, width, rate in zip(*_paid_reinstatements(single), strict=True):
-        due += rate * np.clip(recoveries - start, 0, width)
-    return due
-
-
-def _paid_reinstatements(single: Single) -> tuple[Floats, Floats, Floats]:
-    """Return the bands of the year's recovery that are restored at a price, and that per unit.
-
-    The last limit of the year's cover is never restored, so a lower aggregate limit leaves less.
-    """
-    cover, rates = cover_of(single), np.array(reinstatement_rates(single), dtype=float)
-    limit = cover.share * cover.limit
-    if not (rates.size and limit):
-        return np.empty(0), np.empty(0), np.empty(0)
-    starts = limit * np.arange(len(rates))
-    widths = np.minimum(cover.share * cover.aggregate - limit - starts, limit)
-    paid = (widths > _ROUNDING * limit) & (rates > 0)
-    return starts[paid], widths[paid], rates[paid] / limit

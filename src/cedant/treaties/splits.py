@@ -20,7 +20,8 @@ from cedant.losses.combined.sides import Transformed, complement
 from cedant.premiums import ExpectedValue
 from cedant.treaties.inner import lone_slices, reinstatement_rates, singles_of
 from cedant.treaties.prices import Pricing, price_of, require_principle
-from cedant.treaties.programs import expected_reinstatements, lone_payments
+from cedant.treaties.programs import lone_payments
+from cedant.treaties.reinstatements import expected_reinstatements
 from cedant.treaties.terms import Single, Treaty, require_treaty
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from cedant.losses.combined.empirical import Empirical
 from cedant.losses.combined.sides import Transformed
 from cedant.treaties.inner import cover_of, market_name, singles_of
 from cedant.treaties.prices import Pricing, distinct, linear_price, price_of
-from cedant.treaties.programs import expected_reinstatements, reinstatements_due
+from cedant.treaties.reinstatements import expected_reinstatements, reinstatements_due
 from cedant.treaties.terms import Single, StopLoss, Treaty
 
 # Several whole limits add up to their multiple only to within rounding.

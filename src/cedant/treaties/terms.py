@@ -391,18 +391,27 @@ def require_treaty(treaty: object) -> None:
 def _check_reinstatements(given: Any, limit: float) -> Literal["unlimited"] | tuple[float, ...]:
     if isinstance(given, str) and given == "unlimited":
         return "unlimited"
-    if isinstance(given, str) or (rates := NON_NEGATIVE.array("reinstatements", given)).ndim != 1:
-        raise InputError(
-            f"reinstatements must be 'unlimited' or a list of their prices, not {given!r}; for two "
-            "at 100% pass [1, 1], and for none []"
-        )
+    rates = _as_rates(given)
     if math.isinf(limit):
         raise InputError(
             "reinstatements restore a limit, but this layer is unlimited; give it a limit or a cap"
         )
-    if (rates >= _A_PERCENTAGE).any():
+    if rates and (dearest := max(rates)) >= _A_PERCENTAGE:
         raise InputError(
-            f"reinstatements are fractions of the premium; for {rates.max():g}% pass "
-            f"{rates.max() / 100:g}"
+            f"reinstatements are fractions of the premium; for {dearest:g}% pass {dearest / 100:g}"
+        )
+    return rates
+
+
+def _as_rates(given: Any) -> tuple[float, ...]:
+    if isinstance(given, (list, tuple)):
+        try:
+            return tuple([NON_NEGATIVE.number("reinstatements", rate) for rate in given])
+        except InputError:
+            pass  # the slower check below says where the fault is
+    if isinstance(given, str) or (rates := NON_NEGATIVE.array("reinstatements", given)).ndim != 1:
+        raise InputError(
+            f"reinstatements must be 'unlimited' or a list of their prices, not {given!r}; for two "
+            "at 100% pass [1, 1], and for none []"
         )
     return tuple(rates.tolist())

@@ -85,9 +85,9 @@ class Lognormal(Family):
         variance = math.log1p(dispersion)
         return cls(mu=math.log(mean) - variance / 2, sigma=math.sqrt(variance))
 
-    def _score(self, x: Floats) -> Floats:
+    def _score(self, x: Floats, sign: int = 1) -> Floats:
         # Dividing first keeps the digits that log(x) - mu loses in a narrow law of large losses.
-        return np.log(x / math.exp(self.mu)) / self.sigma
+        return np.log(x / math.exp(self.mu)) / (sign * self.sigma)
 
     def _logpdf(self, x: Floats) -> Floats:
         density = -(self._score(x) ** 2) / 2 - np.log(x) - math.log(self.sigma) - _LOG_ROOT_TWO_PI
@@ -97,7 +97,7 @@ class Lognormal(Family):
         return _phi(self._score(x))
 
     def _sf(self, x: Floats) -> Floats:
-        return _phi(-self._score(x))
+        return _phi(self._score(x, -1))
 
     def _ppf(self, p: Floats) -> Floats:
         return math.exp(self.mu) * np.exp(self.sigma * _phi_inverse(p))

@@ -1,7 +1,8 @@
 """The means that price a layer's aggregate terms, from one short lattice and no law.
 
 Reinstatements and aggregate limits cut the layer's yearly total at whole limits, and deductibles
-mostly at simple fractions of one. A lattice that has those points needs to reach no further.
+mostly at simple fractions of one. A lattice that has those points needs to reach no further. Where
+the claims' law is smooth across the layer, a few dozen points are enough.
 """
 
 import math
@@ -16,6 +17,10 @@ from cedant.losses.totals.counts import Count
 from cedant.losses.totals.discretization import common_step
 from cedant.losses.totals.enumeration import MOST_LISTED
 from cedant.losses.totals.lattice import Discretized, by_fft, extrapolate, halve
+from cedant_kernels.reinstatements import band_means
+
+#: The start and the width of a band of a layer's yearly total.
+Band = tuple[float, float]
 
 # Bands may end at any sixtieth of the limit, which takes in halves, thirds, quarters and tenths.
 _PARTS = 60
@@ -32,12 +37,39 @@ _NOISE = 1e-11
 _WHOLE = 1e-11
 
 
+@np.errstate(all="ignore")
+def smooth_band_means(
+    count: Count, claim: Loss, retention: float, limit: float, bands: list[Band]
+) -> list[float]:
+    """Return the mean of a layer's total in each band, or NaN where this quick route is unsure."""
+    count, weight = count._unmodified()
+    contagion = count.contagion
+    # The recursion can be unstable for binomial counts.
+    if contagion < 0 or not _may_be_smooth(claim, retention, retention + limit):
+        return [math.nan] * len(bands)
+    return band_means(claim._sf, retention, limit, count.mean, contagion, weight, bands)
+
+
+def _may_be_smooth(claim: Loss, start: float, end: float) -> bool:
+    """Whether the claims span these amounts, with no known step or kink between them.
+
+    Readings would show a lone one, but not many that keep step with them.
+    """
+    low, high = claim._support()
+    if not low <= start < end < high:
+        return False
+    for marks in (claim._atoms(), claim._kinks()):
+        if marks.size and ((marks > start) & (marks <= end)).any():
+            return False
+    return True
+
+
 @dataclass(frozen=True, eq=False)
 class LayerTotal:
     """The total of ``count`` claims in a layer, each of which pays ``severity``."""
 
     count: Count
-    severity: Loss
+    severity: Transformed
     _lattices: dict[tuple[int, int], Floats] = field(default_factory=dict)
 
     @classmethod
@@ -58,10 +90,19 @@ class LayerTotal:
         ends = np.array([start, start + width]) * (_PARTS / self.severity._end(+1))
         parts = np.rint(ends)
         on_points = (np.abs(ends - parts) < _WHOLE).all(axis=0) & (parts[0] < parts[1])
-        means = np.full(len(start), np.nan)
-        for band in np.flatnonzero(on_points & (parts[1] <= _PARTS * _REACHES[-1])):
+        means = self._smooth_means(start, width)
+        within_reach = parts[1] <= _PARTS * _REACHES[-1]
+        for band in np.flatnonzero(np.isnan(means) & on_points & within_reach):
             means[band] = self._band_mean(int(parts[0, band]), int(parts[1, band]))
         return means
+
+    def _smooth_means(self, start: Floats, width: Floats) -> Floats:
+        layer, *others = (piece for piece in self.severity.slices if piece.share)
+        if others or layer.share != 1:
+            return np.full(len(start), np.nan)
+        bands = list(zip(start.tolist(), width.tolist(), strict=True))
+        claim = self.severity.base
+        return np.array(smooth_band_means(self.count, claim, layer.start, layer.width, bands))
 
     def _band_mean(self, first: int, last: int) -> float:
         reach = next(limits for limits in _REACHES if last <= _PARTS * limits)

@@ -49,9 +49,10 @@ class Compound(Delegate):
     size: int | None = None
 
     def __post_init__(self) -> None:
-        fitted = isinstance(getattr(self.count, "count", None), Count)
-        remedy = "pass its .count" if fitted else "for 10 claims a year pass Poisson(10)"
-        require_kind("count", self.count, Count, remedy)
+        if not isinstance(self.count, Count):
+            fitted = isinstance(getattr(self.count, "count", None), Count)
+            remedy = "pass its .count" if fitted else "for 10 claims a year pass Poisson(10)"
+            require_kind("count", self.count, Count, remedy)
         require_loss(self.severity, "severity")
         require_choice("method", self.method, ("fft", "panjer", "normal"))
         if self.step is not None:
@@ -168,10 +169,13 @@ class Compound(Delegate):
         least = np.where(x >= 0, self._nothing, 0)
         return np.where(x == 0, least, np.maximum(super()._cdf(x), least))
 
+    @property
+    def _chooses_lattice(self) -> bool:
+        return self.method == "fft" and self.step is None
+
     @cached_property
     def _layer_total(self) -> LayerTotal | None:
-        chooses_lattice = self.method == "fft" and self.step is None
-        return LayerTotal.of(self.count, self.severity) if chooses_lattice else None
+        return LayerTotal.of(self.count, self.severity) if self._chooses_lattice else None
 
     def _layer_moments(
         self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
