@@ -155,10 +155,14 @@ def reinstatements(given: list[str]) -> Prices:
         raise InputError(
             f"{text} could be a number or a price; write {text}@100%, 100%,50% or none"
         )
-    if (prices := read_reinstatements(text, literal=True)) is None:
+    try:
+        prices = read_reinstatements(text, literal=True)
+    except InputError as error:
+        raise InputError(f"{text!r} {error}") from None
+    if prices is None:
         raise ValueError
     if prices != "unlimited" and None in prices:
-        raise InputError(f"{text} gives no price; write it like {len(prices)}@100%")
+        raise InputError(f"{text!r} gives no price; write it like {len(prices)}@100%")
     return prices
 
 

@@ -236,7 +236,7 @@ class _Reader:
         try:
             rates = read_reinstatements(text, records.decimal)
         except InputError as error:
-            raise InputError(f"the reinstatements {error}") from None
+            raise InputError(f"the reinstatements {quoted(text)} {error}") from None
         if rates is None:
             raise InputError(
                 f"the reinstatements {quoted(text)} cannot be read; write a number of them, as "

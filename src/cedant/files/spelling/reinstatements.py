@@ -3,7 +3,6 @@
 import re
 from typing import Literal, NamedTuple
 
-from cedant._wording import quoted
 from cedant.errors import InputError
 from cedant.files.spelling.typed import UNLIMITED
 from cedant.files.spelling.vocabulary import fold
@@ -44,10 +43,11 @@ class _Group(NamedTuple):
 def read_reinstatements(text: str, decimal: str = ".", *, literal: bool = False) -> Prices | None:
     """Return the prices, or None for text that says anything else, such as unlimited paid ones.
 
-    Text that a broker could mean in two ways is refused. With ``literal``, a plain list such as
-    ``free,2@0.5`` never is: its commas part prices, and a lone "free" is one reinstatement.
+    Text that a broker could mean in two ways is refused, in words that follow its quotation. With
+    ``literal``, a plain list such as ``free,2@0.5`` never is: its commas part prices, and a lone
+    "free" is one reinstatement.
     """
-    written, text = text, fold(text)
+    text = fold(text)
     is_literal = literal and bool(_PLAIN_LIST.fullmatch(text))
     text = re.sub(r"[a-z]+", lambda word: _NUMBER_WORDS.get(word[0], word[0]), text)
     text = " ".join(_FILLERS.sub(" ", text).split())
@@ -62,7 +62,7 @@ def read_reinstatements(text: str, decimal: str = ".", *, literal: bool = False)
     if not (groups := _groups(text)):
         return None
     if not is_literal and (doubt := _doubt(text, groups)):
-        raise InputError(f"{quoted(written)} {doubt}")
+        raise InputError(doubt)
     return [g.price for g in groups for _ in range(1 if g.number is None else g.number)]
 
 
