@@ -6,6 +6,10 @@ Complex arrays come as their real and imaginary parts in turn.
 from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY, M_PI, atan2, cos, exp, expm1, fabs, log, log1p, sin
 
+cdef extern from "dispatch.h":
+    ctypedef void dispatched "CEDANT_DISPATCHED"
+    ctypedef double* Row "cedant_row"
+
 # Beside 1, what is smaller by this many e-folds is lost to rounding.
 cdef double _UNFELT = 45
 
@@ -64,6 +68,21 @@ cdef inline (double, double) _second_difference(double u, double v, double inver
     return (x * (1 + u) + y * v) * inverse, (y * (1 + u) - x * v) * inverse
 
 
+cdef dispatched _poisson_exponent(
+    Row cells, const double* less_one, Py_ssize_t points,
+    double mean, double missing, double positive, double sharpness,
+) noexcept nogil:
+    cdef double u, v, a, b, x, y, inverse = 1 / ((1 + less_one[0]) * (1 + less_one[0]))
+    cdef Py_ssize_t k
+    for k in range(points):
+        u, v = less_one[2 * k], less_one[2 * k + 1]
+        a, b = cells[2 * k], cells[2 * k + 1]
+        x, y = u * a - v * b, u * b + v * a
+        a, b = _second_difference(u, v, inverse)
+        cells[2 * k] = mean * (x - sharpness * ((x + positive) * a - y * b) - missing)
+        cells[2 * k + 1] = mean * (y - sharpness * ((x + positive) * b + y * a))
+
+
 def to_exponent(
     double[::1] cells,
     const double[::1] less_one,
@@ -82,27 +101,24 @@ def to_exponent(
     cdef Py_ssize_t k, points = cells.shape[0] // 2
     if not (points and cells.shape[0] == less_one.shape[0]):
         raise ValueError("cells and less_one must be equally long, and not empty")
-    cdef double u, v, a, b, x, y, gain, size, sharpness = blur / positive / 2 if blur else 0
-    cdef double inverse = 1 / ((1 + less_one[0]) * (1 + less_one[0]))
+    cdef double x, y, gain, size, sharpness = blur / positive / 2 if blur else 0
     with nogil:
-        for k in range(points):
-            u, v = less_one[2 * k], less_one[2 * k + 1]
-            a, b = cells[2 * k], cells[2 * k + 1]
-            x, y = u * a - v * b, u * b + v * a
-            if sharpness:
-                a, b = _second_difference(u, v, inverse)
-                x, y = (
-                    x - sharpness * ((x + positive) * a - y * b),
-                    y - sharpness * ((x + positive) * b + y * a),
-                )
-            x, y = mean * (x - missing), mean * y
-            if contagion:
-                x, y = -contagion * x, -contagion * y
-                gain = x * (2 + x) + y * y
-                # log1p keeps the digits near 1, and would lose them near 0.
-                size = log1p(gain) if gain > -0.9 else log((1 + x) * (1 + x) + y * y)
-                x, y = -size / 2 / contagion, -atan2(y, 1 + x) / contagion
-            cells[2 * k], cells[2 * k + 1] = x, y
+        _poisson_exponent(&cells[0], &less_one[0], points, mean, missing, positive, sharpness)
+        for k in range(points if contagion else 0):
+            x, y = -contagion * cells[2 * k], -contagion * cells[2 * k + 1]
+            gain = x * (2 + x) + y * y
+            # log1p keeps the digits near 1, and would lose them near 0.
+            size = log1p(gain) if gain > -0.9 else log((1 + x) * (1 + x) + y * y)
+            cells[2 * k], cells[2 * k + 1] = -size / 2 / contagion, -atan2(y, 1 + x) / contagion
+
+
+cdef dispatched _divide(Row values, const double* divisors, Py_ssize_t points) noexcept nogil:
+    cdef double u, v, x, y, norm
+    cdef Py_ssize_t k
+    for k in range(points):
+        u, v, x, y = divisors[2 * k], divisors[2 * k + 1], values[2 * k], values[2 * k + 1]
+        norm = 1 / (u * u + v * v)
+        values[2 * k], values[2 * k + 1] = (x * u + y * v) * norm, (y * u - x * v) * norm
 
 
 def to_survival(
@@ -117,23 +133,24 @@ def to_survival(
     if points < 2 or less_one.shape[0] != values.shape[0]:
         raise ValueError("less_one and values must be equally long, with two points or more")
     cdef long long phase = (first % turn + turn) % turn
-    cdef double u, v, a, b, x, y, rise, sine, cosine, norm, inverse = exp(-2 * growth)
+    cdef double a, b, x, y, rise, sine, cosine, inverse = exp(-2 * growth)
     with nogil:
         for k in range(points):
-            u, v = less_one[2 * k], less_one[2 * k + 1]
             x, y = values[2 * k] - first * growth, values[2 * k + 1]
             if noise:
-                a, b = _second_difference(u, v, inverse)
+                a, b = _second_difference(less_one[2 * k], less_one[2 * k + 1], inverse)
                 x, y = x + noise / 2 * a, y + noise / 2 * b
             if x < -_UNFELT:  # as most points of a smooth law are
                 x, y = -1, 0
             else:
                 if phase:  # reduced in whole numbers, which loses no digits
                     y += k * phase % turn * (2 * M_PI / turn)
-                rise, sine, cosine = expm1(x), sin(y / 2), cos(y / 2)
+                # expm1 is the slower, and has digits to keep only near 0.
+                rise = exp(x) - 1 if x < -1 else expm1(x)
+                sine, cosine = sin(y / 2), cos(y / 2)
                 x, y = rise - 2 * (1 + rise) * sine * sine, 2 * (1 + rise) * sine * cosine
-            norm = 1 / (u * u + v * v)
-            values[2 * k], values[2 * k + 1] = (x * u + y * v) * norm, (y * u - x * v) * norm
+            values[2 * k], values[2 * k + 1] = x, y
+        _divide(&values[0], &less_one[0], points)
 
 
 def crossing(const double[::1] beyond, double chance):
@@ -296,25 +313,27 @@ def cut_cells(
     """
     _check_table(table)
     cdef Py_ssize_t k, low = 0, high = 0
-    cdef double edge, below, above, before = 0, square = 0, coarse = 0, peak = 0
+    cdef double edge, cell, below, above, before = 0, square = 0, coarse = 0, peak = 0
+    cdef double inverse = 1 / step
     with nogil:
         below = _look_up(table, 1, 0, &low)
         above = _look_up(table, 1, retention + limit, &high)
         for k in range(out.shape[0]):
             # The two parts are kept apart, since one may be far smaller than the other.
-            out[k], edge = 0, min(step * (k + 1), cap)
+            cell, edge = 0, min(step * (k + 1), cap)
             if before < retention:
-                out[k] += below
+                cell += below
                 below = _look_up(table, 1, min(edge, retention), &low)
-                out[k] -= below
+                cell -= below
             if edge > retention and edge > before:
                 before = _look_up(table, 1, edge + limit, &high)
-                out[k], above = out[k] + (above - before), before
-            out[k], before = out[k] / step, edge
-            square += (2 * k + 1) * out[k]
-            coarse += (2 * (k // 2) + 1) * out[k] / 2
+                cell, above = cell + (above - before), before
+            cell *= inverse
+            out[k], before = cell, edge
+            square += (2 * k + 1) * cell
+            coarse += (k | 1) * cell / 2
             if k > 1:
-                peak = max(peak, out[k - 2] - out[k])
+                peak = max(peak, out[k - 2] - cell)
     return square, coarse, peak
 
 

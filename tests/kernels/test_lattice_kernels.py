@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import cedant as ce
-from cedant.losses.totals.lattice import Discretized, by_fft, halve
+from cedant.losses.totals.lattice import Discretized, by_fft, each_by_fft, halve
 from cedant_kernels import betas, formulas, lattice
 from helpers import close
 
@@ -33,6 +33,18 @@ def test_both_steps_are_sums_of_convolutions(count, first):
     assert fine[: 256 - first] == pytest.approx(plain_survival(count, BEYOND)[first:], abs=1e-8)
     exact = plain_survival(count, halve(BEYOND))[first // 2 :]
     assert coarse[: len(exact)] == pytest.approx(exact, abs=1e-8)
+
+
+def test_totals_that_are_solved_together_are_those_solved_alone():
+    terms = [
+        Discretized(ce.Poisson(3), BEYOND, blur=(0.1, 0.05)),
+        Discretized(ce.Binomial(n=40, p=1), BEYOND),
+        Discretized(ce.NegativeBinomial(mean=3, variance=9), BEYOND**2),
+    ]
+    firsts = [0, 10, 0]
+    for term, first, together in zip(terms, firsts, each_by_fft(terms, firsts), strict=True):
+        for found, alone in zip(together, by_fft([term], first), strict=True):
+            assert found == pytest.approx(alone, abs=1e-10)
 
 
 def test_taking_off_blur_lowers_the_variance_and_keeps_the_mean():

@@ -147,7 +147,8 @@ class CostProblem(Value):
 
     def uninsured(self) -> Position:
         """Return the figures with no cover, as ``estimate`` would."""
-        return self._estimate(self._layers.least_retention, 0.0, 0.0)
+        ground = self._layers.least_retention
+        return self._estimate(ground, 0.0, 0.0, self._layers.value_at_risk(ground, 0.0))
 
     def estimate(self, retention: float, limit: float) -> Position:
         """Return a plain layer's figures quickly."""
@@ -155,9 +156,10 @@ class CostProblem(Value):
 
     def estimates(self, retention: float, limits: Floats) -> list[Position]:
         """Return those of several limits over one retention."""
-        means = self._layers.ceded(np.full(len(limits), float(retention)), limits)
-        pairs = zip(limits.tolist(), means.tolist(), strict=True)
-        return [self._estimate(float(retention), limit, ceded) for limit, ceded in pairs]
+        retention, widths = float(retention), limits.tolist()
+        means = self._layers.ceded(np.full(len(limits), retention), limits).tolist()
+        layers = zip(widths, means, self._layers.values_at_risk(retention, widths), strict=True)
+        return [self._estimate(retention, *layer) for layer in layers]
 
     def cheapest(self, near: Ends | None = None) -> ExcessOfLoss:
         """Search from a scan of layers; or, roughly, from a short one and a layer ``near`` it."""
@@ -175,7 +177,8 @@ class CostProblem(Value):
             retention = max(retention, ground)
             limit = max(cap - retention, 0.0)
             ceded = layers.roughly_ceded(retention, limit)
-            position = self._estimate(retention, limit, ceded, rough=rough)
+            at_risk = layers.value_at_risk(retention, limit, rough=rough)
+            position = self._estimate(retention, limit, ceded, at_risk)
             # Beyond some limit the cost is flat to within its accuracy. This picks the narrowest.
             return position.annual_cost + tie / 3 * math.log1p(limit / retentions[-1])
 
@@ -244,14 +247,12 @@ class CostProblem(Value):
             return "the cap is the greatest claim that the model allows"
         return None
 
-    def _estimate(
-        self, retention: float, limit: float, ceded: float, *, rough: bool = False
-    ) -> Position:
+    def _estimate(self, retention: float, limit: float, ceded: float, at_risk: float) -> Position:
         if self._linear_price is None:
             premium = self._layers.price(self.principle, retention, limit, ceded)
         else:
             premium = self._linear_price(ceded, limit)
-        capital = self._layers.value_at_risk(retention, limit, rough=rough) - (self.mean - ceded)
+        capital = at_risk - (self.mean - ceded)
         return self._position(premium, premium - ceded, capital, ceded)
 
     def _split(self, treaty: Treaty) -> Split:

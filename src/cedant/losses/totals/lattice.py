@@ -57,14 +57,14 @@ class Circle:
     growth: float
 
     def transform(self, terms: Floats) -> Complex:
-        """Return the sum of ``terms[k] * z**k``."""
-        padded = np.zeros(2 * self.size)
-        np.multiply(terms, self._powers, out=padded[: self.size])
+        """Return the sum of ``terms[..., k] * z**k``."""
+        padded = np.zeros((*terms.shape[:-1], 2 * self.size))
+        np.multiply(terms, self._powers, out=padded[..., : self.size])
         return fft.rfft(padded, overwrite_x=True)
 
     def invert(self, values: Complex) -> Floats:
         """Return the first terms of the function with these values."""
-        return fft.irfft(values, overwrite_x=True)[: self.size] / self._powers
+        return fft.irfft(values, overwrite_x=True)[..., : self.size] / self._powers
 
     @cached_property
     def less_one(self) -> Complex:
@@ -90,8 +90,7 @@ def by_fft(terms: Sequence[Discretized], first: int, noise: float = 0.0) -> tupl
     ``noise``, and it is not below ``first``, which is even. The second result is the same at twice
     the step, and so shows the error.
     """
-    size = len(terms[0].beyond)
-    fine, coarse = _kept_circles(size) if size <= _LONGEST_KEPT else _circles(size)
+    fine, coarse = _circles(len(terms[0].beyond))
     at_step, at_double = _exponents(terms[0], fine, coarse)
     for term in terms[1:]:
         more = _exponents(term, fine, coarse)
@@ -102,6 +101,24 @@ def by_fft(terms: Sequence[Discretized], first: int, noise: float = 0.0) -> tupl
         _survival(fine, at_step, first, noise, log_whole),
         _survival(coarse, at_double, first // 2, noise / 4, log_whole),
     )
+
+
+def each_by_fft(terms: Sequence[Discretized], firsts: Sequence[int]) -> list[tuple[Floats, Floats]]:
+    """Do the same for each of these equally long terms by itself. No claim may be missing.
+
+    Short transforms take a third of the time when they go together.
+    """
+    if len(terms) == 1:
+        return [by_fft(terms, firsts[0])]
+    fine, coarse = _circles(len(terms[0].beyond))
+    at_steps = fine.transform(np.array([term.beyond for term in terms])).view(float)
+    at_doubles = np.empty((len(terms), fine.size + 2))
+    for term, first, at_step, at_double in zip(terms, firsts, at_steps, at_doubles, strict=True):
+        _to_exponents(term, fine, coarse, at_step, at_double)
+        to_survival(fine.parts, fine.growth, first, 0.0, at_step)
+        to_survival(coarse.parts, coarse.growth, first // 2, 0.0, at_double)
+    chances = fine.invert(at_steps.view(complex)), coarse.invert(at_doubles.view(complex))
+    return list(zip(*chances, strict=True))
 
 
 def by_panjer(
@@ -123,21 +140,32 @@ def extrapolate(fine: Any, coarse: Any) -> Any:
 
 
 def _circles(size: int) -> tuple[Circle, Circle]:
+    return _kept_circles(size) if size <= _LONGEST_KEPT else _new_circles(size)
+
+
+def _new_circles(size: int) -> tuple[Circle, Circle]:
     return Circle(size, -DAMPING / (2 * size)), Circle(size // 2, -DAMPING / size)
 
 
-_kept_circles = lru_cache(maxsize=12)(_circles)
+_kept_circles = lru_cache(maxsize=12)(_new_circles)
 
 
 def _exponents(term: Discretized, fine: Circle, coarse: Circle) -> tuple[Floats, Floats]:
     """Return the logarithm of a term's transform on each circle, in the kernels' form."""
+    at_step, at_double = fine.transform(term.beyond).view(float), np.empty(fine.size + 2)
+    _to_exponents(term, fine, coarse, at_step, at_double)
+    return at_step, at_double
+
+
+def _to_exponents(
+    term: Discretized, fine: Circle, coarse: Circle, at_step: Floats, at_double: Floats
+) -> None:
+    """Write those logarithms, given the transform of the term's claims in ``at_step``."""
     count, beyond, missing, blur = term
-    at_step, at_double = fine.transform(beyond).view(float), np.empty(fine.size + 2)
     halve_transform(at_step, fine.parts, at_double)
     shared, positive = (count.mean, count.contagion, missing), beyond[0]
     to_exponent(at_step, fine.parts, *shared, positive, blur[0])
     to_exponent(at_double, coarse.parts, *shared, (positive + beyond[1]) / 2, blur[1])
-    return at_step, at_double
 
 
 def _survival(circle: Circle, values: Floats, first: int, noise: float, log_whole: float) -> Floats:

@@ -71,6 +71,10 @@ class ClaimTable:
 
     def total(self, cut: Cut, step: float, first: int, size: int) -> tuple[Floats, Floats]:
         """Return the chances that the total exceeds ``first``, ... steps, as ``by_fft`` does."""
+        return by_fft([self.discretized(cut, step, size)], first)
+
+    def discretized(self, cut: Cut, step: float, size: int) -> Discretized:
+        """Return the cut claims on a lattice."""
         cells = np.empty(size)
         fine, coarse, peak = cut_cells(self._rows, *cut, step, cells)
         blur = 0.0, 0.0
@@ -78,7 +82,7 @@ class ClaimTable:
             cap = min(cut.cap, step * size)
             square = cut_moments(self._rows, cut.retention, cut.limit, cap)[1] / step**2
             blur = fine - square, coarse - square / 4
-        return by_fft([Discretized(self.count, cells, blur=blur)], first)
+        return Discretized(self.count, cells, blur=blur)
 
     def _is_smooth(self, positive: float, peak: float) -> bool:
         many_small = self.count.mean * positive > _MANY and positive < 1 / 2

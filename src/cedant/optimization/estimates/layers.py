@@ -35,6 +35,10 @@ class Layers(ABC):
     def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
         """Return the net total's VaR; if ``rough``, only well enough to rank a scan."""
 
+    def values_at_risk(self, retention: float, limits: list[float]) -> list[float]:
+        """Return that VaR for several limits over one retention."""
+        return [self.value_at_risk(retention, limit) for limit in limits]
+
     @abstractmethod
     def recovery(self, layer: ExcessOfLoss) -> Loss:
         """Return the law of the layer's yearly total."""
@@ -77,6 +81,9 @@ class CompoundLayers(Layers):
 
     def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
         return self._net.value_at_risk(retention, limit, rough=rough)
+
+    def values_at_risk(self, retention: float, limits: list[float]) -> list[float]:
+        return self._net.values_at_risk(retention, limits)
 
     def recovery(self, layer: ExcessOfLoss) -> Loss:
         return split(self.compound, layer).ceded

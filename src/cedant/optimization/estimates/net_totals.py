@@ -1,28 +1,21 @@
 """The VaR of a year's net total under many layers, at a fraction of the cost of each one's law."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from cedant._warn import warn
-from cedant.errors import AccuracyWarning
 from cedant.losses.inner import is_one_claim, layer_moments, log_pgf, unmodified
 from cedant.losses.totals.compound import Compound
 from cedant.losses.totals.enumeration import list_totals
-from cedant.losses.totals.lattice import extrapolate
-from cedant.losses.totals.random_sum import SURE
 from cedant.losses.totals.refinement import require_no_refunds
 from cedant.optimization.estimates.claim_table import ClaimTable, Cut
+from cedant.optimization.estimates.quantiles import ROUGH, Wanted, cantelli, find_quantiles
 from cedant.treaties.annual import split
 from cedant.treaties.terms import ExcessOfLoss
-from cedant_kernels.lattice import crossing
 
-# The accuracy that serves for ranking the layers of a scan.
-_ROUGH = 1e-3
-# The points of a first lattice for that accuracy and for the usual one, and of the longest.
-_FEWEST, _USUAL, _MOST = 2**9, 2**10, 2**18
 # So many totals are quicker to list than to put on a lattice.
 _FEW_TOTALS = 2**13
 # The table's spacing over the accuracy, for few claims and for many. Its error is a share of one
@@ -30,20 +23,10 @@ _FEW_TOTALS = 2**13
 _CLOSEST, _WIDEST, _MANY_CLAIMS = 2, 40, 200
 # A wider spacing would add variance that shows at any accuracy.
 _MOST_SPACING = 0.02
-# A lattice ends this factor beyond the bound on its quantile, so that the chances cross on it.
-_HEADROOM = 1.02
 # The net VaR may exceed the computed gross one by the error of that.
 _GROSS_ERROR = 1.01
 # A net VaR's error may be relative to this share of the gross one, which sets the costs' scale.
 _GROSS_SHARE = 0.2
-# Two lattices can agree by chance, so the step must also be below this many allowed errors.
-_LONGEST_STEP = 50
-# The next lattice reaches beyond the estimate by this share of its range, and by so many steps.
-_MARGIN, _MARGIN_STEPS = 0.05, 4
-# It keeps its number of points if its range shrinks to this share, and otherwise doubles them.
-_SHRUNK = 0.4
-# The bound below a lattice is sought again while that shortens the step to this share.
-_WORTH_A_TURN = 0.7
 # Amounts this small beside the gross total, and chances this near each other, are rounding.
 _ROUNDING = 1e-12
 
@@ -62,6 +45,20 @@ class NetTotals:
 
     def value_at_risk(self, retention: float, limit: float, *, rough: bool = False) -> float:
         """Return the net total's VaR under ``limit`` xs ``retention``; ``rough`` is for a scan."""
+        if (known := self._without_lattice(retention, limit)) is not None:
+            return known
+        wanted = self._roughly_net if rough else self._net
+        return find_quantiles(self.table, [Cut(retention, limit)], wanted)[0]
+
+    def values_at_risk(self, retention: float, limits: Sequence[float]) -> list[float]:
+        """Return the same for several limits, whose lattices are solved together."""
+        known = [self._without_lattice(retention, limit) for limit in limits]
+        cuts = [Cut(retention, x) for x, var in zip(limits, known, strict=True) if var is None]
+        found = find_quantiles(self.table, cuts, self._net) if cuts else []
+        return [found.pop(0) if var is None else var for var in known]
+
+    def _without_lattice(self, retention: float, limit: float) -> float | None:
+        """Return the VaR if it needs no lattice of its own."""
         if is_one_claim(self.compound):
             # The net claim never falls as the gross one rises, so it has the same rank.
             return min(self._gross, retention) + max(self._gross - retention - limit, 0.0)
@@ -70,11 +67,7 @@ class NetTotals:
             return float(split(self.compound, layer).retained.value_at_risk(self.level))
         if self._usually_nothing or (not retention and self._mostly_within(limit)):
             return 0.0
-        if not limit:
-            return self._gross
-        ceiling, least = _GROSS_ERROR * self._gross, _GROSS_SHARE * self._gross
-        accuracy = max(self.accuracy, _ROUGH) if rough else self.accuracy
-        return self._quantile(Cut(retention, limit), ceiling, least, accuracy)
+        return None if limit else self._gross
 
     @property
     def needs_table(self) -> bool:
@@ -120,59 +113,21 @@ class NetTotals:
         require_no_refunds(severity)
         cap = severity.isf(min(self._tail / 2 / count.mean, severity.sf(0) / 2))
         first, second = layer_moments(severity, np.zeros(1), np.array([cap]), 2)[:, 0]
-        return self._cantelli(float(first), float(second), self._tail / 2)
-
-    def _cantelli(self, first: float, second: float, tail: float) -> float:
-        count, _ = unmodified(self.compound.count)
-        variance = count.mean * max(second - first**2, 0) + count.variance * first**2
-        return count.mean * first + math.sqrt(variance * (1 - tail) / tail)
+        return cantelli(count, float(first), float(second), self._tail / 2)
 
     @cached_property
     def _gross(self) -> float:
         if is_one_claim(self.compound):
             return float(self.compound.value_at_risk(self.level))
-        return self._quantile(Cut(0.0, 0.0), self._ceiling, 0.0, self.accuracy)
+        wanted = Wanted(self._tail, self._ceiling, self.accuracy, 0.0, _ROUNDING * self._ceiling)
+        return find_quantiles(self.table, [Cut(0.0, 0.0)], wanted)[0]
 
-    def _window(self, cut: Cut, high: float, size: int) -> tuple[float, float]:
-        """Return the start and the step of a lattice that holds the totals up to ``high``."""
-        step = high / size
-        while True:
-            # A shorter step narrows the law, which may leave room for a shorter one still.
-            low = self.table.lowest(cut, 2 * step)
-            shorter = (high - low) / size
-            if shorter > _WORTH_A_TURN * step:
-                return low, shorter
-            step = shorter
+    @cached_property
+    def _net(self) -> Wanted:
+        ceiling, least = _GROSS_ERROR * self._gross, _GROSS_SHARE * self._gross
+        negligible = self.accuracy * least + _ROUNDING * self._ceiling
+        return Wanted(self._tail, ceiling, self.accuracy, least, negligible)
 
-    def _quantile(self, cut: Cut, ceiling: float, least: float, accuracy: float) -> float:
-        """Return a quantile below ``ceiling``. Its error is relative to it, or to ``least``."""
-        table, size = self.table, _FEWEST if accuracy >= _ROUGH else _USUAL
-        # Holding claims to an amount above the quantile does not move it.
-        held = table.moments(Cut(cut.retention, cut.limit, ceiling))
-        high = safe = min(self._cantelli(*held, self._tail), ceiling)
-        # With few claims the total has steps, and the error falls only as fast as the step.
-        if table.count.mean <= SURE:
-            accuracy /= 2
-        while high > self.accuracy * least + _ROUNDING * self._ceiling:
-            low, step = self._window(cut, _HEADROOM * high, size)
-            first = 2 * math.floor(low / step / 2)
-            at_step, at_double = table.total(cut, step, first, size)
-            fine = step * (first + crossing(at_step, self._tail))
-            coarse = step * (first + 2 * crossing(at_double, self._tail))
-            found, gap = math.isfinite(fine + coarse), abs(fine - coarse)
-            if found and max(gap, step / _LONGEST_STEP) <= accuracy * max(fine, least):
-                return max(extrapolate(fine, coarse), 0.0)
-            if size >= _MOST:
-                warn(
-                    "the VaR under some layers is rough; check one with annual_cost",
-                    AccuracyWarning,
-                )
-                return min(fine, safe)
-            # A shorter lattice is tried where the estimate allows it, and given up if it is too
-            # short.
-            margin = _MARGIN * (fine - low) + _MARGIN_STEPS * step + 2 * gap
-            closer = min(fine + margin, safe) if found else safe
-            if closer - low >= _SHRUNK * (high - low):
-                size *= 2
-            high = closer
-        return 0.0
+    @cached_property
+    def _roughly_net(self) -> Wanted:
+        return self._net._replace(accuracy=max(self.accuracy, ROUGH))
