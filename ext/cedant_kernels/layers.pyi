@@ -8,6 +8,24 @@ def best_retentions(
     allowed: NDArray[np.intp],
     best: NDArray[np.intp],
     correlation: NDArray[np.float64],
+    least: float = 0,
+) -> None: ...
+def accumulate(
+    cells: NDArray[np.float64], below: NDArray[np.float64], above: NDArray[np.float64]
+) -> None: ...
+def correlate(bands: NDArray[np.float64], out: NDArray[np.float64]) -> None: ...
+def halve_bands(
+    start: NDArray[np.float64],
+    end: NDArray[np.float64],
+    width: NDArray[np.float64] | None,
+    median: float,
+    out: NDArray[np.float64],
+) -> None: ...
+def join_halves(
+    halves: NDArray[np.float64],
+    up: NDArray[np.float64],
+    down: NDArray[np.float64],
+    out: NDArray[np.float64],
 ) -> None: ...
 def fill_layers(
     cells: NDArray[np.float64],

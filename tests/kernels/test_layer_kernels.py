@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 from cedant_kernels.cells import build_blocks, join_runs
-from cedant_kernels.layers import best_retentions, fill_layers
+from cedant_kernels.layers import (
+    accumulate,
+    best_retentions,
+    correlate,
+    fill_layers,
+    halve_bands,
+    join_halves,
+)
 from helpers import close
 
 VALUES = np.random.default_rng(0).gamma(2, 1, 500)
@@ -52,6 +59,14 @@ def test_kernels_refuse_shapes_that_would_overrun():
         best_retentions(three, three, three, index, index, three[0])
     with pytest.raises(ValueError, match="count retentions"):
         fill_layers(three, index, three, np.zeros((3, 4, 4)))
+    with pytest.raises(ValueError, match="cells must have the shape"):
+        accumulate(three, three, three)
+    with pytest.raises(ValueError, match="three columns for each layer"):
+        correlate(three, three[0])
+    with pytest.raises(ValueError, match="a value for each start"):
+        halve_bands(three[0], three[0], np.zeros(2), 0, three)
+    with pytest.raises(ValueError, match="the moments two"):
+        join_halves(three, three, three, three)
     with pytest.raises(ValueError, match="between each two knots"):
         build_blocks(np.zeros(3), three, three)
     with pytest.raises(ValueError, match="within the cells"):
@@ -69,3 +84,24 @@ def test_the_sweep_finds_a_best_retention_far_below_the_cap():
         plain = [np.corrcoef(paid, VALUES - paid)[0, 1] for paid in ceded]
         assert correlation[j] == close(max(plain))
         assert plain[best[j]] == close(max(plain))
+
+
+@pytest.mark.parametrize("least", [0, 0.5, 0.7])
+def test_the_bounds_rule_out_no_layer_that_is_best_and_reaches_the_least(least):
+    x, size = np.linspace(0.2, 6, 300), 300
+    cells = bands(np.append(0, x), np.append(x, 99.0))
+    below, above = np.empty((2, 3, size))
+    accumulate(cells, below, above)
+    assert below == close(bands(np.zeros(size), x))
+    assert above == close(bands(x, np.full(size, 99.0)))
+    allowed = (np.arange(size) - 40).clip(0)
+    best, correlation = np.empty(size, np.intp), np.empty(size)
+    best_retentions(cells[:, :-1].copy(), below, above, allowed, best, correlation, least)
+    plain = np.zeros(size)
+    for j in range(41, size):
+        ceded = np.clip(VALUES, x[: allowed[j], None], x[j])
+        ceded -= ceded.mean(1, keepdims=True)
+        kept = VALUES - VALUES.mean() - ceded
+        plain[j] = ((ceded * kept).mean(1) / ceded.std(1) / kept.std(1)).max()
+    assert 0 < (plain > 0.7).sum() < (plain > 0.5).sum() < (plain > 0).sum()
+    assert correlation == close(np.where(plain >= least, plain, 0))

@@ -7,6 +7,7 @@ import numpy as np
 from cedant._arrays import Floats
 from cedant.losses.law import Law
 from cedant.losses.numerics.closed_form import FINE
+from cedant_kernels.layers import halve_bands, join_halves
 
 
 class Bands(NamedTuple):
@@ -23,23 +24,17 @@ class Bands(NamedTuple):
     variance: Floats
 
 
+@np.errstate(all="ignore")
 def measure_bands(
     loss: Law, start: Floats, end: Floats, width: Floats | None = None, tolerance: float = FINE
 ) -> Bands:
     """Measure the bands. Either end may be infinite; ``width`` saves rounding ``end - start``."""
-    with np.errstate(all="ignore"):
-        if width is None:
-            width = np.where(end > start, end - start, 0)
-        # A median lies within one standard deviation of the mean, so moments about it lose at
-        # most one bit when the squared mean is taken off.
-        pivot = np.clip(loss._median, start, end)
-        rise = np.where(pivot == start, width, end - pivot)
-        fall = np.where(pivot == start, 0, np.where(pivot == end, width, pivot - start))
-        up, up_squared = loss._moments(pivot, rise, 2, +1, tolerance)
-        down, down_squared = loss._moments(pivot, fall, 2, -1, tolerance)
-        square = up_squared + down_squared
-        return Bands(
-            mean=np.where(np.isinf(fall), np.inf, fall - down + up),
-            slack=np.where(np.isinf(rise), np.inf, rise - up + down),
-            variance=np.where(np.isinf(square), np.inf, np.maximum(square - (up - down) ** 2, 0)),
-        )
+    # A median lies within one standard deviation of the mean, so moments about it lose at most one
+    # bit when the squared mean is taken off.
+    halves, bands = np.empty((2, 3, len(start)))
+    halve_bands(start, end, width, loss._median, halves)
+    pivot, rise, fall = halves
+    up = loss._moments(pivot, rise, 2, +1, tolerance)
+    down = loss._moments(pivot, fall, 2, -1, tolerance)
+    join_halves(halves, up, down, bands)
+    return Bands(*bands)

@@ -29,7 +29,7 @@ def maximize_correlation(
     correlation rises as the layer narrows to nothing, so choosing one needs ``min_limit``,
     ``min_ceded_share`` (of the mean loss), or both; ``cap`` then fixes it if given.
 
-    The search visits ``grid`` by ``grid`` layers spaced by quantiles, in memory that grows only
+    The search covers ``grid`` by ``grid`` layers spaced by quantiles, in memory that grows only
     with ``grid``, and refines the best to the continuous optimum. ``principle`` does not affect
     the choice; it prices the result, by default at its expected cost.
     """

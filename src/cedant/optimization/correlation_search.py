@@ -20,7 +20,7 @@ from cedant.optimization.axes import landmarks, neighbourhood, peaks, spread
 from cedant.optimization.constraints import LeastLayer
 from cedant.optimization.zoom import CONTENDER, MOST_PEAKS, maximize_along, zoom
 from cedant.treaties.grid import layer_correlations
-from cedant_kernels.layers import best_retentions
+from cedant_kernels.layers import accumulate, best_retentions
 
 # A sample's objective has a local maximum between most values; this many of them are scanned.
 _MOST_ATOMS = 3000
@@ -111,7 +111,7 @@ class CorrelationSearch:
         points, top = spread(self._scan, grid), self.loss.support()[1]
         allowed = points.searchsorted(self._least.highest_retention(points), side="right")
         allowed = np.minimum(allowed, np.arange(len(points)))
-        best, correlation = _sweep(self.loss, points, allowed)
+        best, correlation = _sweep(self.loss, points, allowed, CONTENDER * max(to_beat, 0))
 
         threshold = CONTENDER * max(to_beat, correlation.max())
         candidates = [self.fixed_cap(top)] if correlation[-1] >= threshold else []
@@ -224,21 +224,19 @@ def _best(candidates: list[Candidate]) -> Candidate:
     return next(c for c in candidates if c.correlation >= highest - _TIE)
 
 
-def _sweep(loss: Loss, points: Floats, allowed: Indices) -> tuple[Indices, Floats]:
-    """Return the best retention's index for each point as the cap, and its correlation."""
+def _sweep(loss: Loss, points: Floats, allowed: Indices, least: float) -> tuple[Indices, Floats]:
+    """Return the best retention's index for each point as the cap, and its correlation.
+
+    They are -1 and 0 where that is below ``least``.
+    """
     bands = measure_bands(
         loss, np.append(-np.inf, points), np.append(points, np.inf), tolerance=ROUGH
     )
     # In standard deviations, so that the kernel's fourth powers stay in range.
     unit = loss.std()
-    mean, slack, variance = bands.mean / unit, bands.slack / unit, bands.variance / unit / unit
-    below, above = np.zeros((2, 3, len(points)))
-    below[1] = np.cumsum(slack[:-1])
-    below[2] = np.cumsum(variance[:-1] + np.append(0, 2 * below[1, :-1] * mean[1:-1]))
-    above[0] = np.cumsum(mean[:0:-1])[::-1]
-    above[2] = np.cumsum((variance[1:] + np.append(2 * slack[1:-1] * above[0, 1:], 0))[::-1])[::-1]
-
-    cells = np.array([mean[:-1], slack[:-1], variance[:-1]])
+    cells = np.array([bands.mean / unit, bands.slack / unit, bands.variance / unit / unit])
+    below, above = np.empty((2, 3, len(points)))
+    accumulate(cells, below, above)
     best, correlation = np.empty(len(points), dtype=np.intp), np.empty(len(points))
-    best_retentions(cells, below, above, allowed, best, correlation)
+    best_retentions(cells[:, :-1].copy(), below, above, allowed, best, correlation, least)
     return best, correlation

@@ -5,6 +5,7 @@ value. Both suit grids better than Newton's or Brent's steps.
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -30,6 +31,7 @@ _STENCIL = np.arange(-_REACH, _REACH + 1.0)
 # From the nearest point, so many of Newton's steps reach that polynomial's peak.
 _NEWTON_STEPS = 3
 _INTERPOLATE = np.linalg.inv(np.vander(_STENCIL))
+_BENDS, _HIGH_DIFFERENCES = (np.diff(np.eye(len(_STENCIL)), n, axis=0) for n in (2, 2 * _REACH - 1))
 
 
 def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tuple[Floats, float]:
@@ -39,11 +41,7 @@ def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tu
     """
     dimensions = centres.shape[1]
     size = _POINTS_PER_AXIS[dimensions]
-    steps = np.meshgrid(*[np.linspace(-1, 1, size)] * dimensions)
-    offsets = np.stack(steps, axis=-1).reshape(-1, dimensions)
-    distance = np.abs(offsets).max(axis=1)
-    # The centre comes first, and so wins ties.
-    offsets, distance = offsets[np.argsort(distance, kind="stable")], np.sort(distance)
+    offsets, distance = _window(dimensions)
     best, highest = centres[0], -np.inf
     for _ in range(_MAX_ROUNDS):
         points = centres[:, None] + radii[:, None] * offsets
@@ -70,20 +68,38 @@ def zoom(objective: Callable[..., Floats], centres: Floats, radii: Floats) -> tu
     return best, highest
 
 
+@cache
+def _window(dimensions: int) -> tuple[Floats, Floats]:
+    """Return a window's points [point, axis] from -1 to 1, and how far out each is."""
+    steps = np.meshgrid(*[np.linspace(-1, 1, _POINTS_PER_AXIS[dimensions])] * dimensions)
+    offsets = np.stack(steps, axis=-1).reshape(-1, dimensions)
+    distance = np.abs(offsets).max(axis=1)
+    # The centre comes first, and so wins ties.
+    return offsets[np.argsort(distance, kind="stable")], np.sort(distance)
+
+
 def _smooth_peak(points: Floats, values: Floats) -> tuple[float, float] | None:
     """Return the maximum of the interpolating polynomial, if the values show no kink near it."""
     top = int(values.argmax())
     near = values[max(top - _REACH, 0) : top + _REACH + 1] - values[top]
     if len(near) < len(_STENCIL) or not np.isfinite(near).all():
         return None
-    if np.abs(np.diff(near, 2 * _REACH - 1)).max() > _FLAT or np.diff(near, 2).max() > -_FLAT:
+    if np.abs(_HIGH_DIFFERENCES @ near).max() > _FLAT or (_BENDS @ near).max() > -_FLAT:
         return None
-    polynomial = _INTERPOLATE @ near
-    slope, bend, at = np.polyder(polynomial), np.polyder(polynomial, 2), 0.0
+    polynomial, at = (_INTERPOLATE @ near).tolist(), 0.0
     for _ in range(_NEWTON_STEPS):
-        at -= float(np.polyval(slope, at) / np.polyval(bend, at))
+        _, slope, bend = _evaluate(polynomial, at)
+        at -= slope / bend
     step = points[top + 1] - points[top]
-    return points[top] + at * step, values[top] + np.polyval(polynomial, at)
+    return points[top] + at * step, values[top] + _evaluate(polynomial, at)[0]
+
+
+def _evaluate(polynomial: list[float], x: float) -> tuple[float, float, float]:
+    """Return a polynomial's value and two derivatives, in a tenth of NumPy's time for one point."""
+    value = slope = bend = 0.0
+    for coefficient in polynomial:
+        value, slope, bend = value * x + coefficient, slope * x + value, bend * x + 2 * slope
+    return value, slope, bend
 
 
 def maximize_along(objective: Callable[..., Floats], points: Floats) -> tuple[float, float]:

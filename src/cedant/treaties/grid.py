@@ -16,7 +16,7 @@ from cedant.losses.base import Loss, require_loss, require_variance
 from cedant.treaties.prices import Pricing, linear_price, require_principle
 from cedant.treaties.splits import Split
 from cedant.treaties.terms import StopLoss
-from cedant_kernels.layers import fill_layers
+from cedant_kernels.layers import correlate, fill_layers
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -92,9 +92,9 @@ def layer_correlations(loss: Loss, retentions: Floats, caps: Floats, tolerance: 
         np.concatenate([retentions, caps, far]),
         tolerance=tolerance,
     )
-    below, layer, above = (Bands(*part) for part in np.split(np.array(bands), 3, axis=1))
-    covariance, retained_var = _two_sides(below, layer, above)
-    return _correlate(covariance, layer.variance, retained_var)
+    correlations = np.empty(len(caps))
+    correlate(np.array(bands), correlations)
+    return correlations
 
 
 def _axis(name: str, values: Floats) -> Floats:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from cedant._arrays import Floats, Function
+from cedant._arrays import Floats, Function, elementwise
 from cedant.losses.base import Loss
 from cedant.losses.numerics.ladder import lift
 
@@ -104,6 +104,15 @@ class Transformed(Loss):
 
     def __repr__(self) -> str:
         return self.label.format(base=repr(self.base))
+
+    def mean(self) -> float:
+        ramps = self._ramps
+        if len(ramps) != 1 or ramps[0].start < 0:
+            return super().mean()
+        # One layer is the usual case, and this is the general route without its many steps.
+        start, _, _, most, share = ramps[0]
+        layer = partial(self.base._moments, np.array([start]), order=1)
+        return float(elementwise(lambda width: share * layer(width)[0], np.asarray(most / share)))
 
     def _summary(self) -> dict[str, object]:
         low, high = self.support()

@@ -10,12 +10,18 @@ from scipy import special
 from cedant._arrays import Floats
 from cedant._checks import POSITIVE, check_fields
 from cedant.losses.families.family import Family
+from cedant.losses.numerics.closed_form import Terms, excess_from_partial
 from cedant.losses.numerics.incomplete_gamma import (
     gamma_error,
     gamma_logpdf,
     gamma_quantile,
     gamma_tail,
+    gamma_tails,
 )
+
+# Up to this shape a density has as many digits as an incomplete gamma function, so it can serve as
+# the difference of two.
+_MODEST_SHAPE = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +69,17 @@ class Gamma(Family):
         moment: float = np.power(self.scale, order) * special.poch(self.shape, order)
         return moment * gamma_tail(self.shape + order, x / self.scale, sign)
 
+    def _excess_moments(self, x: Floats, order: int, sign: int) -> Terms | None:
+        if self.shape > _MODEST_SHAPE:
+            return super()._excess_moments(x, order, sign)
+        partials, moment = gamma_tails(self.shape, order, x / self.scale, sign), 1.0
+        for k in range(1, order + 1):
+            moment *= (self.shape + (k - 1)) * self.scale
+            partials[k] *= moment
+        return excess_from_partial(partials, x, sign)
+
     def _limited(self, x: Floats, order: float) -> Floats:
-        if order != 1 or self.shape > 100:
+        if order != 1 or self.shape > _MODEST_SHAPE:
             return super()._limited(x, order)
         # One incomplete gamma function serves for two, as they differ by a density.
         z = np.maximum(x, 0) / self.scale

@@ -27,6 +27,21 @@ def gamma_tail(shape: float | Floats, x: Floats, sign: int) -> Floats:
     return chance
 
 
+def gamma_tails(shape: float, more: int, x: Floats, sign: int) -> list[Floats]:
+    """Return ``gamma_tail`` at a finite ``x`` for ``shape`` and for so many ``more``, 1 apart.
+
+    Neighbours differ by a density, which is added to the smaller so that nothing cancels.
+    """
+    density = np.exp(special.xlogy(shape, x) - x - math.lgamma(shape + 1))
+    gaps = [density]
+    for k in range(1, more):
+        gaps.append(gaps[-1] * x / (shape + k))
+    tails = [gamma_tail(shape if sign > 0 else shape + more, x, sign)]
+    for gap in gaps[::sign]:
+        tails.append(tails[-1] + gap)
+    return tails[::sign]
+
+
 def gamma_error(shape: float) -> float:
     """Return a bound on the relative error of ``gamma_tail``, as measured against mpmath."""
     return 1e-15 * min(max(shape, 10), 1000)
