@@ -175,13 +175,3 @@ def test_a_cover_is_cut_into_at_most_five_layers_at_one_digit(cover):
 def test_bad_arguments_are_refused_by_name(arguments, message):
     with pytest.raises(ce.InputError, match=message):
         ce.design_program(TABLE, **TERMS | arguments)
-
-
-@pytest.mark.parametrize("sizes", [[100], [20, 60, 100]])
-def test_rare_events_get_no_slivers_at_the_bottom_unless_the_appetite_needs_them(sizes):
-    events = ce.YearTable(np.arange(48), np.resize(sizes, 48), n_years=2000)
-    best = ce.design_program(events, market=ce.Market())
-    assert best.layers[0].retention >= 1
-    assert best.table["saving"].iloc[0] > 0.01 * best.uninsured.annual_cost
-    tight = best.redo(appetite={0.995: best.capital - 0.5})
-    assert tight.layers[0].retention < best.layers[0].retention

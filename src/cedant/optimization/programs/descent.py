@@ -21,8 +21,6 @@ from cedant.treaties.prices import LinearPrice
 
 #: The cost is flat near its least, so a simpler programme is worth this part of it.
 WORTH_OF_SIMPLICITY = 0.01
-# A bottom layer that ends below this part of the tower's top is a sliver.
-_SLIVER = 0.05
 # The first scan takes every pair of at most this many amounts.
 _SCANNED = 13
 # Then the ends move by these factors, and last to the next round amount.
@@ -111,21 +109,14 @@ class Descent:
             scanned = [self.scanned(start) for start in starts]
         promising = sorted(dict.fromkeys(scanned), key=self.score)[:_REFINED]
         if roughly:
-            design = self._refined(promising[0], _STRIDES[:2])
-        else:
-            design = min(map(self._refined, promising), key=self.score)
-        return self._without_slivers(self._simplified(design))
-
-    @cached_property
-    def worth_placing(self) -> float:
-        """The least saving that is worth a purchase: a part of the cost with no cover."""
-        return WORTH_OF_SIMPLICITY * abs(float(self.goal.cost(self.figures(self._starts()[0]))))
+            return self._simplified(self._refined(promising[0], _STRIDES[:2]))
+        return self._simplified(min(map(self._refined, promising), key=self.score))
 
     def cheapest_that_pays(self) -> Design:
         """Return the design of least premium that is worth buying, of those that a search meets."""
         nothing, unit = self._starts()[0], self.towers.book.mean
         self.best()
-        bar = self.goal.cost(self.figures(nothing)) - self.worth_placing
+        bar = (1 - WORTH_OF_SIMPLICITY) * self.goal.cost(self.figures(nothing))
         paying = [
             design
             for design in self._scores
@@ -204,22 +195,6 @@ class Descent:
                 options = [_with(design, line, other) for other in span.simpler(cover)]
                 ranks = {o: (_intricacy(o[line]), self.score(o)) for o in options if will_do(o)}
                 design = min(ranks, key=ranks.__getitem__)
-        return design
-
-    def _without_slivers(self, design: Design) -> Design:
-        """Drop each sliver at the bottom of a tower that would not be worth buying by itself.
-
-        Where losses are rare, cover pays all the way down to nothing. It also leaves so little cost
-        that a trifle is a large part of that.
-        """
-        goal, unit = self.goal, self.towers.book.mean
-        for line in self._lines:
-            while (cover := design[line]) and (end := cut(*cover)[1]) < _SLIVER * cover[1]:
-                higher = _with(design, line, (end, cover[1]))
-                saving = goal.cost(self.figures(higher)) - goal.cost(self.figures(design))
-                if saving >= self.worth_placing or not goal.allows(self.figures(higher), unit):
-                    break
-                design = higher
         return design
 
 

@@ -178,18 +178,20 @@ class _Designer(Search):
     def propose(self, goal: Goal, market: Pricing | None, *, roughly: bool = False) -> Proposal:
         price, unit = _price_in(market), self.book.mean
         depth, deeper = self._depths
-        descent = depth.descent(price, goal)
-        design = descent.best(roughly=roughly)
-        figures = descent.figures(design)
-        misses = not goal.allows(figures, unit)
-        if not roughly and (misses or depth.boundary(design) == _AT_LOWEST):
-            further = deeper.descent(price, goal)
-            other = further.best()
-            lower = further.figures(other)
-            # On other years, a gain has to be more than their noise, and worth another layer.
-            gains = goal.cost(figures) - goal.cost(lower) > descent.worth_placing
-            if misses or (gains and goal.allows(lower, unit)):
-                depth, design, figures = deeper, other, lower
+        design = depth.descent(price, goal).best(roughly=roughly)
+        figures = depth.descent(price, goal).figures(design)
+        too_high = not goal.allows(figures, unit) or depth.boundary(design) == _AT_LOWEST
+        if too_high and not roughly:
+            descent = deeper.descent(price, goal)
+            other = descent.best()
+            # On other years, a gain has to be more than their noise and more than is given for
+            # simplicity.
+            cost, lower = goal.cost(figures), goal.cost(descent.figures(other))
+            gains = goal.allows(
+                descent.figures(other), unit
+            ) and lower < cost - WORTH_OF_SIMPLICITY * abs(cost)
+            if gains or not goal.allows(figures, unit):
+                depth, design, figures = deeper, other, descent.figures(other)
         account = depth.account(design, price, roughly=roughly)
         if not (roughly or goal.appetite):
             account = _without_idle_lines(account, goal)
