@@ -49,9 +49,9 @@ def test_nothing_is_priced_or_advised_below_the_complete_part_of_a_listing():
     # The first day of 2015 is five and a half years before the middle of 2020.
     assert company.least_retentions >= 10 * 1.1**5.49
     assert "--small-claims" not in str(company.findings)
-    with pytest.warns(ce.FitWarning, match="cannot fix min_rate"):
-        prices = study_prices(company, Options(**given), 1)
+    prices = study_prices(company, Options(**given), 1)
     assert prices.quotes == (high,)
+    assert prices.rests_on_one_price
     assert prices.findings[0].label == "10 xs 12"
 
 

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from cedant.advice.evidence.intervals import interval_stderr
 from cedant.advice.evidence.ruin import _paths
 from cedant.advice.evidence.series import study_series
 from cedant.advice.options import Options
-from cedant.advice.second_core import second_core
+from cedant.advice.second_core import forking, on_both_cores, second_core
 from cedant.advice.study import run_study
 from helpers import close, daily_totals
 from reports import CURRENT, DOUBT, coarse_grid, full_analysis, monthly_analysis, small_analysis
@@ -105,11 +107,25 @@ def test_a_second_process_changes_no_bit():
     assert shared.fits.families["aic"].equals(alone.fits.families["aic"])
 
 
+def test_a_copy_takes_every_other_item_only_where_a_fork_is_allowed(monkeypatch):
+    def where(item):
+        return item, os.getpid()
+
+    assert on_both_cores(where, range(3)) == [(item, os.getpid()) for item in range(3)]
+    monkeypatch.setattr("threading.active_count", lambda: 1)
+    with second_core(None) as helper:
+        can_fork = helper is not None
+    with forking():
+        items, processes = zip(*on_both_cores(where, range(5)), strict=True)
+    assert items == (0, 1, 2, 3, 4)
+    assert [process != os.getpid() for process in processes] == [False, can_fork] * 2 + [False]
+
+
 @pytest.mark.slow
 def test_too_few_claims_get_no_advice():
     with coarse_grid():
-        study = run_study(ce.Claims(AMOUNTS[:5]), Options(claims_per_year=2, resamples=0))
-    assert study.decision is None
+        study = run_study(ce.Claims(AMOUNTS[:5]), Options(claims_per_year=2))
+    assert (study.decision, study.year.intervals) == (None, None)
     assert isinstance(study.findings[0], findings.TooFewClaims)
 
 

@@ -36,7 +36,7 @@ def test_without_a_file_the_simulated_sample_is_used(folder, capsys, monkeypatch
 
 def test_flags_change_the_layer(capsys):
     assert main(["report", "claims.csv", "--level", "90%", "--loading", "1", *QUICK]) == 0
-    assert "between 50.00 and 90.00" in capsys.readouterr().out
+    assert "40.0 xs 50.0" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, on_terminal):
     monkeypatch.setattr(sys, "stderr", errors := io.StringIO())
     errors.isatty = lambda: on_terminal
     assert main(["report", "claims.csv", *QUICK]) == 0
-    assert "Checking and writing" in errors.getvalue() if on_terminal else not errors.getvalue()
+    assert "Checking" in errors.getvalue() if on_terminal else not errors.getvalue()
 
 
 def test_columns_and_a_claims_payments_are_added_up(folder, capsys):
@@ -214,7 +214,7 @@ def test_a_terminal_in_cp1252_gets_plain_text_and_a_long_seed_is_kept(folder, mo
 @pytest.mark.slow
 def test_danish_fire_gives_the_known_layer(real_data, capsys):
     assert main(["report", str(real_data / "danish_fire.csv"), *QUICK]) == 0
-    assert "between 1.2054 and 38.15" in capsys.readouterr().out
+    assert "36.9 xs 1.21" in capsys.readouterr().out
 
 
 @pytest.mark.slow
@@ -232,7 +232,7 @@ def test_claims_come_from_standard_input(folder):
     command = [sys.executable, "-m", "cedant", "report", "-", "--level", "90%", *QUICK]
     text = (folder / "claims.csv").read_text()
     done = subprocess.run(command, input=text.encode(), capture_output=True, check=True)
-    assert (b"between 17.00 and 90.00" in done.stdout, done.stderr) == (True, b"")
+    assert (b"73.0 xs 17.0" in done.stdout, done.stderr) == (True, b"")
 
 
 @pytest.mark.slow

@@ -2,6 +2,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import cedant as ce
+from cedant.plot.style import FIGURE_SIZE
+from cedant.plot.towers import draw_program
 from helpers import close
 
 
@@ -39,6 +41,24 @@ def test_lines_and_other_kinds_of_cover_have_columns_of_their_own():
     )
     assert len({block[0] for block in blocks}) == 4
     assert {"Quota share", "fire", "motor", "Year's total"} <= {t.get_text() for t in ax.texts}
+
+
+def test_dashes_mark_the_largest_loss_of_the_lines_that_have_one():
+    tower = ce.Tower(layer(40, 10).on("fire"), layer(90, 10).on("storm"))
+    ax = draw_program({"": tower}, {"fire": 30.0, "storm": None}, Figure().add_subplot())
+    (dashes,), (_, ten, fifty, _) = ax.lines, ax.get_yticks()
+    assert dashes.get_ydata() == close([(ten + fifty) / 2] * 2)
+    assert max(dashes.get_xdata()) < 1.2
+
+
+def test_each_label_fits_across_its_block():
+    tower = ce.Tower(*(layer(120e6, 60e6).on(line) for line in "abcd"))
+    ax, blocks = draw(tower)
+    ax.figure.set_size_inches(FIGURE_SIZE)
+    width = ax.patches[0].get_window_extent().width
+    labels = [text for text in ax.texts if "xs" in text.get_text()]
+    assert len(labels) == len(blocks) == 4
+    assert all(label.get_window_extent().width < width for label in labels)
 
 
 def test_no_cover_is_drawn_as_such_and_anything_else_is_refused():

@@ -106,7 +106,7 @@ def test_nothing_to_reinsure_is_refused():
 
 def test_the_terminal_gives_the_decision_in_about_25_lines(analysis):
     lines = str(analysis).splitlines()
-    assert len(lines) <= 30
+    assert len(lines) <= 27
     assert max(map(len, lines)) <= 100
     text = " ".join(lines)
     for words in ("Buy cover", "Break-even", "1-in-200", "assumptions: a 20% loading", "1%"):
@@ -194,7 +194,7 @@ def test_a_warning_that_holds_for_several_lines_is_given_once():
     assert word_findings(findings, "claim") == ("a, b and c: Give --x.",)
     remote = [InLine("a", RemoteCover(90, 9, None)), InLine("b", RemoteCover(50, 5, None))]
     (sentence,) = word_findings(remote, "claim")
-    assert sentence.startswith("The cover on a and b reaches")
+    assert sentence.startswith("The cover on a and b reaches 10 times the largest loss so far.")
 
 
 def test_a_table_has_both_curves_capital_by_line_and_each_quote_against_the_line(tmp_path):

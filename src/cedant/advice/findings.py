@@ -11,7 +11,7 @@ from cedant.errors import CedantError, InputWarning
 #: The parts of a study that not all claims can support.
 OptionalPart = Literal["year", "ruin", "fits", "series", "burning", "sensitivities"]
 #: Those, and the figures that only illustrate the advice.
-Part = Literal[OptionalPart, "evidence"]
+Part = Literal[OptionalPart, "evidence", "market", "rivals"]
 
 
 class Finding:
@@ -39,6 +39,16 @@ class InLine(Finding):
     @property
     def bears_on_decision(self) -> bool:
         return self.finding.bears_on_decision
+
+
+def in_line(finding: Finding, line: str, n_lines: int) -> Finding:
+    """Return the finding with the name of its line, unless there is no other."""
+    return InLine(line, finding) if n_lines > 1 else finding
+
+
+def bare(finding: Finding) -> Finding:
+    """Return the finding without the name of its line."""
+    return finding.finding if isinstance(finding, InLine) else finding
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,21 @@ import contextlib
 import multiprocessing
 import signal
 import sys
+import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
-from typing import TypeVar
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 from cedant._machine import usable_cores
 from cedant._workers import Workers, is_executor
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_may_fork = ContextVar("may_fork", default=False)
+# What a copy is to do. It finds this in its own memory, so nothing needs to be pickled.
+_inherited: ContextVar[Callable[[], list[object]]] = ContextVar("inherited")
 
 
 @contextlib.contextmanager
@@ -58,6 +64,36 @@ def begin(task: Callable[[], _Result], helper: Executor | None) -> Callable[[], 
             return task()
 
     return result
+
+
+@contextlib.contextmanager
+def forking() -> Iterator[None]:
+    """Let ``on_both_cores`` make copies of this process, which the caller owns."""
+    token = _may_fork.set(True)
+    try:
+        yield
+    finally:
+        _may_fork.reset(token)
+
+
+def on_both_cores(function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+    """Return ``function`` of each item. Within ``forking``, a copy takes every other one."""
+    if not _may_fork.get() or len(items) < 2 or threading.active_count() > 1:
+        return list(map(function, items))
+    results: list[Any] = [None] * len(items)
+    token = _inherited.set(lambda: list(map(function, items[1::2])))
+    try:
+        with second_core(None) as helper:
+            wait_for_others = begin(_run_inherited, helper)
+            results[::2] = map(function, items[::2])
+            results[1::2] = wait_for_others()
+    finally:
+        _inherited.reset(token)
+    return results
+
+
+def _run_inherited() -> list[object]:
+    return _inherited.get()()
 
 
 def _started(context: multiprocessing.context.BaseContext) -> Executor:

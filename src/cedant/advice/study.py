@@ -117,12 +117,12 @@ def run_study(
     if company is not None:
         tell("advice", 1, _STEPS)
         with log.required():
-            choice = _choose(company, single, options, workers)
+            choice = _choose(company, single, options, workers, log)
         tell("advice", 2, _STEPS)
         around = partial(study_around, company, choice, options, workers)
         # A table would take longer to hand over than to work on.
         wait_for_around = begin(around, helper if company.model else None)
-        if _can_advise(company):
+        if company.has_a_tail:
             decision = _decide(company, choice, options, workers, log)
         tell("evidence", 3, _STEPS)
         with log.required("evidence"):
@@ -190,28 +190,23 @@ def _needs_a_year(lines: Sequence[Line], options: Options) -> bool:
     return any(value is not None for value in amounts) or any(others)
 
 
-def _can_advise(company: Company) -> bool:
-    """Whether any line has enough claims for a tail. Without one, no cover ever looks needed."""
-    return not all(
-        any(isinstance(finding, found.TooFewClaims) for finding in line.findings)
-        for line in company.lines
-    )
-
-
 def _choose(
-    company: Company, single: SingleStudy | None, options: Options, workers: Workers
+    company: Company, single: SingleStudy | None, options: Options, workers: Workers, log: found.Log
 ) -> Choice:
     if options.current is not None:
         company.require_complete(options.current)
-    prices, rivals = study_prices(company, options, workers), {}
+    # A choice among quotes rests on their own prices, and not on the line drawn through them.
+    with log.required("market" if options.quotes else None):
+        prices = study_prices(company, options, workers)
+    rivals = {}
     if single is not None and company.model is not None:
         least = company.model.complete_above or 0
         layers = {name: outcome.optimum.treaty for name, outcome in single.layers.items()}
         rivals = {name: x for name, x in layers.items() if x.retention >= least or not x.limit}
-    one_layer = options.single_layer or (company.model is not None and not _can_advise(company))
-    return (choose_layer if one_layer else choose_programme)(
-        company, prices, rivals, options, workers
-    )
+    one_layer = options.single_layer or (company.model is not None and not company.has_a_tail)
+    if one_layer:
+        return choose_layer(company, prices, rivals, options, workers)
+    return choose_programme(company, prices, rivals, options, workers, log)
 
 
 def _decide(

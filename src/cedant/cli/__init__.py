@@ -2,13 +2,14 @@
 
 import argparse
 import contextlib
+import gc
 import io
 import logging
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cedant._progress import Show, progress
 from cedant.cli.failures import explain
@@ -18,6 +19,9 @@ from cedant.report.formats.saving import Source, require_writable
 from cedant.studies.request import Request, values_of
 from cedant.studies.study_file import request_for
 
+if TYPE_CHECKING:
+    from cedant.report.output import Report
+
 _WRITERS = {".html": "to_html", ".htm": "to_html", ".xlsx": "to_excel", ".json": "to_json"}
 # A scheduler that is running answers well within this.
 _CONNECTION_SECONDS = 10
@@ -25,15 +29,19 @@ _STEPS = {
     "reading": "Reading",
     "model": "Modelling next year",
     "advice": "Pricing and choosing",
-    "evidence": "Checking and writing",
+    "evidence": "Checking",
 }
 _PER_CENT = 100
+# A short run makes little garbage, and looking for it as often as usual takes a tenth of its time.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives one line on standard error and the exit status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    if arguments is None:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         print(_run(arguments), flush=True)
     except BrokenPipeError:
@@ -62,12 +70,20 @@ def _run(arguments: Sequence[str] | None) -> str:
     threads = values_of(request.settings).get("workers")
     if threads is not None and threads < 1:
         raise InputError(f"--workers must be at least 1, not {threads}")
+    # A caller that passes arguments may have threads, which make a fork unsafe.
+    may_fork = arguments is None and given.scheduler is None and threads != 1
     with progress(_STEPS["reading"], _PER_CENT) as show, contextlib.ExitStack() as stack:
-        helper = None
-        # A caller that passes arguments may have threads, which make a fork unsafe.
-        if arguments is None and given.command == "report" and given.scheduler is None:
-            helper = _second_core(threads, stack)
-        return _report(given, request, output, show, helper)
+        helper = _second_core(threads, stack) if may_fork and given.command == "report" else None
+        report = _report(given, request, output, show, helper)
+        summary = str(report)
+    if output is None:
+        return summary
+    from cedant._display import printable
+    from cedant.advice.second_core import forking
+
+    with forking() if may_fork else contextlib.nullcontext():
+        getattr(report, _WRITERS[output.suffix.lower()])(output)
+    return f"{summary}\nThe full report is in {printable(str(output))}"
 
 
 def _second_core(threads: int | None, stack: contextlib.ExitStack) -> Executor | None:
@@ -100,33 +116,24 @@ def _report(
     output: Path | None,
     show: Show,
     helper: Executor | None,
-) -> str:
-    from cedant._display import printable
+) -> "Report":
     from cedant.report.analysis import Analysis
-    from cedant.report.output import Report
     from cedant.report.price import PriceReport
     from cedant.studies.loading import load
 
     def advance(step: str, done: int, total: int) -> None:
-        # Reading comes before the study's own steps, and writing after them.
-        show(_PER_CENT * (done + 1) // (total + 2), _STEPS[step])
+        # Reading comes before the study's own steps.
+        show(_PER_CENT * (done + 1) // (total + 1), _STEPS[step])
 
     show(0)  # loading the libraries took the first seconds
     loaded = load(request)
     if output is not None:
         # Only now is it known which file came in on standard input.
         require_writable(output, [Source(x.data.path, x.data.digest) for x in loaded.lines])
-    report: Report
     with _workers(given.scheduler) as workers:
         if given.command == "price":
-            report = PriceReport(loaded.price(workers, advance), loaded.files, loaded.recipe)
-        else:
-            report = Analysis(loaded.study(workers, advance, helper), loaded.files, loaded.recipe)
-    summary = str(report)
-    if output is not None:
-        getattr(report, _WRITERS[output.suffix.lower()])(output)
-        summary += f"\n\nThe full report is in {printable(str(output))}"
-    return summary
+            return PriceReport(loaded.price(workers, advance), loaded.files, loaded.recipe)
+        return Analysis(loaded.study(workers, advance, helper), loaded.files, loaded.recipe)
 
 
 @contextlib.contextmanager

@@ -101,5 +101,5 @@ def surplus_paths(paths: Mapping[str, pd.DataFrame], *, ax: Axes | None = None) 
     ax.axhline(0, color=style.REINSURER, linewidth=1, label="Ruin")
     ax.margins(x=0)
     style.money_axis(ax.yaxis)
-    style.legend(ax, loc="upper left", framealpha=0.9, edgecolor="white")
+    style.legend_above(ax)
     return ax

@@ -81,7 +81,7 @@ def draw_frontier(
     for (label, place), look in zip(places.items(), style.marks(), strict=False):
         ax.plot(*place, label=label, **look)
     if len(barred := table[~table["feasible"]]):
-        ax.plot(barred["margin"], barred["capital"], "kx", label="Over a limit")
+        ax.plot(barred["margin"], barred["capital"], "kx", label="Over budget or appetite")
     ax.set_ylim(bottom=min(table["capital"].min(), 0))
     style.money_axis(ax.xaxis)
     style.money_axis(ax.yaxis)

@@ -4,7 +4,7 @@ import itertools
 import math
 import textwrap
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,8 +24,12 @@ _CEDED = ["#9ccbe8", "#f3c9a3", "#a8dcc9"]
 _GAP, _GROUP_GAP, _HEADROOM = 0.08, 0.3, 0.3
 # A wider band is drawn taller, but at most this many times as tall as the thinnest.
 _TALLEST = 2.0
-# About so many characters of the usual size fit across a picture.
-_CHARACTERS = 64
+# The axes' width and height in points, and a character's width and a line's height in font sizes.
+_WIDTH, _HEIGHT, _CHARACTER, _LINE = 325, 210, 0.62, 1.1
+# A label takes the largest of these sizes at which it fits.
+_SIZES = (10, 9, 8, 7, 6)
+# The characters that a column's name should have room for, and the points for a line of a title.
+_NAME, _TITLE_LINE = 7, 11
 
 
 class _Group(NamedTuple):
@@ -33,6 +37,18 @@ class _Group(NamedTuple):
 
     kind: str
     lines: tuple[Hashable, ...] | None
+
+
+class _Column(NamedTuple):
+    """Where one programme's treaties of one group stand."""
+
+    left: float
+    colour: str
+    #: The height at which an amount is drawn.
+    height: Callable[[float], float]
+    #: The points that one unit takes, across and up.
+    across: float
+    up: float
 
 
 def program(programs: Treaty | Mapping[str, Treaty], *, ax: Axes | None = None) -> Axes:
@@ -46,6 +62,13 @@ def program(programs: Treaty | Mapping[str, Treaty], *, ax: Axes | None = None) 
     require_kind("programs", programs, Mapping, "pass a treaty, or {name: treaty}")
     if not programs:
         raise InputError("programs is empty; pass a treaty, or {name: treaty}")
+    return draw_program(programs, {}, ax)
+
+
+def draw_program(
+    programs: Mapping[str, Treaty], largest: Mapping[str, float | None], ax: Axes | None
+) -> Axes:
+    """Draw ``program``, with dashes at the ``largest`` loss so far of the lines that have one."""
     placed = {name: _placed(treaty) for name, treaty in programs.items()}
     every = list(itertools.chain(*placed.values()))
     groups = sorted(dict.fromkeys(map(_group, every)), key=_title) or [_Group("", None)]
@@ -55,25 +78,38 @@ def program(programs: Treaty | Mapping[str, Treaty], *, ax: Axes | None = None) 
     top = heights[-1] + (1.0 if open_ended else _HEADROOM)
 
     def height(amount: float) -> float:
-        return top if amount == math.inf else float(heights[edges.index(amount)])
+        if amount == math.inf:
+            return top
+        return float(np.interp(amount, edges, heights, right=(heights[-1] + top) / 2))
 
     ax = style.prepare(ax, "", "Amount of the loss (not to scale)")
-    room = _CHARACTERS // (len(groups) * len(placed))
+    pitch = len(placed) * (1 + _GAP) + _GROUP_GAP
+    across = _WIDTH / (len(groups) * pitch)
+    size = next((size for size in _SIZES[1:] if across > _NAME * size * _CHARACTER), _SIZES[-1])
+    room = across / (size * _CHARACTER)
+    titles = [_wrapped(_title(group), room * pitch) for group in groups]
+    up = (_HEIGHT - _TITLE_LINE * max(len(title.splitlines()) for title in titles)) / top
     left, middles, names = 0.0, [], []
-    for group in groups:
+    for group, title in zip(groups, titles, strict=True):
         first = left
         for (name, singles), colour in zip(placed.items(), itertools.cycle(_CEDED)):
             ax.add_patch(Rectangle((left, 0), 1, top, color=_KEPT, linewidth=0))
             own = [single for single in singles if _group(single) == group]
-            _tower(ax, own, left, height, colour, room)
+            _tower(ax, own, _Column(left, colour, height, across, up))
             middles.append(left + 0.5)
             names.append(_wrapped(name, room))
             left += 1 + _GAP
-        title = _wrapped(_title(group), room * len(placed))
-        ax.text((first + left - _GAP) / 2, top * 1.01, title, ha="center", va="bottom", size=9)
+        ax.text((first + left - _GAP) / 2, top * 1.01, title, ha="center", va="bottom", size=size)
+        seen = [x for line, x in largest.items() if group.lines is None or line in group.lines]
+        if not group.kind and seen and None not in seen:
+            level = height(max(filter(None, seen)))
+            ax.plot(
+                [first - _GAP, left], [level, level], "--", color=style.REINSURER, linewidth=1.3
+            )
         left += _GROUP_GAP
-    ax.set(xlim=(-_GAP, left - _GROUP_GAP), ylim=(0, top))
-    ax.set_xticks(middles, names, size=_size(room) + 0.5)
+    ax.set(xlim=(-_GAP, left - _GROUP_GAP), ylim=(0, _HEIGHT / up))
+    ax.spines["left"].set_bounds(0, top)
+    ax.set_xticks(middles, names, size=size)
     ax.set_yticks(heights, [_amount(edge) for edge in edges], size=9)
     ax.tick_params(axis="x", length=0)
     ax.grid(visible=False)
@@ -114,40 +150,49 @@ def _heights(edges: Sequence[float]) -> np.ndarray:
     return np.append(0, np.cumsum(bands))
 
 
-def _tower(
-    ax: Axes,
-    singles: Sequence[Single],
-    left: float,
-    height: Callable[[float], float],
-    colour: str,
-    room: int,
-) -> None:
+def _tower(ax: Axes, singles: Sequence[Single], column: _Column) -> None:
     """Draw one column. Layers that share a band stand side by side in it."""
-    look: dict[str, Any] = {"ha": "center", "va": "center", "size": _size(room)}
-    if not singles:
-        ax.text(left + 0.5, height(math.inf) / 2, "No cover", color=style.GROSS, **look)
-        return
+    left, height = column.left, column.height
     starts: list[float] = []
     for single in singles:
         earlier = zip(singles, starts, strict=False)
         taken = [start + cover_of(other).share for other, start in earlier if _meet(single, other)]
         starts.append(max(taken, default=0.0))
     shares = [cover_of(single).share for single in singles]
-    whole = max(1.0, *np.add(starts, shares))
+    whole = np.add(starts, shares).max(initial=1)
     for single, start, share in zip(singles, starts, shares, strict=True):
         low, high = map(height, _ends(single))
         x, width = left + start / whole, share / whole
-        ax.add_patch(Rectangle((x, low), width, high - low, fc=colour, ec="#333", linewidth=0.7))
-        pieces, middle, space = _label(single), x + width / 2, room * width
-        alone = sum(_meet(single, other) for other in singles) == 1
-        if alone and width < 0.5 and space < len(" ".join(pieces)):
-            middle, space = left + (1 + width) / 2, room * (1 - width)  # beside a narrow block
-        if alone or max(map(len, pieces)) <= space:
-            ax.text(middle, (low + high) / 2, _filled(pieces, space), linespacing=1, **look)
-        else:
-            ax.text(middle, (low + high) / 2, " ".join(pieces), rotation=90, **look)
-    if lowest := min(_ends(single)[0] for single in singles):
-        ax.text(left + 0.5, height(lowest) / 2, "Retained", color=style.GROSS, **look)
+        block = Rectangle((x, low), width, high - low, fc=column.colour, ec="#333", linewidth=0.7)
+        ax.add_patch(block)
+        if width < 0.5 and sum(_meet(single, other) for other in singles) == 1:
+            block = Rectangle((x + width, low), 1 - width, high - low, fc=_KEPT)  # beside it
+        _write(ax, _label(single), block, column)
+    if lowest := min((_ends(single)[0] for single in singles), default=math.inf):
+        kept = Rectangle((left, 0), 1, height(lowest), fc=_KEPT)
+        _write(ax, ["Retained" if singles else "No cover"], kept, column)
+
+
+def _write(ax: Axes, pieces: Sequence[str], block: Rectangle, column: _Column) -> None:
+    """Write in the middle of a block, as large as fits, or else upwards."""
+    width, height = block.get_width() * column.across, block.get_height() * column.up
+    for size in _SIZES:
+        lines = _filled(pieces, width / (size * _CHARACTER))
+        is_narrow = max(map(len, lines)) * size * _CHARACTER > width
+        if not is_narrow and len(lines) * size * _LINE <= height:
+            break
+    ax.text(
+        block.get_x() + block.get_width() / 2,
+        block.get_y() + block.get_height() / 2,
+        " ".join(pieces) if is_narrow else "\n".join(lines),
+        size=size,
+        rotation=90 if is_narrow else 0,
+        ha="center",
+        va="center",
+        linespacing=1.15,
+        # The dashes pass behind it.
+        bbox={"facecolor": block.get_facecolor(), "linewidth": 0, "pad": 0},
+    )
 
 
 def _meet(one: Single, other: Single) -> bool:
@@ -165,14 +210,14 @@ def _label(single: Single) -> list[str]:
     return [limit, above] if single.share == 1 else [f"{share} of", limit, above]
 
 
-def _filled(pieces: Sequence[str], width: float) -> str:
+def _filled(pieces: Sequence[str], width: float) -> list[str]:
     lines = [pieces[0]]
     for piece in pieces[1:]:
         if len(lines[-1]) + 1 + len(piece) <= width:
             lines[-1] += f" {piece}"
         else:
             lines.append(piece)
-    return "\n".join(lines)
+    return lines
 
 
 def _amount(value: float) -> str:
@@ -180,12 +225,6 @@ def _amount(value: float) -> str:
     return f"{rounded:,.10g}" if rounded < 1e4 else style.short(rounded)
 
 
-def _size(room: int) -> float:
-    if room >= 16:
-        return 10
-    return 8.5 if room >= 12 else 7
-
-
-def _wrapped(name: object, width: int) -> str:
-    lines = textwrap.wrap(str(name), max(width, 8), max_lines=2, placeholder="...")
+def _wrapped(name: object, width: float) -> str:
+    lines = textwrap.wrap(str(name), max(int(width), 8), max_lines=2, placeholder="...")
     return "\n".join(style.plain(line).strip() for line in lines)

@@ -27,7 +27,7 @@ from cedant.report.sections.decision.advice import first_screen, in_brief
 from cedant.report.sections.decision.no_advice import unadvised_table, why_none
 from cedant.report.sections.evidence.assumptions import SCOPE
 from cedant.report.sections.evidence.data import data_section, summary
-from cedant.report.sections.names import basis_of, layer_name, unit_of
+from cedant.report.sections.names import basis_of, for_year, layer_name, unit_of
 from cedant.report.sections.order import background, evidence
 from cedant.studies.request import Input
 from cedant.treaties.inner import reinstatement_rates
@@ -123,21 +123,17 @@ class Analysis(Report):
 
     def _caveats(self) -> list[str]:
         """Return the warnings that stand with the decision."""
-        if self.study.decision is None:
-            return wording.word_caveats(self.study.findings, self.per, advised=False)
-        return [*wording.word_caveats(self.study.findings, self.per), SCOPE]
+        advised = self.study.decision is not None
+        return wording.word_caveats(self.study.findings, self.per, advised=advised)
 
     def _headline(self) -> list[Sequence[Part]]:
-        study = self.study
+        study, caveats = self.study, self._caveats()
         read: list[Part] = [summary(study.claims, study.lines, self.per)]
         doubts = wording.doubts_in_brief(study.findings)
         classical = single_lines(study.single) if study.single else []
         if study.decision is None:
-            first = [" ".join(why_none(study))]
-            return [first, doubts, [*read, *classical, Bullets(self._caveats())]]
-        *blocks, last = in_brief(study, study.decision)
-        caveats = Bullets([wording.in_a_line(caveat) for caveat in self._caveats()])
-        return [doubts, *blocks, [*last, caveats], [*read, *classical]]
+            return [[" ".join(why_none(study))], doubts, [*read, *classical, Bullets(caveats)]]
+        return [doubts, *in_brief(study, study.decision, caveats), [*read, *classical]]
 
     def _document(self) -> Document:
         study, inputs, caveats = self.study, self._inputs(), self._caveats()
@@ -152,7 +148,7 @@ class Analysis(Report):
             ]
             front = [Section("advice", "Advice", parts, "decision"), *doubts]
         else:
-            advice = first_screen(study, study.decision, caveats)
+            advice = first_screen(study, study.decision, [*caveats, SCOPE])
             front = [*doubts, Section("advice", "Advice", advice, "decision")]
         shown = [*wording.word_doubts(study.findings), *caveats]
         sections = [
@@ -164,7 +160,8 @@ class Analysis(Report):
             *wording.omitted_section(study.omissions),
             record_section(facts),
         ]
-        return Document("Reinsurance report", sections, subject_of(inputs), facts, self._results())
+        title = f"Reinsurance report{for_year(study.lines)}"
+        return Document(title, sections, subject_of(inputs), facts, self._results())
 
     def _results(self) -> dict[str, Any]:
         best, year, decision = self.recommended, self.study.year, self.study.decision

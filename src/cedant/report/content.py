@@ -24,8 +24,9 @@ class Table:
     rows: list[list[Cell]]
     #: Whether it is too long for a page, and belongs only in the workbook and the JSON.
     detail: bool = False
-    #: Shorter headings for a page or a terminal, where ``header`` is promised to programs.
-    headings: list[str] | None = None
+    #: Headings for a page or a terminal, where ``header`` is promised to programs. None hides a
+    #: column that would tell a reader nothing.
+    headings: Sequence[str | None] | None = None
 
     @classmethod
     def of(
@@ -65,6 +66,14 @@ class Table:
         corner, *names = self.header
         rows = [[name, *(row[k] for row in self.rows)] for k, name in enumerate(names, 1)]
         return replace(self, header=[corner, *(str(row[0]) for row in self.rows)], rows=rows)
+
+    def for_reader(self) -> "Table":
+        """Return the table under its ``headings``."""
+        if self.headings is None:
+            return self
+        shown = {k: heading for k, heading in enumerate(self.headings) if heading is not None}
+        rows = [[row[k] for k in shown] for row in self.rows]
+        return replace(self, header=list(shown.values()), rows=rows, headings=None)
 
     @property
     def simulated(self) -> list[int]:
@@ -167,6 +176,13 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Alert:
+    """A warning that nobody may miss."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Verbatim:
     """Lines to be copied as they are."""
 
@@ -188,9 +204,8 @@ class Folded:
     parts: "Sequence[Part]"
 
 
-Part: TypeAlias = (
-    str | Bullets | Heading | Note | Verbatim | Table | Sheet | Picture | Control | Columns | Folded
-)
+Text: TypeAlias = str | Bullets | Heading | Note | Alert | Verbatim
+Part: TypeAlias = Text | Table | Sheet | Picture | Control | Columns | Folded
 
 
 def in_order(parts: Iterable[Part]) -> Iterator[Part]:
@@ -227,7 +242,7 @@ class Section:
         for part in in_order(self.parts):
             if isinstance(part, Bullets):
                 lines += part.items
-            elif isinstance(part, Heading | Note):
+            elif isinstance(part, Heading | Note | Alert):
                 lines.append(part.text)
             elif isinstance(part, Verbatim):
                 lines += part.text.splitlines()

@@ -18,7 +18,7 @@ _ROUNDING = 1e-10
 _SUFFIXES = {1e12: "tn", 1e9: "bn", 1e6: "m"}
 _WORDS = {1e12: " trillion", 1e9: " billion", 1e6: " million"}
 # Outside this range an amount is written with an exponent.
-_SMALLEST, _LARGEST = 1e-4, 1e15
+_SMALLEST, _LARGEST = 1e-9, 1e15
 
 
 class Number(NamedTuple):
@@ -61,24 +61,28 @@ class Number(NamedTuple):
 
     @property
     def error(self) -> str:
-        """The standard error alone."""
+        """The standard error in the figure's unit and to its last digit, where it is at least 1."""
         if not math.isfinite(self.stderr):
             return "unknown"
-        # A second digit tells something only after a 1 or a 2.
-        digits = 2 if f"{self.stderr:e}" < "3" else 1
         if self.kind in ("share", "chance"):
-            return f"{_rounded(100 * self.stderr, digits):g}%"
-        # In the figure's own unit, the two are compared at a glance.
-        size = next((size for size in _SUFFIXES if abs(self.value) >= size), 1.0)
-        return _amount(self.stderr / size, digits, {}) + _SUFFIXES.get(size, "")
+            decimals = sum(map(str.isdigit, self.figure.partition(".")[2]))
+            return f"{max(100 * self.stderr, 10**-decimals):.{decimals}f}%"
+        last = self._last_place
+        error = max(round(self.stderr, -last), 10.0**last)
+        size = _unit_of(round(self.value, -last), _SUFFIXES)
+        digits = _exponent(error) - last + 1
+        return _amount(error / size, digits, {}, zeros=True) + _SUFFIXES.get(size, "")
+
+    @property
+    def _last_place(self) -> int:
+        """The power of ten of its third digit, that of ``against``, or its error's first."""
+        places = [_exponent(size) - _DIGITS + 1 for size in (self.value, self.against) if size]
+        if 0 < self.stderr < math.inf:
+            places.append(_place_of(self.stderr))
+        return max(places, default=0)
 
     def _as_amount(self) -> str:
-        """It stops at its own third digit, at that of ``against``, or at its error's second."""
-        if not self.value:
-            return "0"
-        last = _exponent(max(abs(self.value), abs(self.against))) - _DIGITS + 1
-        if 0 < self.stderr < math.inf:
-            last = max(last, _exponent(self.stderr) - 1)
+        last = self._last_place
         if not (value := round(self.value, -last)):
             return "0"
         return _amount(value, min(_exponent(value) - last + 1, _DIGITS), _SUFFIXES, zeros=True)
@@ -94,9 +98,16 @@ def numbers(
     return [Number(float(value), kind, float(error)) for value, error in pairs]
 
 
-def money(value: float) -> str:
+def money(value: float, stderr: float = 0.0) -> str:
     """Write an estimate as one would say it: 1.74 million."""
+    if value and 0 < stderr < math.inf and _place_of(stderr) > _exponent(value) - _DIGITS + 1:
+        return roughly(value)
     return _amount(value, _DIGITS, _WORDS)
+
+
+def roughly(value: float) -> str:
+    """Write a rough estimate, or a multiple, to two digits: 1.7 million."""
+    return _amount(value, _DIGITS - 1, _WORDS)
 
 
 def term(value: float, *, spoken: bool = False) -> str:
@@ -123,12 +134,22 @@ def _amount(value: float, digits: int, units: dict[float, str], *, zeros: bool =
     value = _rounded(value, digits)
     if not _SMALLEST <= abs(value) < _LARGEST:
         return f"{value:.{digits - 1}e}"
-    size = next((size for size in units if abs(value) >= size), 1.0)
+    size = _unit_of(value, units)
     decimals = max(digits - 1 - _exponent(value / size), 0)
     text = f"{value / size:,.{decimals}f}"
     if decimals and not zeros:
         text = text.rstrip("0").rstrip(".")
     return text + units.get(size, "")
+
+
+def _place_of(error: float) -> int:
+    """Return the power of ten of an error's first digit, or of its second after a 1 or a 2."""
+    first = _exponent(_rounded(error, 2))
+    return first - 1 if f"{error:.1e}" < "3" else first
+
+
+def _unit_of(value: float, units: dict[float, str]) -> float:
+    return next((size for size in units if abs(value) >= size), 1.0)
 
 
 def _rounded(value: float, digits: int) -> float:

@@ -10,6 +10,7 @@ from cedant.report.content import (
     Cell,
     Columns,
     Document,
+    Folded,
     Heading,
     Note,
     Part,
@@ -23,7 +24,7 @@ from cedant.report.sections import names
 from cedant.report.sections import warnings as wording
 from cedant.report.sections.background.record import inputs_of, record, record_section, subject_of
 from cedant.report.sections.evidence.assumptions import model_assumptions
-from cedant.report.sections.evidence.burning import burning_parts
+from cedant.report.sections.evidence.burning import HOW_TO_CHECK, burning_tables
 from cedant.report.sections.evidence.data import data_section, summary
 from cedant.report.sections.evidence.history import history_section
 from cedant.report.sections.evidence.prices import against_the_line, market_in_words
@@ -116,7 +117,8 @@ class PriceReport(Report):
             record_section(facts),
         ]
         results = {"warnings": warnings, "omitted": wording.word_omissions(study.omissions)}
-        return Document("Reinsurance price", sections, subject_of(inputs), facts, results)
+        title = f"Reinsurance price{names.for_year(study.lines)}"
+        return Document(title, sections, subject_of(inputs), facts, results)
 
 
 def _first_screen(study: PriceStudy, caveats: Sequence[str]) -> list[Part]:
@@ -126,8 +128,7 @@ def _first_screen(study: PriceStudy, caveats: Sequence[str]) -> list[Part]:
     parts: list[Part] = [
         _verdict(study),
         market_in_words(study.prices),
-        *_methods(study),
-        Columns([[picture], [_layers(study)]]),
+        Columns([[picture, *_methods(study)], [_layers(study)]]),
     ]
     if caveats:
         parts += [Heading("Bear in mind"), Bullets(caveats)]
@@ -135,15 +136,15 @@ def _first_screen(study: PriceStudy, caveats: Sequence[str]) -> list[Part]:
     note = "Each column is ranked by itself, so they need not add up."
     if totals.simulated or _layers(study).simulated:
         note += f" {names.SIMULATED}"
-    return [*parts, totals, Note(note)]
+    return [*parts, Folded("A year's total, by return period", [totals, Note(note)])]
 
 
 def _experience(study: PriceStudy) -> list[Section]:
     from cedant import plot
 
     sections, lines = [], [line.name for line in study.lines]
-    if past := burning_parts(study.burning, lines, "burning_cost", "Recoveries in past years"):
-        sections.append(Section("burning", "Burning cost", past))
+    if past := burning_tables(study.burning, lines, "burning_cost", "Recoveries in past years"):
+        sections.append(Section("burning", "Burning cost", [*past, HOW_TO_CHECK]))
     if quotes := against_the_line(study.prices):
         sections.append(Section("prices", "The market", quotes))
     if study.curves:
@@ -199,7 +200,9 @@ def _layers(study: PriceStudy) -> Table:
         [name, *(column.get(name, "") for column in terms)] for name in labels
     ]
     header = ["", *study.layers.index]
-    return _short(Table("layers", "Per year", header, rows + _rows(study, _FIGURES)))
+    return names.with_short_names(
+        Table("layers", "Per year", header, rows + _rows(study, _FIGURES))
+    )
 
 
 def _return_periods(study: PriceStudy) -> Table:
@@ -214,11 +217,7 @@ def _return_periods(study: PriceStudy) -> Table:
         {heading: (periods[name], "amount") for heading, name in columns.items()},
         stderr={heading: periods.get(f"{name}_stderr") for heading, name in columns.items()},
     )
-    return _short(table)
-
-
-def _short(table: Table) -> Table:
-    return replace(table, headings=[names.shortened(heading) for heading in table.header])
+    return names.with_short_names(table)
 
 
 def _terms(single: Single) -> dict[str, Cell]:

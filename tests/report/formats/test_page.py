@@ -27,6 +27,13 @@ def page(analysis, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def quoted_page(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "quoted.html"
+    quoted_analysis().to_html(path)
+    return path
+
+
+@pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
         found = [playwright.chromium.executable_path]
@@ -138,6 +145,15 @@ def test_the_decision_fits_the_first_screen_and_paper_has_what_is_folded(browser
     assert tab.locator("#table-parties").is_visible()
 
 
+def test_a_phone_shows_every_figure_of_a_layer_without_scrolling(browser, quoted_page):
+    tab = browser.new_page(viewport={"width": 390, "height": 800})
+    tab.goto(quoted_page.as_uri())
+    cells = tab.locator("#table-programme td, #table-quotes td")
+    boxes = cells.evaluate_all("cells => cells.map(cell => cell.getBoundingClientRect())")
+    assert boxes
+    assert all(box["width"] > 50 and box["right"] <= 390 for box in boxes)
+
+
 def test_without_scripts_the_control_shows_the_advice(browser, page, analysis):
     tab = browser.new_page(java_script_enabled=False)
     tab.goto(page.as_uri())
@@ -145,11 +161,10 @@ def test_without_scripts_the_control_shows_the_advice(browser, page, analysis):
     assert figures(tab, "#market td")[1] == close(analysis.recommended.premium, 6e-3)
 
 
-def test_names_of_lines_and_quotes_stay_text_in_the_page_and_its_pictures(browser, tmp_path):
-    quoted_analysis().to_html(tmp_path / "report.html")
+def test_names_of_lines_and_quotes_stay_text_in_the_page_and_its_pictures(browser, quoted_page):
     tab, complaints = browser.new_page(), []
     tab.on("pageerror", complaints.append)
-    tab.goto((tmp_path / "report.html").as_uri())
+    tab.goto(quoted_page.as_uri())
     assert (tab.locator("u").count(), complaints) == (0, [])
     assert "@SUM(A1)</script><u>Re" in tab.locator("#table-programme").inner_text()
     assert "_wind?[31m \u4fdd" in tab.locator("#table-capital_by_line").inner_text()

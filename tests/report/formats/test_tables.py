@@ -49,9 +49,9 @@ def test_json_records_how_to_make_it_again(report, analysis):
 def test_a_standard_error_follows_its_figure_in_plain_text():
     text = render_text([[SIMULATED]])
     assert text.isascii()
-    assert "40.0 +/- 0.12" in text
+    assert "40.0 +/- 0.1" in text
     assert "70.0 +/- unknown" in text
-    assert str(Number(0.0312, "chance", 0.00174)) == "3.1% \N{PLUS-MINUS SIGN} 0.17%"
+    assert str(Number(0.0312, "chance", 0.00174)) == "3.1% \N{PLUS-MINUS SIGN} 0.2%"
 
 
 def test_json_keeps_standard_errors_apart_from_the_rows():
@@ -97,7 +97,9 @@ def test_the_burning_cost_can_be_checked_by_hand_from_the_workbook(analysis, tmp
     by_year = in_layer.groupby(claims["Year"]).sum().clip(upper=120)
     *recoveries, burning_cost = years["60 xs 40"]
     assert recoveries == close(by_year.tolist())
-    assert burning_cost == close(by_year.sum() / years["Size"].sum())
+    assert burning_cost == close(by_year.sum() / years["Volume"].sum())
+    advised = sheets["Burning cost"].iloc[-1, -len(analysis.layers) :]
+    assert sheets["Layer worth"]["Burning cost"].tolist() == close(advised.tolist())
 
 
 def test_names_of_lines_and_quotes_stay_text_in_the_terminal_and_the_workbook(tmp_path):

@@ -49,11 +49,6 @@ class Choice:
     #: A grid of those, if the search has made one.
     frontier: Frontier | None = None
 
-    @property
-    def boundary(self) -> str | None:
-        """What bounds the advice, if anything does."""
-        return self.best.boundary
-
 
 def by_period(columns: Mapping[str, object]) -> pd.DataFrame:
     """Return columns of figures for the ``BAD_YEARS`` as a table."""

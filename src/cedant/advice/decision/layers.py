@@ -78,8 +78,6 @@ class Candidate(NamedTuple):
     capital_stderr: float = 0.0
     #: Whether it meets the budget and the appetite.
     feasible: bool = True
-    #: Whether no other has both less margin and less capital.
-    efficient: bool = True
 
 
 def layers_in_force(sides: Split, premiums: Sequence[float]) -> tuple[PricedLayer, ...]:

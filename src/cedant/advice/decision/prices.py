@@ -38,6 +38,12 @@ class Prices:
     expiring: tuple[float, ...] | None
     findings: tuple[Finding, ...]
 
+    @property
+    def rests_on_one_price(self) -> bool:
+        """Whether the market is fitted to a single price, through which its line must pass."""
+        prices = {"quotes": self.quotes, "expiring": self.expiring}.get(self.basis)
+        return prices is not None and len(prices) == 1
+
 
 def study_prices(company: Company, options: Options, workers: Workers) -> Prices:
     """Fit the market to the quotes, or else to the expiring prices, unless it is stated."""
@@ -53,8 +59,9 @@ def study_prices(company: Company, options: Options, workers: Workers) -> Prices
     basis = "stated" if options.states_market else "assumed"
     if evidence and not options.states_market:
         try:
-            # That one expiring price fixes only the loading is no news, and has no remedy.
-            with contextlib.nullcontext() if quotes else gathering():
+            # That one price fixes only the loading has no remedy, and the report says it anyway.
+            # Any doubt about the units is raised again by the comparison below.
+            with contextlib.nullcontext() if len(quotes) > 1 else gathering():
                 fitted = Market.fit(company.loss, evidence)
         except FitError as error:
             findings.append(MarketNotFitted(str(error)))

@@ -1,6 +1,5 @@
 """The programme of least annual cost: a choice among the quotes, or a tower in round numbers."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +16,7 @@ from cedant.advice.decision.layers import (
     spanning,
 )
 from cedant.advice.decision.prices import Prices, premiums_in
+from cedant.advice.findings import Log
 from cedant.advice.modelling.company import Company, years_to_simulate
 from cedant.advice.options import Options
 from cedant.losses.totals.compound import Compound
@@ -38,6 +38,7 @@ def choose_programme(
     rivals: Mapping[str, Treaty],
     options: Options,
     workers: Workers,
+    log: Log,
 ) -> Choice:
     """Search, and measure the ``rivals`` and the programme in force on the same years."""
     loss = company.loss
@@ -72,8 +73,9 @@ def choose_programme(
         "none": found.uninsured,
         "advice": Standing(*(float(frontier[name].iloc[advised]) for name in Standing._fields)),
     }
-    for name, rival in rivals.items():
-        standings[name] = found.position(rival, premiums_in(prices.market, split(loss, rival)))
+    with log.required("rivals"):
+        for name, rival in rivals.items():
+            standings[name] = found.position(rival, premiums_in(prices.market, split(loss, rival)))
     periods = found.return_periods(BAD_YEARS)
     outgo = {"none": _outgo(periods, "gross"), "advice": _outgo(periods, "net_with_premiums")}
     current_layers: tuple[PricedLayer, ...] = ()
@@ -153,9 +155,7 @@ def _outgo(periods: pd.DataFrame, column: str) -> tuple[list[float], list[float]
 
 
 def _candidates(frontier: pd.DataFrame) -> tuple[Candidate, ...]:
-    capitals = frontier["capital"]
-    table = frontier.assign(efficient=capitals < capitals.cummin().shift(fill_value=math.inf))
-    rows = table[list(Candidate._fields)].itertuples(index=False)
+    rows = frontier[list(Candidate._fields)].itertuples(index=False)
     return tuple(Candidate(tuple(layers), *figures) for layers, *figures in rows)
 
 

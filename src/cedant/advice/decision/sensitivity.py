@@ -33,8 +33,6 @@ class Sensitivity(NamedTuple):
     layers: tuple[Single, ...]
     #: What it would then cost a year to keep today's advice instead.
     regret: float
-    #: What today's advice would then save a year, against no cover.
-    saving: float
     #: Whether buying turns into not buying, or the reverse.
     flips: bool
 
@@ -67,13 +65,11 @@ def _compared(
     best, advised = what_if.best(costs, value if assumption == "price" else 1), what_if.advised
     if best in (-1, advised):
         return []
-    nothing = next(k for k in range(len(costs)) if not what_if.buys(k))
     changed = Sensitivity(
         assumption,
         value,
         what_if.candidates[best].layers,
         regret=max(float(costs[advised] - costs[best]), 0.0),
-        saving=float(costs[nothing] - costs[advised]),
         flips=what_if.buys(best) != what_if.buys(advised),
     )
     return [changed]

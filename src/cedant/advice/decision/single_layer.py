@@ -1,6 +1,5 @@
 """The one layer of least annual cost: unrounded, and with free and unlimited reinstatements."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -137,10 +136,9 @@ def _candidates(
     }
     figures |= {NO_COVER: positions["none"], best.treaty: positions["advice"]}
     order = sorted(figures, key=lambda layer: (figures[layer].margin, figures[layer].capital))
-    candidates, least = [], math.inf
+    candidates = []
     for layer in order:
         at, layers = figures[layer], (layer,) if layer.limit else ()
         amounts = at.premium, at.premium - at.margin, at.margin, at.capital
-        candidates.append(Candidate(layers, *amounts, efficient=at.capital < least))
-        least = min(least, at.capital)
+        candidates.append(Candidate(layers, *amounts))
     return tuple(candidates), order.index(best.treaty)

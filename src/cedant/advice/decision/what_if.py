@@ -66,6 +66,11 @@ class WhatIf:
         return int(self.prices.searchsorted(1)), int(rate)
 
     @cached_property
+    def nothing(self) -> int:
+        """The position of no cover among the candidates."""
+        return next(k for k in range(len(self.candidates)) if not self.buys(k))
+
+    @cached_property
     def premiums(self) -> Floats:
         """The up-front premiums, as [price, candidate]."""
         return np.array([self.premiums_at(price) for price in self.prices])
@@ -121,11 +126,11 @@ class WhatIf:
             return -1
         least = int(np.where(allowed, costs, math.inf).argmin())
         slack = WORTH_OF_SIMPLICITY * abs(costs[least])
-        if allowed[self._nothing] and self._nothing != self.advised:
-            today = self._today[self._nothing] - self._today[self.advised]
-            saving, is_quoted = costs[self._nothing] - costs[least], self.scales == "premium"
+        if allowed[self.nothing] and self.nothing != self.advised:
+            today = self._today[self.nothing] - self._today[self.advised]
+            saving, is_quoted = costs[self.nothing] - costs[least], self.scales == "premium"
             if saving <= 0 or (not is_quoted and saving < min(slack, today)):
-                return self._nothing
+                return self.nothing
         if allowed[self.advised] and costs[self.advised] - costs[least] <= slack + self._concession:
             return self.advised
         return least
@@ -141,10 +146,6 @@ class WhatIf:
     @cached_property
     def _recoveries(self) -> Floats:
         return self.figures("expected_recovery")
-
-    @cached_property
-    def _nothing(self) -> int:
-        return next(k for k in range(len(self.candidates)) if not self.buys(k))
 
     @cached_property
     def _today(self) -> Floats:

@@ -18,11 +18,11 @@ from cedant.advice.evidence.thresholds import compare_thresholds, threshold_find
 from cedant.advice.findings import (
     AtExtreme,
     Finding,
-    InLine,
     LargestLossAssumed,
     Log,
     NegativeCapital,
     RemoteCover,
+    in_line,
 )
 from cedant.advice.modelling.company import Company, covers, years_to_simulate
 from cedant.advice.modelling.listings import LineStudy
@@ -94,7 +94,9 @@ def study_around(company: Company, choice: Choice, options: Options, workers: Wo
     """Work out the part of the evidence that can be done in another process."""
     log, frontier = Log(), choice.frontier
     with log.required("evidence"):
-        doubt = study_doubt(company.model, choice, options, workers)
+        # Claims that are too few for a tail are too few to be drawn again.
+        model = company.model if company.has_a_tail else None
+        doubt = study_doubt(model, choice, options, workers)
         thresholds = compare_thresholds(company.model, choice.on_each_claim, options)
         if frontier is None and choice.problem is not None:
             designed = [layer.treaty for layer in choice.layers if choice.basis == "designed"]
@@ -187,7 +189,7 @@ def _findings(company: Company, choice: Choice, grid: Alternatives | None) -> li
         if max(caps) > _REMOTE * (largest := float(line.model.losses.max())):
             enough = _enough(best, grid) if grid and choice.basis == "single_layer" else None
             remote = RemoteCover(max(caps), largest, enough)
-            findings.append(InLine(line.name, remote) if len(company.lines) > 1 else remote)
+            findings.append(in_line(remote, line.name, len(company.lines)))
     return findings
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from cedant._wording import option
 from cedant.advice.decision.layers import from_stages
-from cedant.advice.findings import AssumedCurve, Finding, InLine, Log
+from cedant.advice.findings import AssumedCurve, Finding, Log, in_line
 from cedant.advice.modelling.company import Company, covers
 from cedant.advice.modelling.listings import LineStudy
 from cedant.advice.options import Options
@@ -83,9 +83,8 @@ def prior_of(line: LineStudy) -> Compound | None:
 
 def assumed_curves(company: Company) -> list[Finding]:
     """Return a finding for each profile whose exposure curve was not given."""
-    finding = AssumedCurve(_USUAL_CURVE)
     return [
-        InLine(line.name, finding) if len(company.lines) > 1 else finding
+        in_line(AssumedCurve(_USUAL_CURVE), line.name, len(company.lines))
         for line in company.lines
         if line.options.profile is not None and line.options.curve is None
     ]

@@ -120,21 +120,26 @@ def study_ruin(year: AnnualStudy, choice: Choice, options: Options, workers: Wor
         year_ends=each is None,
         terms="exact" if is_exact else "unlimited_reinstatements",
         perturbed=total.count.contagion > 0,
-        paths=_paths(surpluses, capital, total.count.mean, options.seed),
+        paths=_paths(surpluses, capital, total.count.mean, options.seed, each is None),
         findings=tuple(findings),
     )
 
 
 def _paths(
-    surpluses: dict[Cover, Surplus], capital: float, claims_per_year: float, seed: int
+    surpluses: dict[Cover, Surplus],
+    capital: float,
+    claims_per_year: float,
+    seed: int,
+    year_ends: bool = False,
 ) -> dict[Cover, pd.DataFrame]:
     claims = claims_per_year * PATH_YEARS
     if claims > _LONGEST_PATH:
         return {}
     n_paths = int(np.clip(_CLAIMS_DRAWN / claims, 1, _MOST_PATHS))
+    n_steps = PATH_YEARS if year_ends else _PATH_STEPS
     return {
         cover: surplus.sample_paths(
-            capital, horizon=PATH_YEARS, n_paths=n_paths, n_steps=_PATH_STEPS, rng=seed
+            capital, horizon=PATH_YEARS, n_paths=n_paths, n_steps=n_steps, rng=seed
         )
         for cover, surplus in surpluses.items()
     }

@@ -9,7 +9,15 @@ import numpy as np
 
 from cedant._wording import listed, option, quoted
 from cedant._workers import Workers
-from cedant.advice.findings import DoubtfulInput, Finding, IndependentLines, InLine, PooledLines
+from cedant.advice.findings import (
+    DoubtfulInput,
+    Finding,
+    IndependentLines,
+    InLine,
+    PooledLines,
+    TooFewClaims,
+    in_line,
+)
 from cedant.advice.lines import Line
 from cedant.advice.modelling.listings import LineStudy, as_given, histories, modelled
 from cedant.advice.options import Options
@@ -51,6 +59,14 @@ class Company:
             return self.lines[0].complete_above
         return {line.name: line.complete_above for line in self.lines if line.complete_above}
 
+    @property
+    def has_a_tail(self) -> bool:
+        """Whether any line has enough claims for one. Without, no cover ever looks needed."""
+        return not all(
+            any(isinstance(finding, TooFewClaims) for finding in line.findings)
+            for line in self.lines
+        )
+
     def require_complete(self, treaty: Treaty) -> None:
         """Refuse a treaty that would pay on claims which a listing leaves out."""
         for line in self.lines:
@@ -77,10 +93,10 @@ def years_to_simulate(options: Options) -> int:
 def input_findings(lines: Sequence[Line]) -> list[Finding]:
     """Return the doubts that reading the lines raised."""
     findings: list[Finding] = []
-    several_files = len({id(line.data) for line in lines}) > 1
+    n_files = len({id(line.data) for line in lines})
     for line in lines:
         for doubt in map(DoubtfulInput, line.data.warnings):
-            findings.append(InLine(line.name, doubt) if several_files else doubt)
+            findings.append(in_line(doubt, line.name, n_files))
         if line.pooled:
             findings.append(PooledLines(line.name, line.pooled))
     return findings
@@ -91,11 +107,11 @@ def model_company(
 ) -> Company:
     """Model each line, and join them. ``treaties`` are those that will be applied."""
     studies, several = _model_lines(lines, options), len(lines) > 1
-    findings = [
-        InLine(line.name, finding) if several else finding
-        for line in studies
-        for finding in line.findings
-    ]
+    findings: list[Finding] = []
+    for line in studies:
+        for finding in line.findings:
+            is_general = all(finding in other.findings for other in studies)
+            findings.append(finding if is_general else InLine(line.name, finding))
     if several and not options.correlation and options.tail_df is None:
         findings.append(IndependentLines())
     if not several and (options.correlation or options.tail_df):
@@ -111,11 +127,11 @@ def model_company(
     name, loss = next(iter(losses.items()))
     # Only a portfolio knows a lone line by its name.
     if several or (name in named and name not in lines_of(loss)):
-        loss = join(losses, correlations(options, list(losses)), options, workers)
+        loss = _join(losses, correlations(options, list(losses)), options, workers)
     return Company(lines=tuple(studies), loss=loss, findings=tuple(findings))
 
 
-def join(
+def _join(
     losses: Mapping[str, Loss], correlation: Any, options: Options, workers: Workers
 ) -> Portfolio:
     """Return the lines as a portfolio, in which the longest table's years repeat evenly."""

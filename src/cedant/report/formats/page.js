@@ -16,7 +16,12 @@
   const at = (slider) => Number(byId(slider).value);
   const fill = (part, texts) => {
     const cells = byId(part).querySelectorAll("td");
-    texts.forEach((text, index) => (cells[index].textContent = text));
+    texts.forEach((text, index) => {
+      const [figure, error = ""] = text.split(/(?= \u00b1)/);
+      const small = document.createElement("small");
+      small.textContent = error;
+      cells[index].replaceChildren(figure, ...(error ? [small] : []));
+    });
   };
 
   // An amount to three digits, as the tables have it.

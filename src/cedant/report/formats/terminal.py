@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from cedant._display import printable
-from cedant.report.content import Bullets, Note, Part, Table, in_order
+from cedant.report.content import Bullets, Part, Table, in_order
 from cedant.report.figures import PLUS_MINUS
 
 # A narrow terminal may wrap a table's lines, but must never be shown a shortened number.
@@ -26,12 +26,10 @@ def _block(parts: Sequence[Part], width: int) -> str:
     for part in in_order(parts):
         if isinstance(part, str):
             lines.append(_wrapped(part, width))
-        elif isinstance(part, Note):
-            lines.append(_wrapped(part.text, width))
         elif isinstance(part, Bullets):
             lines += [_wrapped(item, width, "- ") for item in part.items]
         elif isinstance(part, Table) and not part.detail:
-            lines.append(_table(part))
+            lines.append(_table(part.for_reader()))
     return "\n".join(lines)
 
 
@@ -48,7 +46,7 @@ def _wrapped(text: str, width: int, bullet: str = "") -> str:
 def _table(table: Table) -> str:
     lines = rich_table.Table(box=None, pad_edge=False)
     lines.add_column(Text(_plain(table.title)))
-    for heading in (table.headings or table.header)[1:]:
+    for heading in table.header[1:]:
         lines.add_column(Text(_plain(heading)), justify="right")
     for row in table.rows:
         lines.add_row(*(Text(_plain(str(cell))) for cell in row))

@@ -6,19 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from cedant._display import format_percent
+from cedant._wording import counted
 from cedant.advice.decision.result import Decision
 from cedant.advice.decision.sensitivity import Sensitivity
 from cedant.advice.decision.what_if import Flip, WhatIf
 from cedant.report.content import Cell, MarketGrid, Table, Verdict
-from cedant.report.figures import Number, money, percent
+from cedant.report.figures import Number, percent, roughly
 from cedant.report.sections.names import TREATIES, joined, layer_name, merged
 from cedant.treaties.inner import cover_of, singles_of
 from cedant.treaties.terms import Single
 
 # A reader can keep this many assumptions in mind.
 _MOST_SHOWN = 3
-# A change of more layers than this is counted, and not spelt out.
+# A change of more layers than this is summed up, and not spelt out.
 _MOST_NAMED = 3
+_KEEP = "keep the advice"
 _NOTHING_FITS = "no programme tried meets both your budget and your appetite"
 
 
@@ -37,7 +39,15 @@ def what_could_change(decision: Decision) -> list[str]:
         *said.values(),
         *(_if(group, change, decision) for change, group in by_change.items()),
     ]
-    return sentences or ["None of the assumptions that were tried changes this advice by itself."]
+    return sentences or [_unmoved(decision)]
+
+
+def _unmoved(decision: Decision) -> str:
+    if decision.layers:
+        return "None of the assumptions that were tried changes this advice by itself."
+    cheapest = _price_condition(decision, decision.what_if.prices[0])
+    dearest = format_percent(decision.what_if.costs_of_capital[-1])
+    return f"Buying nothing stays best even if {cheapest}, or if your capital costs {dearest}."
 
 
 def scenario_table(decision: Decision) -> Table:
@@ -53,13 +63,15 @@ def scenario_table(decision: Decision) -> Table:
         savings = _savings(what_if, price, rate)
         then: list[Cell] = ["nothing fits the budget and appetite", "", ""]
         if best >= 0:
-            programme = "keep the advice"
+            programme = _KEEP
             if best != what_if.advised:
                 programme = _change(decision, what_if.candidates[best].layers)
             then = [programme, Number(what_if.premiums[price, best]), savings[best]]
         rows.append([name, *then, savings[what_if.advised]])
     header = ["If", "Then", "Premium", "Saving", "Saving, if unchanged"]
-    return Table("scenarios", "Other markets and costs of capital, per year", header, rows)
+    only_zeros = not decision.layers and all(row[1] == _KEEP for row in rows)
+    title = "Other markets and costs of capital, per year"
+    return Table("scenarios", title, header, rows, detail=only_zeros)
 
 
 def market_grid(decision: Decision) -> MarketGrid:
@@ -82,7 +94,7 @@ def market_grid(decision: Decision) -> MarketGrid:
 
 def _savings(what_if: WhatIf, price: int, rate: int) -> list[Number]:
     """Return what each candidate saves against no cover."""
-    costs, nothing = what_if.annual_costs[price, rate], _nothing(what_if)
+    costs, nothing = what_if.annual_costs[price, rate], what_if.nothing
     errors = what_if.figures("capital_stderr")
     errors = what_if.costs_of_capital[rate] * np.hypot(errors, errors[nothing])
     errors[nothing] = 0
@@ -103,10 +115,10 @@ def _verdict(decision: Decision, price: int, rate: int) -> Verdict:
     else:
         change = _change(decision, what_if.candidates[best].layers)
         text = f"The advice {'flips' if flips else 'moves'}: {change}."
-        if not flips and (loss := costs[advised] - costs[_nothing(what_if)]) > 0:
+        if not flips and (loss := costs[advised] - costs[what_if.nothing]) > 0:
             flips = True
-            text += f" Today's would cost {money(loss)} a year more than no cover."
-    shown = {TREATIES["none"]: _nothing(what_if), TREATIES["advice"]: advised, "Best then": best}
+            text += f" Today's would cost {roughly(loss)} a year more than no cover."
+    shown = {TREATIES["none"]: what_if.nothing, TREATIES["advice"]: advised, "Best then": best}
     columns: dict[str, dict[str, Cell]] = {}
     for name, k in shown.items():
         error = what_if.candidates[k].capital_stderr
@@ -146,7 +158,7 @@ def _if(group: Sequence[Sensitivity], change: str, decision: Decision) -> str:
     text = f"If {', or if '.join(_condition(each, decision) for each in group)}, {change}"
     if not (regret := max(each.regret for each in group)):
         return f"{text}."
-    return f"{text}, to save {'up to ' if len(group) > 1 else ''}{money(regret)} a year."
+    return f"{text}, to save {'up to ' if len(group) > 1 else ''}{roughly(regret)} a year."
 
 
 def _condition(each: Sensitivity, decision: Decision) -> str:
@@ -156,6 +168,8 @@ def _condition(each: Sensitivity, decision: Decision) -> str:
             return _price_condition(decision, each.value)
         case "cost_of_capital":
             return f"your capital costs {percent(each.value)}"
+        case "tail" if each.value >= 2:
+            return f"large losses cost {roughly(each.value)} times as much"
         case "tail":
             return f"large losses cost {apart} {'more' if more else 'less'}"
         case "claim_count":
@@ -163,13 +177,15 @@ def _condition(each: Sensitivity, decision: Decision) -> str:
         case "claim_size":
             return f"all losses are {apart} {'larger' if more else 'smaller'}"
         case "correlation":
-            return f"the lines' correlation is {each.value:.2g}"
+            return f"the lines' correlation is {percent(each.value)}"
 
 
 def _price_condition(decision: Decision, multiple: float) -> str:
     what = "the quotes" if decision.what_if.scales == "premium" else "reinsurers' margins"
     if multiple >= 2:
-        return f"{what} double" if multiple == 2 else f"{what} rise {multiple:.2g}-fold"
+        return (
+            f"{what} double" if multiple == 2 else f"{what} are {roughly(multiple)} times as high"
+        )
     return f"{what} {'rise' if multiple > 1 else 'fall'} by {percent(abs(multiple - 1))}"
 
 
@@ -196,8 +212,8 @@ def _change(decision: Decision, layers: Sequence[Single]) -> str:
         if name in old and not math.isclose(share, old[name])
     ]
     dropped = [name for name in old if name not in new]
-    if (count := len(moved) + max(len(added), len(dropped))) > _MOST_NAMED:
-        return f"change {count} parts of the programme"
+    if len(moved) + max(len(added), len(dropped)) > _MOST_NAMED:
+        return _more_or_less(decision, layers)
     steps = [f"take {joined(moved)}"] if moved else []
     if added and len(dropped) == len(old):
         steps.append(f"buy {joined(added)} instead" if old else f"buy {joined(added)}")
@@ -206,6 +222,12 @@ def _change(decision: Decision, layers: Sequence[Single]) -> str:
     elif added or dropped:
         steps.append(f"add {joined(added)}" if added else f"drop {joined(dropped)}")
     return ", and ".join(steps) or "divide the same cover differently"
+
+
+def _more_or_less(decision: Decision, layers: Sequence[Single]) -> str:
+    other = next(each for each in decision.candidates if each.layers == tuple(layers))
+    extent = "more" if other.capital < decision.candidates[decision.advised].capital else "less"
+    return f"buy {extent} cover, in {counted(len(layers), 'layer')}"
 
 
 def name_of_program(decision: Decision, layers: Sequence[Single]) -> str:
@@ -234,7 +256,3 @@ def _shares(decision: Decision, layers: Sequence[Single]) -> dict[str, float]:
         key = terms if others or not name else name
         shares[key] = shares.get(key, 0.0) + cover_of(single).share
     return shares
-
-
-def _nothing(what_if: WhatIf) -> int:
-    return next(k for k in range(len(what_if.candidates)) if not what_if.buys(k))

@@ -5,14 +5,18 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from cedant._display import format_percent
+from cedant.advice.decision.choice import Choice
+from cedant.advice.decision.layers import PricedLayer
+from cedant.advice.decision.prices import Prices
 from cedant.advice.modelling.listings import LineStudy
 from cedant.advice.options import Options
 from cedant.claims.listing import Claims
 from cedant.optimization.cost import Position
-from cedant.report.content import Heading, Note, Part, Table
+from cedant.report.content import Folded, Heading, Note, Part, Table
 from cedant.report.figures import PLUS_MINUS, Number, term
 from cedant.treaties.inner import cover_of, reinstatement_rates, with_lines
 from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss
@@ -36,6 +40,8 @@ POSITION = {
     "capital": "Capital needed",
     "annual_cost": "Annual cost",
 }
+# The pictures of more lines than this would bury the rest of the evidence.
+_MOST_UNFOLDED = 2
 
 
 class Place(NamedTuple):
@@ -52,9 +58,13 @@ class Place(NamedTuple):
         """Return a title that names the line."""
         return text if self.name is None else f"{text}: {self.name}"
 
-    def heading(self) -> list[Part]:
-        """Return what opens this line's parts."""
-        return [] if self.name is None else [Heading(self.name)]
+    def around(self, parts: Sequence[Part], gist: str, n_shown: int) -> list[Part]:
+        """Return this line's parts under its name, or among many folded under their ``gist``."""
+        if self.name is None:
+            return list(parts)
+        if n_shown > _MOST_UNFOLDED:
+            return [Folded(f"{self.name}: {gist}", parts)]
+        return [Heading(self.name), *parts]
 
 
 def places(names: Sequence[str]) -> list[Place]:
@@ -62,6 +72,11 @@ def places(names: Sequence[str]) -> list[Place]:
     if len(names) == 1:
         return [Place(None, 1)]
     return [Place(name, number) for number, name in enumerate(names, 1)]
+
+
+def with_short_names(table: Table) -> Table:
+    """Return a table whose columns are layers, with headings as a reader would write them."""
+    return replace(table, headings=[shortened(heading) for heading in table.header])
 
 
 def with_legend(table: Table) -> list[Part]:
@@ -89,6 +104,12 @@ def basis_of(lines: Sequence[LineStudy]) -> str:
         else:
             bases.add(line.model.per if line.model else "claim")
     return bases.pop() if len(bases) == 1 else "loss"
+
+
+def for_year(lines: Sequence[LineStudy]) -> str:
+    """Return the end of a title that names the treaty year, if the lines have one."""
+    years = {line.history.year for line in lines if line.history}
+    return f" for {years.pop()}" if len(years) == 1 else ""
 
 
 def unit_of(per: str) -> str:
@@ -172,6 +193,18 @@ def reinstatements(single: Single) -> str:
         price = f"at {format_percent(rate)}" if rate else "free"
         runs.append(f"{len(list(run))} {price}")
     return ", ".join(runs) or "none"
+
+
+def in_order_of_lines(choice: Choice) -> list[PricedLayer]:
+    """Return a designed programme tower by tower, and quotes as they inure."""
+    if choice.basis == "quotes":
+        return list(choice.layers)
+    return sorted(choice.layers, key=lambda layer: [str(line) for line in layer.lines or ()])
+
+
+def price_in_force(prices: Prices) -> str:
+    """Return the price at which the programme in force is judged."""
+    return "its expiring price" if prices.expiring else "this market's price"
 
 
 def worst_year(options: Options) -> str:

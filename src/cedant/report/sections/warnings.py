@@ -7,10 +7,13 @@ from cedant._display import format_percent
 from cedant.advice import findings as found
 from cedant.advice.evidence.annual import AS_GOOD
 from cedant.report.content import Bullets, Part, Section
-from cedant.report.figures import money, percent, term
+from cedant.report.figures import money, percent, roughly, term
 from cedant.report.sections.names import COVERS, for_reader, joined, unit_of
 
 _CHECK = "Check this before you rely on any figure"
+_UNSEEN = (
+    "Its upper part rests on the modelled tail alone; if no loss can be so large, give --max-claim."
+)
 # Where nothing is advised, these have no subject, or are the reason that is already given.
 _OF_THE_ADVICE = (found.TooFewClaims, found.AtExtreme, found.RemoteCover, found.NegativeCapital)
 _PARTS = {
@@ -20,6 +23,8 @@ _PARTS = {
     "series": "claims over time",
     "burning": "the burning cost",
     "evidence": "the figures of a year",
+    "market": "the line through the quotes",
+    "rivals": "the treaties beside the advice",
     "sensitivities": "what other losses would do to the advice",
 }
 
@@ -32,7 +37,7 @@ def word_findings(findings: Sequence[found.Finding], per: str) -> tuple[str, ...
 def word_doubts(findings: Iterable[found.Finding]) -> list[str]:
     """Return the sentences of the doubts about the input alone."""
     return _once(
-        (each for each in findings if isinstance(_bare(each), found.DoubtfulInput)), "loss"
+        (each for each in findings if isinstance(found.bare(each), found.DoubtfulInput)), "loss"
     )
 
 
@@ -42,9 +47,15 @@ def word_caveats(findings: Sequence[found.Finding], per: str, *, advised: bool =
     bearing = [
         each
         for each in findings
-        if each.bears_on_decision and (advised or not isinstance(_bare(each), _OF_THE_ADVICE))
+        if each.bears_on_decision and (advised or not isinstance(found.bare(each), _OF_THE_ADVICE))
     ]
     return [sentence for sentence in _once(bearing, per) if sentence not in doubts]
+
+
+def word_reach(findings: Iterable[found.Finding]) -> str | None:
+    """Return the sentence on cover far above any loss seen, if there is such cover."""
+    remote = [each for each in findings if isinstance(found.bare(each), found.RemoteCover)]
+    return _once(remote, "loss")[0] if remote else None
 
 
 def in_a_line(warning: str) -> str:
@@ -91,10 +102,6 @@ def word_omissions(omissions: Iterable[found.Omission]) -> tuple[str, ...]:
     return tuple(map(for_reader, sentences))
 
 
-def _bare(finding: found.Finding) -> found.Finding:
-    return finding.finding if isinstance(finding, found.InLine) else finding
-
-
 def _once(findings: Iterable[found.Finding], per: str) -> list[str]:
     """Return each sentence once, after the names of all the lines that it is true of."""
     lines: dict[str, list[str]] = {}
@@ -113,20 +120,19 @@ def _once(findings: Iterable[found.Finding], per: str) -> list[str]:
 
 def _for_all_lines(finding: found.Finding, every: Sequence[found.Finding]) -> str | None:
     """Return one sentence for a finding that several lines have, each with its own amounts."""
-    kind = type(_bare(finding))
+    kind = type(found.bare(finding))
     alike = [x for x in every if isinstance(x, found.InLine) and isinstance(x.finding, kind)]
     if len(alike) < 2:
         return None
     names = joined(each.line for each in alike)
-    if kind is found.RemoteCover:
-        return (
-            f"The cover on {names} reaches far above the largest loss so far. Its upper part rests "
-            "on the modelled tail alone; if no loss can be so large, give --max-claim."
-        )
+    if remote := [x.finding for x in alike if isinstance(x.finding, found.RemoteCover)]:
+        multiples = sorted(each.cap / each.largest for each in remote)
+        span = " to ".join(dict.fromkeys([roughly(multiples[0]), roughly(multiples[-1])]))
+        return f"The cover on {names} reaches {span} times the largest loss so far. {_UNSEEN}"
     if kind is found.LargestLossAssumed:
         return (
-            f"The tails of {names} are so heavy that each is held to a very remote loss. The "
-            "assumptions list those; give your own with --max-claim."
+            f"A largest loss is assumed for {names}. Their tails are so heavy that each is held to "
+            "a very remote one, as listed in the assumptions; give your own with --max-claim."
         )
     return None
 
@@ -155,8 +161,8 @@ def _sentence(finding: found.Finding, per: str) -> str:
             )
         case found.IndependentLines():
             return (
-                "The lines are taken to be independent, which needs the least capital. If they "
-                "have bad years together, give their --correlation."
+                "The lines are taken to be independent. If they have bad years together, more "
+                "capital is needed: give their --correlation."
             )
         case found.QuoteSetAside(label, reason):
             return f"The quote {label} is set aside, since {reason}."
@@ -205,7 +211,7 @@ def _sentence(finding: found.Finding, per: str) -> str:
                 "choose that point (--threshold)."
             )
         case found.AtExtreme("annual_cost", boundary):
-            return f"A bound shapes the advice: {boundary}."
+            return f"The advice is held by a limit: {boundary}."
         case found.AtExtreme("value_at_risk", boundary):
             return f"The layer of least VaR is at an extreme: {boundary}."
         case found.NegativeCapital():
@@ -250,10 +256,10 @@ def _as_sentence(message: str) -> str:
 
 
 def _remote_cover(finding: found.RemoteCover) -> str:
+    cap, multiple = term(finding.cap, spoken=True), roughly(finding.cap / finding.largest)
     text = (
-        f"The cover reaches {term(finding.cap, spoken=True)}, far above the largest loss so far, "
-        f"{money(finding.largest)}. Its upper part rests on the modelled tail alone; if no loss "
-        "can be so large, give --max-claim."
+        f"The cover reaches {cap}, or {multiple} times the largest loss so far, "
+        f"{money(finding.largest)}. {_UNSEEN}"
     )
     if finding.enough is not None:
         text += (

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 from cedant import __version__
 from cedant.advice.lines import Catastrophes
@@ -44,6 +44,11 @@ def record(
 ) -> dict[str, Any]:
     """Return the inputs, the options with the seed, and the version, as plain values."""
     first: Claims | Catastrophes = lines[0].data if claims is None else claims
+    rows = None
+    if isinstance(first, Claims):
+        # Several lines may each have taken their own rows of the first file.
+        sharing = [x.data for x in lines if claims is None and _same_file(x.data, first)]
+        rows = sum(map(len, sharing or [first]))
     files = [
         {"role": e.role, "source": e.source, "sha256": e.digest, "read_options": dict(e.options)}
         for e in inputs
@@ -53,7 +58,7 @@ def record(
         "inputs": {
             "source": first.source,
             "sha256": first.digest,
-            "rows": len(first) if isinstance(first, Claims) else None,
+            "rows": rows,
             "rows_left_out": len(first.skipped) if isinstance(first, Claims) else None,
             "read_options": files[0]["read_options"],
             "files": files,
@@ -65,6 +70,12 @@ def record(
             for line in lines
         ],
     }
+
+
+def _same_file(data: Claims | Catastrophes, first: Claims) -> TypeGuard[Claims]:
+    if not isinstance(data, Claims):
+        return False
+    return (data.source, data.digest, data.options) == (first.source, first.digest, first.options)
 
 
 def record_section(facts: dict[str, Any]) -> Section:
@@ -81,9 +92,10 @@ def record_section(facts: dict[str, Any]) -> Section:
         for name, value in line["options"].items():
             if value != facts["options"][name]:
                 values.append((place.title(name), value))
-    rows: list[list[Cell]] = [
-        [name, _text(value)] for name, value in values if value is not None and value != []
-    ]
+    if facts["study"] is not None:  # which says the same as it was typed, or names the file
+        values = [(name, value) for name, value in values if not isinstance(value, dict | list)]
+    texts = [(name, _text(value)) for name, value in values if value is not None and value != []]
+    rows: list[list[Cell]] = [list(pair) for pair in dict.fromkeys(texts)]
     text = "The same files and options give the same report. A file is known by its SHA-256."
     table = Table("record", "Inputs and options", ["", "Value"], rows)
     parts: list[Part] = [text, table]

@@ -2,7 +2,7 @@
 
 import math
 
-from cedant._display import format_amount, format_percent
+from cedant._display import format_percent
 from cedant.advice.evidence.single import Outcome, Side, SingleStudy
 from cedant.advice.options import Options
 from cedant.report.content import Cell, Part, Picture, Section, Table, side_by_side
@@ -10,6 +10,9 @@ from cedant.report.figures import Number, money
 from cedant.report.sections.names import TREATIES, unit_of
 
 _CRITERIA = {"value_at_risk": "Least VaR", "correlation": "Greatest correlation"}
+# A search that is drawn to 0 stops just short of it. So no amount has more decimals than this
+# share of the mean loss would have.
+_NEGLIGIBLE = 0.001
 
 
 def single_lines(single: SingleStudy) -> list[str]:
@@ -18,11 +21,10 @@ def single_lines(single: SingleStudy) -> list[str]:
     for key, layer in single.layers.items():
         best, found = layer.optimum, "no layer"
         if not best.buy_nothing:
-            found = (
-                f"between {format_amount(best.treaty.retention)} and "
-                f"{format_amount(best.treaty.cap)}, for "
-                f"{money(best.premium)} per {single.per}"
+            limit, retention = (
+                _amount(single, x) for x in (best.treaty.limit, best.treaty.retention)
             )
+            found = f"{limit} xs {retention}, for {money(best.premium)} per {single.per}"
         lines.append(f"{_CRITERIA[key]} on one {unit_of(single.per)} alone: {found}.")
     return lines
 
@@ -69,6 +71,10 @@ def single_section(single: SingleStudy, options: Options) -> Section:
     return Section("single", title, parts, "background")
 
 
+def _amount(single: SingleStudy, value: float) -> Number:
+    return Number(value, against=_NEGLIGIBLE * single.gross.mean)
+
+
 def _explanation(single: SingleStudy, options: Options) -> list[str]:
     level, edge = format_percent(options.level), ""
     if single.most_correlated and single.most_correlated.boundary:
@@ -91,20 +97,20 @@ def _explanation(single: SingleStudy, options: Options) -> list[str]:
 
 
 def _layers(single: SingleStudy) -> Table:
-    columns = {TREATIES[key]: _figures(layer) for key, layer in single.layers.items()}
+    columns = {TREATIES[key]: _figures(single, layer) for key, layer in single.layers.items()}
     return Table.across("layers", f"Layers, per {single.per}", columns)
 
 
-def _figures(layer: Outcome) -> dict[str, Number]:
+def _figures(single: SingleStudy, layer: Outcome) -> dict[str, Number]:
     best = layer.optimum
 
     def if_bought(value: float) -> float:
         return math.nan if best.buy_nothing else value
 
     return {
-        "Retention": Number(if_bought(best.treaty.retention), "term"),
-        "Cap": Number(if_bought(best.treaty.cap), "term"),
-        "Limit": Number(if_bought(best.treaty.limit), "term"),
+        "Retention": _amount(single, if_bought(best.treaty.retention)),
+        "Cap": Number(if_bought(best.treaty.cap)),
+        "Limit": Number(if_bought(best.treaty.limit)),
         "Premium": Number(best.premium),
         "Rate on line": Number(if_bought(best.rate_on_line), "chance"),
         "Insurer's VaR with premium": Number(layer.insurer.value_at_risk + best.premium),
@@ -119,7 +125,7 @@ def _parties(single: SingleStudy, level: str) -> Table:
             sides[f"{TREATIES[key]}: insurer"] = layer.insurer
             sides[f"{TREATIES[key]}: reinsurer"] = layer.reinsurer
     rows: list[list[Cell]] = [
-        [name, *map(Number, amounts), Number(share, "share")]
+        [name, *(_amount(single, x) for x in amounts), Number(share, "share")]
         for name, (*amounts, share) in sides.items()
     ]
     header = ["", "Mean", f"VaR {level}", f"TVaR {level}", "Share"]

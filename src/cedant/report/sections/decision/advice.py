@@ -1,150 +1,100 @@
-"""What to buy, at what price, and what it does to a bad year."""
+"""The first screen: the verdict, its picture, its prices, and what it does to a bad year."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cedant._display import format_percent
-from cedant._wording import counted
+from cedant.advice.decision.choice import BAD_YEARS
 from cedant.advice.decision.result import Decision
 from cedant.advice.study import Study
-from cedant.report.content import Bullets, Cell, Columns, Heading, Note, Part, Picture, Table
-from cedant.report.figures import Number, money, term
+from cedant.report.content import Alert, Bullets, Cell, Columns, Heading, Note, Part, Picture, Table
+from cedant.report.figures import PLUS_MINUS, Number, money, roughly, term
 from cedant.report.sections import names
-from cedant.report.sections.changes import name_of_program, what_could_change
+from cedant.report.sections.changes import what_could_change
+from cedant.report.sections.decision.verdict import verdict
 from cedant.report.sections.evidence.prices import layer_row, market_in_brief, market_in_words
-from cedant.report.sections.names import TREATIES, joined
-from cedant.treaties.terms import ExcessOfLoss
+from cedant.report.sections.names import TREATIES, in_order_of_lines, joined
+from cedant.report.sections.warnings import in_a_line, word_reach
 
-# A saving below this share of the annual cost is well within what any model can tell.
-_CLOSE_CALL = 0.03
+# The terminal's headings for the rows of the table of a year.
+_IN_BRIEF = ["", "Premium", "Capital", "Annual cost", None, "1-in-10 year", "1-in-200 year"]
 
 
 def first_screen(study: Study, decision: Decision, warnings: Sequence[str]) -> list[Part]:
     """Return the decision for a page, with the ``warnings`` that bear on it."""
-    from cedant import plot
-
-    options, years = study.options, _years(decision)
-    programs = {
-        TREATIES[key]: decision.treaties[key] for key in decision.bad_years if key != "none"
-    }
-    legend = (
-        "Amounts are in the unit of the data. A year's cost is its claims less recoveries, plus "
-        f"premiums. Capital covers {names.worst_year(options)}, less the mean."
-    )
-    if years.simulated:
-        legend += f" {names.SIMULATED}"
-    figures: list[Part] = [years, Note(legend)]
+    years, reach = _years(study, decision), word_reach(study.findings)
+    figures: list[Part] = [years, Note(_legend(study, years))]
     if decision.layers or decision.current_layers:
-        picture = Picture("The programme", "", lambda ax: plot.program(programs, ax=ax))
-        figures = [Columns([[picture], figures])]
+        figures = [Columns([[_picture(study, decision)], figures])]
     return [
-        *_verdict(study, decision),
+        *verdict(study, decision),
+        *([Alert(reach + _without_the_tail(study))] if reach else []),
         *figures,
         *_layers(decision),
-        Note(_prices(decision)),
+        Note(_prices(study, decision)),
         Heading("What could change this"),
         Bullets(what_could_change(decision)),
         Heading("Bear in mind"),
-        Bullets(warnings),
+        Bullets([warning for warning in warnings if warning != reach]),
     ]
 
 
-def in_brief(study: Study, decision: Decision) -> list[list[Part]]:
-    """Return the decision for a terminal, in blocks."""
-    header = ["", "Premium", "Capital", "Annual cost", "1-in-10 year", "1-in-200 year"]
-    changes = Bullets(what_could_change(decision))
-    return [
-        [" ".join(_verdict(study, decision))],
-        [*_layers(decision)],
-        [replace(_years(decision).turned(), header=header)],
-        [market_in_brief(decision.prices, quoted=decision.basis == "quotes"), changes],
-    ]
+def in_brief(study: Study, decision: Decision, warnings: Sequence[str]) -> list[list[Part]]:
+    """Return the decision and its ``warnings`` for a terminal, in blocks."""
+    first: list[Part] = [" ".join(verdict(study, decision))]
+    if reach := word_reach(study.findings):
+        first.append(in_a_line(reach))
+    others = [in_a_line(warning) for warning in warnings if warning != reach]
+    last: list[Part] = [Bullets([*what_could_change(decision), *others])]
+    if decision.basis != "quotes":
+        last.insert(0, market_in_brief(decision.prices))
+    years = replace(_years(study, decision).for_reader().turned(), headings=_IN_BRIEF)
+    return [first, [*_layers(decision)], [years], last]
 
 
-def _verdict(study: Study, decision: Decision) -> list[str]:
-    """Return what to do, and why."""
-    options, at = study.options, decision.positions
-    rate, bare, best = format_percent(options.cost_of_capital), at["none"], at["advice"]
-    if not decision.layers:
-        cause = "no quote is" if decision.basis == "quotes" else "no layer is"
-        within = "" if options.budget is None else f" within the budget of {money(options.budget)}"
-        lead = f"Buy nothing: at these prices, {cause} worth its cost{within}."
-        reason = (
-            f"Hold capital of {money(bare.capital)} instead, which at {rate} costs "
-            f"{money(bare.annual_cost)} a year.{_nearest(decision)}"
-        )
-    else:
-        lead = f"Buy cover {_cover(study, decision)}, for a premium of {money(best.premium)}."
-        freed, saving = bare.capital - best.capital, bare.annual_cost - best.annual_cost
-        reason = (
-            f"It frees {money(freed)} of capital, which at {rate} is worth "
-            f"{money(options.cost_of_capital * freed)} a year. "
-        )
-        if best.margin >= 0:
-            reason += f"After the reinsurers' margin of {money(best.margin)}, "
-        else:
-            reason += f"With premiums {money(-best.margin)} below the modelled recoveries, "
-        if saving < 0:
-            reason += f"it costs {money(-saving)} a year, which is the price of your risk appetite."
-        elif saving < _CLOSE_CALL * abs(bare.annual_cost):
-            reason += f"it saves only {money(saving)} a year, so this is a close call."
-        else:
-            reason += f"it saves {money(saving)} a year."
-    if "current" in at:
-        reason += f" {_against_current(decision)}"
-    dear = [names.shortened(x.name) for x in decision.layers if x.premium > x.break_even]
-    if dear and options.appetite:
-        reason += f" To meet your appetite, it pays more than break-even for {joined(dear)}."
-    return [lead, reason]
+def _picture(study: Study, decision: Decision) -> Picture:
+    from cedant.plot.towers import draw_program
+
+    programs = {
+        TREATIES[key]: decision.treaties[key] for key in decision.bad_years if key != "none"
+    }
+    if len(programs) == 1:
+        programs = {"": decision.treaties["advice"]}
+    largest = {
+        line.name: float(line.model.losses.max()) if line.model else None for line in study.lines
+    }
+    caption = "Dashes mark the largest loss so far." if any(largest.values()) else ""
+    return Picture("The programme", caption, lambda ax: draw_program(programs, largest, ax))
 
 
-def _cover(study: Study, decision: Decision) -> str:
-    singles = [layer.treaty for layer in decision.layers]
-    if decision.basis == "quotes":
-        return f"under {len(singles)} of the {counted(len(decision.prices.quotes), 'quote')}"
-    whole, *others = names.merged(singles)
-    layers = counted(len(singles), "layer")
-    lines = dict.fromkeys(str(line) for single in singles for line in single.lines or ())
-    on_lines = f" on {joined(lines)}" if lines else ""
-    if others or not isinstance(whole, ExcessOfLoss):
-        return f"in {layers}{on_lines}"
-    limit = (
-        f"of {term(whole.limit, spoken=True)}" if math.isfinite(whole.limit) else "without limit"
-    )
-    unit = names.unit_of(names.basis_of(study.lines))
-    retention = term(whole.retention, spoken=True)
-    text = f"{limit} above a retention of {retention} on each {unit}"
-    if lines:
-        text += f" of {joined(lines)}"
-    return text if len(singles) == 1 else f"{text}, in {layers}"
-
-
-def _nearest(decision: Decision) -> str:
-    """Say by how much the best of the programmes tried falls short of buying nothing."""
-    costs = decision.what_if.annual_costs[decision.what_if.start]
-    others = [k for k, each in enumerate(decision.candidates) if each.layers and each.feasible]
-    if not others:
+def _without_the_tail(study: Study) -> str:
+    """Say how much of the ruinous year the losses that were seen account for, if that is known."""
+    assert study.year is not None
+    year = study.year.return_periods.loc[BAD_YEARS[-1]]
+    if "gross_sample" not in year:
         return ""
-    nearest = min(others, key=lambda k: costs[k])
-    name = name_of_program(decision, decision.candidates[nearest].layers)
-    if (loss := costs[nearest] - costs[decision.advised]) <= 0:
-        return f" The best cover found, {name}, would save too little to be worth placing."
-    return f" The best cover found, {name}, would leave you {money(loss)} a year worse off."
-
-
-def _against_current(decision: Decision) -> str:
-    current = decision.positions["current"].annual_cost
-    gain = current - decision.positions["advice"].annual_cost
-    price = "its expiring price" if decision.prices.expiring else "this market's price"
-    if abs(gain) < _CLOSE_CALL * abs(current):
-        return f"The current programme, at {price}, does about as well."
-    if gain > 0:
-        return f"That is {money(gain)} a year better than the current programme at {price}."
     return (
-        f"The current programme does {money(-gain)} a year better at {price}: keep it if you can "
-        "renew at that price, within your budget and appetite."
+        f" On past losses alone, a 1-in-{BAD_YEARS[-1]} year with no cover would cost "
+        f"{money(year['gross_sample'])}, not {money(year['gross'])}."
     )
+
+
+def _legend(study: Study, years: Table) -> str:
+    assert study.year is not None
+    sentences = [
+        "Amounts are in the unit of the data. A year costs its claims less recoveries, plus "
+        "premiums. The margin is what cover adds to the average year. Capital covers "
+        f"{names.worst_year(study.options)}, less the average."
+    ]
+    if years.simulated:
+        sentences.append(f"{PLUS_MINUS} is the standard error of the simulation alone.")
+    intervals = study.year.intervals
+    if intervals is not None and "gross_capital" in intervals.index:
+        lower, upper = map(roughly, intervals.loc["gross_capital", ["lower", "upper"]])
+        sentences.append(
+            f"The claims put the capital with no cover between {lower} and {upper}, with 90% "
+            "confidence."
+        )
+    return " ".join(sentences)
 
 
 def _layers(decision: Decision) -> list[Table]:
@@ -156,20 +106,31 @@ def _layers(decision: Decision) -> list[Table]:
             *layer_row(layer),
             Number(layer.break_even, stderr=rate * layer.capital_stderr),
         ]
-        for layer in decision.layers
+        for layer in in_order_of_lines(decision)
     ]
     header = ["", "Reinstatements", "Premium", "Rate on line", "Break-even"]
     return [Table("programme", "Layers to buy", header, rows)]
 
 
-def _prices(decision: Decision) -> str:
-    text = market_in_words(decision.prices, quoted=decision.basis == "quotes")
+def _prices(study: Study, decision: Decision) -> str:
+    options, sentences, limits = study.options, [], []
     if decision.layers:
-        text = f"Break-even is the most that a layer is worth paying, given the others. {text}"
-    return text
+        sentences.append("Break-even is the most that a layer is worth paying, given the others.")
+    if decision.basis == "quotes":
+        sentences.append("The prices are those of your quotes.")
+    else:
+        sentences.append(market_in_words(decision.prices))
+    if options.budget is not None and decision.layers:
+        limits.append(f"your budget of {term(options.budget, spoken=True)}")
+    if options.appetite:
+        limits.append("your risk appetite")
+    if limits:
+        sentences.append(f"The advice keeps within {joined(limits)}.")
+    return " ".join(sentences)
 
 
-def _years(decision: Decision) -> Table:
+def _years(study: Study, decision: Decision) -> Table:
+    assert study.year is not None
     columns: dict[str, dict[str, Cell]] = {}
     for key in decision.bad_years:
         figures = names.position_of(key, decision.positions, decision.position_stderr)
@@ -177,9 +138,13 @@ def _years(decision: Decision) -> Table:
             "Premium": figures["premium"],
             "Capital needed": figures["capital"],
             "Cost of margin and capital": figures["annual_cost"],
+            "An average year costs": Number(study.year.loss.mean() + figures["margin"].value),
         }
         for period, amount in decision.bad_years[key].items():
             error = float(decision.bad_year_stderr.loc[period, key])
             column[f"A 1-in-{period} year costs"] = Number(amount, stderr=error)
         columns[TREATIES[key]] = column
-    return Table.across("advice", "Per year", columns)
+    table = Table.across("advice", "Per year", columns)
+    if decision.layers or "current" in decision.positions:
+        return table
+    return replace(table, headings=["", TREATIES["none"], None])  # which is the advice

@@ -1,7 +1,7 @@
 """What stands first when the claims support no advice."""
 
 from cedant._display import format_percent
-from cedant.advice.findings import InLine, TooFewClaims
+from cedant.advice.findings import TooFewClaims, bare
 from cedant.advice.study import Study
 from cedant.report.content import Table
 from cedant.report.sections.names import TREATIES
@@ -10,7 +10,7 @@ from cedant.report.sections.names import TREATIES
 def why_none(study: Study) -> list[str]:
     """Say that there is no programme to advise, and what it would take."""
     if study.year is not None:
-        findings = (each.finding if isinstance(each, InLine) else each for each in study.findings)
+        findings = map(bare, study.findings)
         reason = next(each.reason for each in findings if isinstance(each, TooFewClaims))
         return [
             "There is no programme to advise: the claims are too few to show how large one can be.",

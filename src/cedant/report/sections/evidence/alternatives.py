@@ -12,6 +12,7 @@ from cedant.advice.options import Options
 from cedant.advice.study import Study
 from cedant.report.content import (
     Cell,
+    Columns,
     Control,
     Folded,
     LayerGrid,
@@ -21,7 +22,7 @@ from cedant.report.content import (
     Section,
     Table,
 )
-from cedant.report.figures import Number, numbers
+from cedant.report.figures import Kind, Number, numbers
 from cedant.report.sections import names
 from cedant.report.sections.changes import market_grid, name_of_program, scenario_table
 from cedant.report.sections.names import POSITION, TREATIES
@@ -47,17 +48,13 @@ def choice_section(study: Study, year: AnnualStudy) -> Section:
         "A programme's annual cost is the reinsurers' margin plus the cost of the capital still "
         "needed. The advice makes it least."
     ]
+    intervals = _intervals(year, study.options)
     if decision := study.decision:
-        parts += _frontier(decision)
-        parts += [
-            scenario_table(decision),
-            Note(
-                "Savings are against no cover. Each case chooses among the programmes above, and "
-                "keeps the advice unless another gains over 1% on it. 6% is a regulator's cost of "
-                "capital, and many buyers' own is higher (--cost-of-capital)."
-            ),
-        ]
-    parts += _intervals(year, study.options)
+        picture, programmes = _frontier(decision)
+        parts += [Columns([[picture], intervals]) if intervals else picture, programmes]
+        parts += _scenarios(decision)
+    else:
+        parts += intervals
     parts.append(Folded("The advice beside other treaties", _comparison(year)))
     if len(year.thresholds) > 1:
         parts.append(Folded("Single tails from other thresholds", _thresholds(year.thresholds)))
@@ -82,7 +79,20 @@ def explore_section(study: Study) -> list[Section]:
     return [Section("explore", "Try it yourself", parts)]
 
 
-def _frontier(decision: Decision) -> list[Part]:
+def _scenarios(decision: Decision) -> list[Part]:
+    table, what_if = scenario_table(decision), decision.what_if
+    if table.detail:
+        return [table]
+    barred = "" if what_if.bearable[what_if.nothing] else ", though that exceeds your appetite"
+    note = (
+        f"Savings are against no cover{barred}. Each case chooses among the programmes on the "
+        "frontier, and keeps the advice unless another gains over 1% on it. 6% is a regulator's "
+        "cost of capital, and many buyers' own is higher (--cost-of-capital)."
+    )
+    return [table, Note(note)]
+
+
+def _frontier(decision: Decision) -> tuple[Picture, Folded]:
     from cedant.plot.market import draw_frontier
 
     candidates, at = decision.candidates, decision.positions
@@ -94,7 +104,7 @@ def _frontier(decision: Decision) -> list[Part]:
     }
     picture = Picture(
         "The frontier",
-        "Each dot is a programme that leaves the least capital for its margin.",
+        "Each dot leaves the least capital for its margin.",
         lambda ax: draw_frontier(table, marks, ax),
     )
     rows: list[list[Cell]] = []
@@ -103,14 +113,14 @@ def _frontier(decision: Decision) -> list[Part]:
         if k == decision.advised:
             name += " (the advice)"
         elif not each.feasible:
-            name += " (over a limit)"
+            name += " (over budget or appetite)"
         rate = decision.what_if.cost_of_capital
         cost = Number(each.margin + rate * each.capital, stderr=rate * each.capital_stderr)
         capital = Number(each.capital, stderr=each.capital_stderr)
         rows.append([name, Number(each.premium), Number(each.margin), capital, cost])
     header = ["", "Premium", "Margin", "Capital needed", "Annual cost"]
     listed = Table("frontier", "Programmes, per year", header, rows)
-    return [picture, Folded("The programmes on the frontier", [listed])]
+    return picture, Folded("The programmes on the frontier", [listed])
 
 
 def _intervals(year: AnnualStudy, options: Options) -> list[Part]:
@@ -144,19 +154,21 @@ def _comparison(year: AnnualStudy) -> list[Part]:
     for key, treaty in year.treaties.items():
         figures = names.position_of(key, year.positions, year.position_stderr)
         columns[TREATIES[key]] = {
-            **_ends(treaty, "several" if key == "advice" else "as given"),
+            **_ends(key, treaty),
             **{label: figures[name] for name, label in POSITION.items()},
             "Share ceded": figures["ceded_share"],
         }
     return names.with_legend(Table.across("comparison", "Treaties, per year", columns))
 
 
-def _ends(treaty: Treaty, otherwise: str) -> dict[str, Cell]:
+def _ends(key: str, treaty: Treaty) -> dict[str, Cell]:
     whole, *others = names.merged(singles_of(treaty))
     if others or not isinstance(whole, Layer):
-        return {"Retention": otherwise, "Limit": otherwise}
+        return dict.fromkeys(["Retention", "Limit"], "several" if key == "advice" else "as given")
     ends = (whole.retention, whole.limit) if whole.limit else (math.nan, math.nan)
-    return dict(zip(["Retention", "Limit"], numbers(ends, "term"), strict=True))
+    # The layers on one loss end at some claim or other, and are nobody's terms.
+    kind: Kind = "term" if key in ("advice", "current") else "amount"
+    return dict(zip(["Retention", "Limit"], numbers(ends, kind), strict=True))
 
 
 def _thresholds(fits: pd.DataFrame) -> list[Part]:

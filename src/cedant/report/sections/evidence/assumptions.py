@@ -38,6 +38,11 @@ def model_assumptions(lines: Sequence[LineStudy], options: Options) -> list[str]
         own = ["The catastrophe model's losses are taken as they are."]
         if line.model is not None:
             own = [_count(line.model, line), _sizes(line.model), *map(for_reader, line.model.notes)]
+        if line.model is not None and (small := line.model.small_claims):
+            own.append(
+                f"The claims that are not listed add {money(small.mean)} a year, with a standard "
+                f"deviation of {money(small.std)} (--small-claims)."
+            )
         if line.model is not None and line.history is None:
             own.append(_as_listed(line))
         notes += own if len(lines) == 1 else [f"{line.name}: {' '.join(own)}"]
@@ -53,7 +58,7 @@ def _limits(options: Options) -> list[str]:
     for level, amount in (options.appetite or {}).items():
         notes.append(
             f"The 1-in-{1 / (1 - level):,.4g} year may cost at most {money(amount)} more than "
-            "the mean of the gross claims (--appetite)."
+            "the average year under the same cover (--appetite)."
         )
     return notes
 
@@ -61,21 +66,24 @@ def _limits(options: Options) -> list[str]:
 def _count(model: AnnualModel, line: LineStudy) -> str:
     count = model.count
     if model.per != "claim":
-        return f"A year is {count.mean:.0f} independent {model.per}s, with no seasons."
+        text = f"A year is {count.mean:.0f} independent {model.per}s, with no seasons."
+        if model.predictive:
+            text += " The doubt about their level enters as a swing in that number."
+        return text
     if line.options.claims_per_year:
         return f"Claims arrive at random, {count.mean:,.6g} a year on average (--claims-per-year)."
-    text = f"Next year has {money(count.mean)} claims on average (--claims-per-year sets another)"
+    text = f"Next year has {money(count.mean)} listed claims on average (--claims-per-year)"
     return f"{text}, with a standard deviation of {money(count.variance**0.5)}."
 
 
 def _sizes(model: AnnualModel) -> str:
-    text = "Losses are independent of one another, and follow the sample"
+    text = "Losses are independent of one another, and follow those listed"
     if model.predictive:
-        text += " with an average of tails (--point-estimate takes the best single one)"
+        text += " with an average of tails"
     elif model.tail:
         text += f" with a fitted tail above {money(model.tail.threshold)}"
     else:
-        text += " as it is"
+        text += " as they are"
     if model.max_claim:
         text += f", up to {money(model.max_claim)} (--max-claim)"
     return f"{text}."
@@ -91,10 +99,13 @@ def _as_listed(line: LineStudy) -> str:
 def _dependence(options: Options) -> str:
     if isinstance(options.correlation, Mapping):
         pairs = options.correlation.items()
-        given = joined(f"{value:g} between {one} and {other}" for (one, other), value in pairs)
+        given = joined(
+            f"{format_percent(value)} between {one} and {other}" for (one, other), value in pairs
+        )
         text = f"The lines' years have a correlation of {given}, and none otherwise"
     else:
-        text = f"The lines' years have a correlation of {options.correlation:g} (--correlation)"
+        given = format_percent(options.correlation)
+        text = f"The lines' years have a correlation of {given} (--correlation)"
     if options.tail_df is None:
         return f"{text}, under a Gaussian copula."
     return f"{text}, under a Student copula with {options.tail_df:g} degrees of freedom."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,13 @@ from cedant.claims.listing import Claims
 from cedant.losses.years.table import YearTable
 from cedant.report.content import Bullets, Cell, Part, Section, Table
 from cedant.report.figures import Number, money
-from cedant.report.sections.names import Place, basis_of, for_reader, places
+from cedant.report.sections.names import Place, basis_of, for_reader, joined, places
 from cedant.studies.request import Input
 
 # How many of the rows left out are named for each reason, and listed in all.
 _MOST_NAMED, _MOST_LISTED = 5, 10_000
 # The readers' notes that nothing can be amiss in, for which a terminal has no room.
-_ROUTINE = re.compile(r"and left none out\.$|^Also read:|^Only the year")
+_ROUTINE = re.compile(r"and left none out\.$|^(Also read|By line):|^Only the year")
 
 
 def summary(claims: Claims | None, lines: Sequence[LineStudy], per: str) -> str:
@@ -33,9 +34,12 @@ def data_section(
     """Return the account of every file."""
     accounts = _accounts(claims, lines, per)
     items = [" ".join(notes) for _, notes in accounts]
+    beside: dict[str, list[str]] = {}
     for file in files:
-        if file.notes:
-            items.append(f"The {file.role}, from {file.source}: {for_reader(' '.join(file.notes))}")
+        beside.setdefault(f"The {file.role}, from {file.source}", []).extend(file.notes)
+    for name, notes in beside.items():
+        if notes:
+            items.append(f"{name}: {for_reader(' '.join(dict.fromkeys(notes)))}")
     parts: list[Part] = [Bullets(items)]
     every = list({(data.source, data.digest): data for data, _ in accounts}.values())
     for data, place in zip(every, places([data.source for data in every]), strict=True):
@@ -47,15 +51,18 @@ def data_section(
 def _accounts(
     claims: Claims | None, lines: Sequence[LineStudy], per: str
 ) -> list[tuple[Claims | Catastrophes, list[str]]]:
-    """Return the one listing or each line's own data, with sentences. A file's notes stand once."""
+    """Return each reading of a file, with sentences. Several lines may share one."""
     every = [(line.data, basis_of([line])) for line in lines] if claims is None else [(claims, per)]
-    accounts, noted = [], set()
+    readings: dict[tuple[str, object, object, str], list[Any]] = {}
     for data, basis in every:
-        sentences = _listing(data, basis) if isinstance(data, Claims) else [_table(data)]
-        if (data.source, data.digest) not in noted:
-            # The warnings among the notes open the report.
-            sentences += [for_reader(note) for note in data.notes if note not in data.warnings]
-        noted.add((data.source, data.digest))
+        key = data.source, data.digest or id(data), data.notes, basis
+        readings.setdefault(key, []).append(data)
+    accounts = []
+    for (*_, basis), parts in readings.items():
+        data = parts[0]
+        sentences = _listing(parts, basis) if isinstance(data, Claims) else [*map(_table, parts)]
+        # The warnings among the notes open the report.
+        sentences += [for_reader(note) for note in data.notes if note not in data.warnings]
         accounts.append((data, sentences))
     return accounts
 
@@ -69,15 +76,20 @@ def _table(data: Catastrophes) -> str:
     return f"{size} from {data.source}, with a mean of {money(table.mean())} a year."
 
 
-def _listing(claims: Claims, per: str) -> list[str]:
-    span = ""
+def _listing(parts: Sequence[Claims], per: str) -> list[str]:
+    claims, span = parts[0], ""
     if claims.dates is not None:
-        first, last = (claims.as_known(end(claims.dates)) for end in (np.nanmin, np.nanmax))
+        dates = np.concatenate([np.asarray(part.dates) for part in parts])
+        first, last = (claims.as_known(end(dates)) for end in (np.nanmin, np.nanmax))
         span = f", dated {first} to {last}"
-    rows, total = counted(len(claims), "row"), money(claims.amounts.sum())
-    if claims.lines is not None and (claims.lines == claims.lines[0]).all():
-        rows += f" of the line {quoted(str(claims.lines[0]))}"
+    rows = counted(sum(map(len, parts)), "row")
+    total = money(sum(part.amounts.sum() for part in parts))
+    if len(parts) == 1:
+        rows += _of_line(claims)
     lines = [f"{rows} from {claims.source}{span}, with a total of {total}."]
+    if len(parts) > 1:
+        each = (f"{len(x):,}{_of_line(x)} ({money(x.amounts.sum())})" for x in parts)
+        lines.append(f"By line: {joined(each)}.")
     if per == "claim":
         return lines
     if per == claims.row_period():
@@ -88,6 +100,12 @@ def _listing(claims: Claims, per: str) -> list[str]:
             "as 0."
         )
     return lines
+
+
+def _of_line(claims: Claims) -> str:
+    if claims.lines is None or (claims.lines != claims.lines[0]).any():
+        return ""
+    return f" of the line {quoted(str(claims.lines[0]))}"
 
 
 def _left_out(claims: Claims, place: Place) -> list[Table]:

@@ -12,6 +12,7 @@ from cedant.report.content import (
     Bullets,
     Cell,
     Folded,
+    Note,
     Part,
     Picture,
     Section,
@@ -28,38 +29,68 @@ _MOST_CLAIMS = 50_000
 
 def history_section(lines: Sequence[LineStudy]) -> list[Section]:
     """Return the as-if years of the lines that have any, or no section."""
-    parts: list[Part] = []
-    for line, place in zip(lines, places([line.name for line in lines]), strict=True):
-        if line.history:
-            parts += _line(line.history, place)
-    return [Section("history", "As-if years", parts)] if parts else []
+    every = zip(lines, places([line.name for line in lines]), strict=True)
+    restated = [(line.history, place) for line, place in every if line.history]
+    if not restated:
+        return []
+    notes = [_notes(history) for history, _ in restated]
+    common = [note for note in notes[0] if all(note in own for own in notes)]
+    several = len(restated) > 1
+    parts: list[Part] = [Bullets(common)] if several and common else []
+    for (history, place), own in zip(restated, notes, strict=True):
+        own = [note for note in own if not (several and note in common)]
+        parts += place.around(_line(history, place, own), _expected(history), len(restated))
+    return [Section("history", "As-if years", parts)]
 
 
-def _line(history: AsIf, place: Place) -> list[Part]:
+def _notes(history: AsIf) -> list[str]:
+    # The warnings among the notes open the report.
+    return [for_reader(note) for note in history.notes if note not in history.warnings]
+
+
+def _expected(history: AsIf) -> str:
+    cost = money(history.cost_per_year)
+    if history.per != "claim":
+        return f"claims that cost {cost}"
+    above = "" if history.threshold is None else f" above {money(history.threshold)}"
+    return f"{money(history.claims_per_year)} claims{above}, at a cost of {cost}"
+
+
+def _line(history: AsIf, place: Place, notes: Sequence[str]) -> list[Part]:
     from cedant import plot
 
-    above = "" if history.threshold is None else f" above {money(history.threshold)}"
-    expected = f"claims that cost {money(history.cost_per_year)}"
     pictures = [Picture("Each year's cost", "", lambda ax: plot.history(history, "cost", ax=ax))]
     if history.per == "claim":
-        expected = (
-            f"{money(history.claims_per_year)} claims{above}, at a cost of "
-            f"{money(history.cost_per_year)}"
-        )
         pictures.insert(
             0, Picture("Each year's claims", "", lambda ax: plot.history(history, ax=ax))
         )
-    years = _years(history, place)
+    table = _years(history, place)
+    years: list[Part] = [table, *_legend(history, table)]
     return [
-        *place.heading(),
-        f"Restated as if they were {history.year}, the past years point to {expected}.",
-        # The warnings among the notes open the report.
-        Bullets([for_reader(note) for note in history.notes if note not in history.warnings]),
+        f"Restated as if they were {history.year}, the past years point to {_expected(history)}.",
+        *([Bullets(notes)] if notes else []),
         *side_by_side(pictures),
         # Several lines' tables would push the rest of the evidence far down.
-        Folded("Year by year", [years]) if place.name else years,
+        *([Folded("Year by year", years)] if place.name else years),
         Sheet(partial(_claims, history, place)),
     ]
+
+
+def _legend(history: AsIf, table: Table) -> list[Note]:
+    sentences = []
+    if history.threshold is not None:
+        sentences.append(f"Only claims above {money(history.threshold)} count, once restated.")
+    if "Volume" in table.header:
+        source = "its exposure and the share reported"
+        if history.frequency.trend is not None:
+            source = "the trend in the number of claims"
+        sentences.append(
+            f"A year's volume follows {source}, and is 1 in {history.year}. Its as-if figures are "
+            "its own over its volume."
+        )
+    if "Weight" in table.header:
+        sentences.append("The weights are those of the years in next year's number of claims.")
+    return [Note(" ".join(sentences))] if sentences else []
 
 
 def _years(history: AsIf, place: Place) -> Table:
@@ -75,14 +106,14 @@ def _years(history: AsIf, place: Place) -> Table:
         ("exposure", "Exposure", "amount", 1),
         ("reported", "Share reported", "share", 1),
         ("weight", "Weight", "ratio", 1),
-        ("size", f"Size against {history.year}", "ratio", 1),
+        ("size", "Volume", "ratio", 1),
         ("claims_as_if", f"Claims as if {history.year}", "amount", years["claims"]),
         ("cost_as_if", f"Cost as if {history.year}", "amount", years["cost"]),
     ]
     columns: dict[str, dict[str, Cell]] = {}
     for name, heading, kind, unchanged in steps:
         values = years[name].astype(float)
-        if values.isna().all() or (unchanged is not None and np.allclose(values, unchanged)):
+        if unchanged is not None and (np.isclose(values, unchanged) | values.isna()).all():
             continue
         if name == "claims" and np.allclose(values, values.round()):
             kind = "count"

@@ -1,7 +1,7 @@
 """Where the prices come from, and each layer and quote against them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -10,18 +10,23 @@ from cedant.advice.decision.layers import PricedLayer
 from cedant.advice.decision.prices import Prices
 from cedant.advice.decision.result import Decision
 from cedant.advice.evidence.annual import AnnualStudy
+from cedant.experience.burning import BurningCost
 from cedant.report.content import Cell, Columns, Folded, Note, Part, Picture, Section, Table
 from cedant.report.figures import Number, numbers, percent
-from cedant.report.sections.evidence.burning import burning_parts
-from cedant.report.sections.names import layer_name, reinstatements, shortened
-from cedant.treaties.inner import market_name, singles_of
+from cedant.report.sections.evidence.burning import HOW_TO_CHECK, burning_tables
+from cedant.report.sections.names import (
+    in_order_of_lines,
+    layer_name,
+    price_in_force,
+    reinstatements,
+    shortened,
+)
+from cedant.treaties.inner import market_name, singles_of, with_lines
 from cedant.treaties.prices import distinct
 
 
-def market_in_words(prices: Prices, *, quoted: bool = False) -> str:
+def market_in_words(prices: Prices) -> str:
     """Say how a layer is priced, and whether that is known or assumed."""
-    if quoted:
-        return "The prices are those of your quotes."
     market, stated = prices.market, prices.basis in ("assumed", "stated")
     write = format_percent if stated else percent
     rule = f"expected recoveries plus a {write(market.loading)} loading"
@@ -29,14 +34,16 @@ def market_in_words(prices: Prices, *, quoted: bool = False) -> str:
         rule += f", plus a minimum rate of {write(market.min_rate)} of the limit"
     if stated:
         return f"Prices are assumptions, not quotes: {rule} (--loading, --min-rate, --quotes)."
-    source = "quotes" if prices.basis == "quotes" else "expiring premiums"
-    return f"Prices follow a line fitted to your {source}: {rule}."
+    source = "quote" if prices.basis == "quotes" else "expiring premium"
+    if prices.rests_on_one_price:
+        return f"Prices follow your one {source}, which cannot fix a minimum rate: {rule}."
+    return f"Prices follow a line fitted to your {source}s: {rule}."
 
 
-def market_in_brief(prices: Prices, *, quoted: bool) -> str:
+def market_in_brief(prices: Prices) -> str:
     """Return ``market_in_words`` in one line, where the prices are assumed."""
-    if quoted or prices.basis not in ("assumed", "stated"):
-        return market_in_words(prices, quoted=quoted)
+    if prices.basis not in ("assumed", "stated"):
+        return market_in_words(prices)
     market = prices.market
     return (
         f"Prices are assumptions: a {format_percent(market.loading)} loading (--loading) and a "
@@ -64,17 +71,18 @@ def prices_section(decision: Decision, year: AnnualStudy, lines: Sequence[str]) 
         parts += _quotes(decision.quotes, decision.prices, rate)
     parts += against_the_line(decision.prices)
     if decision.layers:
-        parts += _worth(decision.layers, year.layer_intervals, rate)
+        parts += _worth(in_order_of_lines(decision), year, lines, rate)
     if decision.current_layers:
         parts.append(_current(decision))
     past = [
-        *burning_parts(year.burning, lines, "burning_cost", "The advice in past years"),
-        *burning_parts(
+        *burning_tables(year.burning, lines, "burning_cost", "The advice in past years"),
+        *burning_tables(
             year.current_burning, lines, "current_burning_cost", "The current programme"
         ),
     ]
     if past:
-        parts.append(Folded("Burning cost: what each layer would have paid, year by year", past))
+        title = "Burning cost: what each layer would have paid, year by year"
+        parts.append(Folded(title, [*past, HOW_TO_CHECK]))
     return Section("prices", "Prices", parts)
 
 
@@ -82,7 +90,7 @@ def against_the_line(prices: Prices) -> list[Part]:
     """Return each quote or expiring price against the market's, if there are any."""
     from cedant.plot.market import draw_market
 
-    if prices.verdicts is None:
+    if prices.verdicts is None or prices.rests_on_one_price:
         return []
     verdicts = prices.verdicts.rename(index=shortened)
     rows: list[list[Cell]] = [
@@ -106,7 +114,7 @@ def against_the_line(prices: Prices) -> list[Part]:
 def _cheap_or_dear(verdict: str, ratio: float) -> str:
     if verdict == "on the line" or not math.isfinite(ratio):
         return verdict
-    return f"{verdict}, by {percent(abs(ratio - 1))}"
+    return f"{verdict}, by {abs(ratio - 1):.0%}"
 
 
 def _quotes(quotes: pd.DataFrame, prices: Prices, rate: float) -> list[Part]:
@@ -137,14 +145,17 @@ def _quotes(quotes: pd.DataFrame, prices: Prices, rate: float) -> list[Part]:
 
 
 def _worth(
-    layers: Sequence[PricedLayer], intervals: pd.DataFrame | None, rate: float
+    layers: Sequence[PricedLayer], year: AnnualStudy, lines: Sequence[str], rate: float
 ) -> list[Part]:
+    intervals = year.layer_intervals
     columns: dict[str, dict[str, Cell]] = {}
     for name, layer in zip(distinct([name_of(layer) for layer in layers]), layers, strict=True):
         cells: dict[str, Cell] = {"Expected recovery": Number(layer.expected_recovery)}
         if intervals is not None and layer.name in intervals.index:
             cells["5th percentile"] = Number(intervals.loc[layer.name, "lower"])
             cells["95th percentile"] = Number(intervals.loc[layer.name, "upper"])
+        if year.burning:
+            cells["Burning cost"] = _burning_cost(layer, year.burning, lines)
         columns[name] = cells | {
             "Margin": Number(layer.margin),
             "Capital freed": Number(layer.capital_saved, stderr=layer.capital_stderr),
@@ -161,11 +172,23 @@ def _worth(
     return [table.turned(), Note(note)]
 
 
+def _burning_cost(
+    layer: PricedLayer, burning: Mapping[str, BurningCost], lines: Sequence[str]
+) -> Cell:
+    """Return what the past years would have paid a year, if all the layer's lines have any."""
+    name, total = market_name(with_lines(layer.treaty, None)), 0.0
+    for line in map(str, layer.lines or lines):
+        if line not in burning or name not in burning[line].table.index:
+            return ""
+        total += burning[line].table.loc[name, "burning_cost"]
+    return Number(total)
+
+
 def _current(decision: Decision) -> Table:
     rows = [
         [*layer_row(layer), Number(layer.expected_recovery), Number(layer.margin)]
         for layer in decision.current_layers
     ]
-    price = "its expiring price" if decision.prices.expiring else "this market's price"
+    price = price_in_force(decision.prices)
     header = ["", "Reinstatements", "Premium", "Rate on line", "Expected recovery", "Margin"]
     return Table("current", f"The current programme, at {price}", header, rows)

@@ -26,15 +26,15 @@ def ruin_section(ruin: RuinStudy, options: Options) -> Section:
     results = " and ".join(
         f"{_chance(ruin, 1.0, cover)} with {COVERS[cover].lower()}" for cover in covers
     )
-    parts: list[Part] = [
+    sentences = [
         f"Suppose that you start with capital of {money(ruin.capital)}, {origin} (--capital), "
         f"charge your expected claims plus {format_percent(options.insurer_loading)} "
         "(--insurer-loading), and keep all profit. The chance that the money runs out "
         f"{when} is {results}."
     ]
     if not simulated:
-        parts.append("That is over all the years to come, and not next year alone.")
-    parts += word_findings(ruin.findings, "loss")
+        sentences.append("That is over all the years to come, and not next year alone.")
+    parts: list[Part] = [" ".join(sentences), *word_findings(ruin.findings, "loss")]
     rows: list[list[Cell]] = [
         [Number(ruin.capital * multiple), *(_chance(ruin, multiple, cover) for cover in covers)]
         for multiple in _SHOWN

@@ -9,13 +9,13 @@ from cedant.advice.modelling.listings import LineStudy
 from cedant.experience.model import AnnualModel
 from cedant.fitting.tail import TailFit
 from cedant.report.content import Columns, Folded, Note, Part, Picture, Section, Table
-from cedant.report.figures import money, percent, term
+from cedant.report.figures import money, term
 from cedant.report.sections.names import Place, places
 
 
 def tail_section(lines: Sequence[LineStudy], fits: Mapping[str, FitStudy]) -> list[Section]:
     """Return each line's tail, or no section if nothing was fitted."""
-    parts: list[Part] = []
+    shown = []
     for line, place in zip(lines, places([line.name for line in lines]), strict=True):
         own, fit = [], fits.get(line.name)
         if line.model and line.model.predictive:
@@ -25,7 +25,9 @@ def tail_section(lines: Sequence[LineStudy], fits: Mapping[str, FitStudy]) -> li
         if fit:
             own.append(_families(fit, place))
         if own:
-            parts += [*place.heading(), *own]
+            losses = line.model.losses if line.model else fits[line.name].losses
+            shown.append((place, own, f"losses of up to {money(losses.max())} so far"))
+    parts = [part for place, own, gist in shown for part in place.around(own, gist, len(shown))]
     return [Section("fit", "The tail", parts)] if parts else []
 
 
@@ -38,14 +40,13 @@ def _predictive(model: AnnualModel, place: Place) -> list[Part]:
     else:
         where = f"starting anywhere from {money(starts[0])} to {money(starts[-1])}"
     text = (
-        f"The largest loss modelled is {money(model.losses.max())}, and next year's may be larger. "
-        f"The claims do not settle by how much, so the model averages over {len(weights)} families "
-        f"of tails, {where}, each weighted by how well it explains them. The {weights.index[0]} "
-        f"tail carries most weight, {percent(weights.iloc[0])}."
+        f"At next year's level the largest loss so far is {money(model.losses.max())}. The claims "
+        "do not settle how much larger one can be, so the model averages over "
+        f"{len(weights)} families of tails, {where}, each weighted by how well it explains them."
     )
     picture = Picture(
         "How often a loss exceeds each amount",
-        "The dots are the losses, at next year's level.",
+        "",
         lambda ax: plot.tail_band(model, ax=ax),
     )
     names = [name[0].upper() + name[1:] for name in weights.index]

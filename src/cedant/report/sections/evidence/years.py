@@ -41,7 +41,7 @@ def years_section(year: AnnualStudy, options: Options) -> Section:
         text += f", and {money(net)} with the advice and its reinstatement premiums"
     text += ". The amounts here are claims less recoveries, before any premium."
     if "gross_sample" in year.totals:
-        text += " The sample's figures have no tail, and show how much rests on the model's."
+        text += " The sample is the past losses alone, and shows how much rests on the tail."
     curves = {_TOTALS[key]: year.totals[key] for key in ("gross", "net") if key in year.totals}
     picture = Picture(
         "Aggregate curve", "The year's total.", lambda ax: plot.return_periods(curves, ax=ax)
