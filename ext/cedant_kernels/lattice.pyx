@@ -239,12 +239,15 @@ def make_falling(double[::1] reached, double[::1] beyond):
             least = beyond[k] = _clip(beyond[k], 0, least)
 
 
-cdef inline double _bulge(double chance, double top, double inverse) noexcept nogil:
+cdef inline double _bulge(double chance, double top, double inverse, double foot) noexcept nogil:
     """``inverse`` is ``1 / top``, since a product is far quicker than a quotient."""
-    return chance * chance * ((top - chance) * inverse) if chance < top else 0
+    cdef double height = chance - foot
+    return height * height * ((top - chance) * inverse) if foot < chance < top else 0
 
 
-def areas(const double[::1] x, const double[::1] reached, const double[::1] beyond):
+def areas(
+    const double[::1] x, const double[::1] reached, const double[::1] beyond, double foot = 0
+):
     """Return the area under lines that leave each point at ``beyond`` and meet it at ``reached``.
 
     Also return that of their bulge, as ``add_bulge`` adds it.
@@ -257,17 +260,19 @@ def areas(const double[::1] x, const double[::1] reached, const double[::1] beyo
         for k in range(x.shape[0] - 1, 0, -1):  # the small terms first
             half = (x[k] - x[k - 1]) / 2
             area += half * (beyond[k - 1] + reached[k])
-            bulge += half * (_bulge(beyond[k - 1], top, inverse) + _bulge(reached[k], top, inverse))
+            bulge += half * (
+                _bulge(beyond[k - 1], top, inverse, foot) + _bulge(reached[k], top, inverse, foot)
+            )
     return area, bulge
 
 
-def add_bulge(double[::1] chances, double top, double size):
-    """Add ``size`` times a bulge that vanishes at the chance ``top``, and fast towards 0."""
+def add_bulge(double[::1] chances, double top, double size, double foot = 0):
+    """Add ``size`` times a bulge that vanishes at the chance ``top``, and fast towards ``foot``."""
     cdef Py_ssize_t k
     cdef double inverse = 1 / max(top, DBL_MIN)
     with nogil:
         for k in range(chances.shape[0]):
-            chances[k] += size * _bulge(chances[k], top, inverse)
+            chances[k] += size * _bulge(chances[k], top, inverse, foot)
 
 
 # A table of claims has three rows: rising amounts from 0, and the integrals of S(x) and of 2 x S(x)

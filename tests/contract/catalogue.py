@@ -181,6 +181,7 @@ TABULATED = {
     "heavy total": lambda u: ce.Compound(COUNTS["poisson"], lomax(u)),
     "sure claims": lambda u: ce.Compound(ce.Binomial(n=4, p=1), EXACT["pareto"](u)),
     "table of a total": lambda u: year(u)._law,
+    "tail before body": lambda u: ce.Compound(ce.Poisson(mean=12), ce.Empirical(u * SAMPLE))._law,
     "spliced total": lambda u: ce.Spliced(year(u), lomax(u), threshold=8 * u),
     "shortfall": lambda u: surplus(u).shortfall(horizon=2),
     "perturbed shortfall": lambda u: surplus(u, volatility=2 * u).shortfall(horizon=2),

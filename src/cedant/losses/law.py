@@ -26,6 +26,19 @@ from cedant.losses.numerics.survival_integral import (
     doubling_knots,
 )
 
+# An exponential tail spaces the quantiles at the chances ``exp(-depth)`` evenly. A heavier one
+# widens the second gap beyond the first factor, and a lighter one narrows it below the second.
+_TAIL_DEPTHS, _WIDER, _NARROWER = np.array([280.0, 460.0, 640.0]), 1.003, 0.98
+# A rate measured there is raised by this margin, which leaves doubtful rates to quadrature. That
+# refuses rather than guesses.
+_RATE_MARGIN = 1.02
+# An exponent up to this leaves room below overflow for adding up the terms.
+_SAFE_EXPONENT = 600
+# The chances of an ordinary loss, of a large one, and of the rarest that is followed.
+_MARKS = np.array([0.25, 1e-6, RAREST])
+# Knots stay within this distance, and end this share of the way to where a formula may underflow.
+_FURTHEST, _SHORT_OF = 1e300, 0.999
+
 
 class Law(Value, ABC):
     """The hooks of a loss. Only the first three are required."""
@@ -82,12 +95,12 @@ class Law(Value, ABC):
         """Return the ``r`` from which ``E[exp(r X)]`` is infinite: 0 for a heavy tail."""
         if math.isfinite(self._support()[1]):
             return math.inf
-        # An exponential tail spaces these quantiles evenly, and a heavier one ever wider.
-        near, far = np.diff(self._quantile(np.exp([-280.0, -460.0, -640.0]), +1))
-        if not far <= 1.003 * near:
+        near, far = np.diff(self._quantile(np.exp(-_TAIL_DEPTHS), +1))
+        if not far <= _WIDER * near:
             return 0.0
-        # The margin leaves doubtful rates to quadrature, which refuses rather than guesses.
-        return math.inf if far < 0.98 * near else float(1.02 * 180 / far)
+        if far < _NARROWER * near:
+            return math.inf
+        return float(_RATE_MARGIN * (_TAIL_DEPTHS[2] - _TAIL_DEPTHS[1]) / far)
 
     def _draw(self, size: int, rng: np.random.Generator) -> Floats:
         """Return ``size`` independent losses."""
@@ -149,12 +162,12 @@ class Law(Value, ABC):
         """Return ``log E[exp(r X)]`` for ``r`` other than 0 and below the tail rate."""
         sign = 1 if r > 0 else -1
         far = r * self._probes[sign][-1]
-        if far - r * self._median < 600:
+        if far - r * self._median < _SAFE_EXPONENT:
             # expm1 keeps the digits when r is small.
             gain = self._expect(lambda x: np.expm1(r * (x - self._median)), np.empty(0))
             result = r * self._median + np.log1p(gain)
         else:
-            shift = far - 600
+            shift = far - _SAFE_EXPONENT
             result = shift + np.log(self._expect(lambda x: np.exp(r * x - shift), np.empty(0)))
         if math.isfinite(result):
             return float(result)
@@ -244,16 +257,16 @@ class Law(Value, ABC):
     def _knots(self) -> Floats:
         """Points between which the distribution function is smooth and of one scale."""
         centre = self._median
-        marks = {sign: self._quantile(np.array([0.25, 1e-6, RAREST]), sign) for sign in (+1, -1)}
+        marks = {sign: self._quantile(_MARKS, sign) for sign in (+1, -1)}
         step = min(abs(marks[sign][0] - centre) for sign in marks)
         knots = [self._atoms(), self._kinks()]
         for sign, (_, large, rarest) in marks.items():
             end = self._end(sign)
             bounded = math.isfinite(end)
             if not bounded:
-                span = min(abs(rarest - centre), REACH * abs(large - centre), 1e300)
+                span = min(abs(rarest - centre), REACH * abs(large - centre), _FURTHEST)
                 # Stop short of where the formula may underflow, unless the loss really ends.
-                end = centre + sign * 0.999 * span
+                end = centre + sign * _SHORT_OF * span
                 if (
                     span == abs(rarest - centre)
                     and self._chance(np.array([end]), sign) > NEGLIGIBLE

@@ -186,3 +186,15 @@ def test_simulated_counts_are_poisson(mean):
     chances = stats.poisson.cdf(points, mean)
     errors = np.sqrt(chances * (1 - chances) / 60_000)
     assert (np.abs(counts.cdf(points) - chances) < 4 * errors).all()
+
+
+def test_matching_a_heavy_tails_mean_leaves_the_quantiles_of_rare_claims_within_the_promise():
+    amounts = np.random.default_rng(7).lognormal(0, 0.95, 1500)
+    claim = ce.Spliced(ce.Empirical(amounts), ce.Pareto(shape=1.7, scale=1), threshold=2.7)
+    total = ce.Compound(ce.NegativeBinomial(mean=0.22, variance=0.44), claim)
+    levels = np.linspace(0.87, 0.97, 21)
+    short = ce.Compound(total.count, claim, step=2**-15, size=2**17)
+    with pytest.warns(ce.AccuracyWarning, match="the lattice ends"):
+        exact = short.value_at_risk(levels)
+    assert total.value_at_risk(levels) == close(exact, 1e-4)
+    assert total.stop_loss(0) == close(total.mean())

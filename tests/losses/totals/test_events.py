@@ -108,3 +108,26 @@ def test_the_largest_claim_is_a_mixture_of_maxima(count):
     assert largest.pdf(largest.ppf(levels)) == close(density)
     # The largest of n standard exponential claims has the n-th harmonic number for its mean.
     assert largest.mean() == close(np.cumsum(1 / n[1:]) @ count.pmf(n[1:]))
+
+
+def test_the_tail_of_a_staircase_is_known_before_its_body_and_stays_as_it_was():
+    means = np.random.default_rng(3).lognormal(0, 1.5, 2000)
+    table = ce.EventTable(rate=5 / 2000, mean=means)
+    levels = np.array([0.8, 0.9, 0.995, 0.9999])
+
+    def tail():
+        at_risk = table.value_at_risk(levels)
+        return np.array([at_risk, table.tail_value_at_risk(levels), table.sf(at_risk)])
+
+    before = tail()
+    assert "_law" not in vars(table._law)
+    together = table.value_at_risk([0.02, *levels])
+    assert "_law" in vars(table._law)
+    assert together[1:] == close(before[0], 1e-14)
+    assert np.array_equal(tail(), before)
+    assert table.stop_loss(0) == close(table.mean())
+
+    step = 2**-11
+    rates = np.bincount(np.rint(means / step).astype(int)) * 5 / 2000
+    chances = np.fft.irfft(np.exp(np.fft.rfft(rates, 2**22) - 5)).cumsum()
+    assert before[0] == close(step * chances.searchsorted(levels), 1e-4)

@@ -1,7 +1,8 @@
 """A law given by its survival function at many points, and linear between them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Literal
 
@@ -11,6 +12,7 @@ from cedant._arrays import Floats, Function, Indices
 from cedant._warn import warn
 from cedant.errors import AccuracyWarning
 from cedant.losses.base import Loss
+from cedant.losses.combined.delegate import Delegate
 from cedant.losses.numerics.expectation import require_defined
 from cedant.losses.numerics.ladder import Ladder
 from cedant.losses.numerics.quadrature import dot
@@ -171,3 +173,47 @@ class Tabulated(Loss):
                 "extrapolated; cap the total to get an accurate one",
                 AccuracyWarning,
             )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TailFirst(Delegate):
+    """The law that ``whole`` computes, which is ``tail`` where that is rarer than ``chance``.
+
+    Questions about that part alone do not wait for the rest.
+    """
+
+    tail: Tabulated
+    chance: float
+    whole: Callable[[], Tabulated] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return repr(self.tail)
+
+    @cached_property
+    def _law(self) -> Loss:
+        return self.whole()
+
+    @cached_property
+    def _start(self) -> float:
+        return self.tail._quantile(np.array([self.chance]), +1).item()
+
+    def _support(self) -> tuple[float, float]:
+        return self.tail._support()
+
+    def _sf(self, x: Floats) -> Floats:
+        return self.tail._sf(x) if (x >= self._start).all() else super()._sf(x)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return 1 - self._sf(x)
+
+    def _ppf(self, p: Floats) -> Floats:
+        return self._isf(1 - p)
+
+    def _isf(self, q: Floats) -> Floats:
+        return self.tail._isf(q) if (q <= self.chance).all() else super()._isf(q)
+
+    def _layer_moments(
+        self, start: Floats, width: Floats, order: int, sign: int, tolerance: float
+    ) -> Floats:
+        law = self.tail if sign > 0 and (start >= self._start).all() else self._law
+        return law._layer_moments(start, width, order, sign, tolerance)

@@ -19,14 +19,14 @@ from cedant.losses.combined.delegate import Delegate
 from cedant.losses.combined.empirical import Empirical
 from cedant.losses.combined.mixture import Mixture
 from cedant.losses.combined.simulated import Simulated, sample
-from cedant.losses.combined.tabulated import Tabulated
+from cedant.losses.combined.tabulated import Tabulated, TailFirst
 from cedant.losses.families.normal import Normal
 from cedant.losses.totals.aggregate_terms import LayerTotal
 from cedant.losses.totals.counts import Count
 from cedant.losses.totals.enumeration import list_totals
 from cedant.losses.totals.largest import largest_of
 from cedant.losses.totals.random_sum import FLOOR, Total
-from cedant.losses.totals.refinement import tabulate
+from cedant.losses.totals.refinement import tabulate, tabulate_tail_first
 from cedant.losses.totals.sampling import TotalsJob, sampler_for
 
 
@@ -130,12 +130,19 @@ class Compound(Delegate):
         count, weight = self.count._unmodified()
         if self.step is None and (listed := list_totals(count, self.severity)):
             return listed if weight == 1 else self._reweighted(listed, weight)
-        law = tabulate(Total(count, self.severity, self.method == "panjer"), self.step, self.size)
+        total = Total(count, self.severity, self.method == "panjer")
+        if self.step is None and weight == 1:
+            return tabulate_tail_first(total)
+        law = tabulate(total, self.step, self.size)
         if weight == 1:
             return law
         reached, beyond = (np.minimum(weight * part, 1) for part in (law.reached, law.beyond))
         reached[0] = 1
         return replace(law, reached=reached, beyond=beyond)
+
+    @property
+    def _is_on_lattices(self) -> bool:
+        return isinstance(self._law, Tabulated | TailFirst)
 
     def _reweighted(self, listed: Empirical, weight: float) -> Empirical:
         some = listed.values > 0
@@ -163,7 +170,7 @@ class Compound(Delegate):
         return (-math.inf, math.inf) if self.method == "normal" and low < high else (low, high)
 
     def _cdf(self, x: Floats) -> Floats:
-        if not isinstance(self._law, Tabulated):
+        if not self._is_on_lattices:
             return super()._cdf(x)
         # The table holds one minus this, which has no digits left of a tiny chance of no loss.
         least = np.where(x >= 0, self._nothing, 0)
@@ -226,7 +233,7 @@ class Compound(Delegate):
         return math.inf if diverges else float(self.count._log_pgf(gain))
 
     def _within_reach(self, figure: Broadcast, level: ArrayLike) -> Broadcast:
-        if np.any(1 - np.asarray(level) < 10 * FLOOR) and isinstance(self._law, Tabulated):
+        if np.any(1 - np.asarray(level) < 10 * FLOOR) and self._is_on_lattices:
             warn(
                 f"a total's law is computed up to the level 1 - {10 * FLOOR:g}, and extrapolated "
                 "beyond; use a lower level",

@@ -7,6 +7,7 @@ import numpy as np
 
 from cedant._arrays import Floats
 from cedant.losses.base import Loss
+from cedant.losses.combined.empirical import Empirical
 from cedant_kernels.lattice import smooth_cells
 
 # The relative error allowed in a cell. A cubic's is 11/720 of the fourth difference.
@@ -39,6 +40,8 @@ def cell_moments(loss: Loss, step: float, size: int, order: int = 1) -> Floats:
     The first is the mean of the survival function over the cell. It is also the chance that the
     loss exceeds ``k`` steps, once each amount is shared between the lattice points around it.
     """
+    if isinstance(loss, Empirical) and order == 1:
+        return _shared_out(loss, step, size)[None]
     atoms = loss._atoms()
     if size < _LONG or atoms.size:
         chances = np.ascontiguousarray(loss._chance(step * np.arange(size + 2.0), +1), dtype=float)
@@ -55,6 +58,15 @@ def cell_moments(loss: Loss, step: float, size: int, order: int = 1) -> Floats:
     exact = loss._moments(starts, np.full(len(starts), step), order, tolerance=_TOLERANCE)
     moments[:, rough_cells] = exact / step ** np.arange(1, order + 1)[:, None]
     return moments
+
+
+def _shared_out(sample: Empirical, step: float, size: int) -> Floats:
+    """Return a sample's first moments, from each amount's cell and its place in that."""
+    places = np.clip(sample.values / step, 0, size)
+    cells = places.astype(np.intp)
+    within = np.bincount(cells, sample.weights * (places - cells), size + 1)[:size]
+    above = np.cumsum(np.bincount(cells, sample.weights, size + 1)[:0:-1])[::-1]
+    return within + above
 
 
 def _chances_from_few(loss: Loss, step: float, count: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Choosing the lattices for a total, and joining their answers into one law.
+"""Choosing the lattices for the law of a total.
 
 The chance of a total below ``x`` depends only on claims below ``x``. So a coarse lattice can serve
 the far tail and ever finer ones the amounts below, each checked against one of twice its step.
@@ -6,18 +6,18 @@ the far tail and ever finer ones the amounts below, each checked against one of 
 
 import math
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from cedant._arrays import Floats
 from cedant._warn import warn
 from cedant.errors import AccuracyError, AccuracyWarning, InputError
 from cedant.losses.base import Loss
-from cedant.losses.combined.tabulated import Tabulated
-from cedant.losses.families.pareto import Exponential
+from cedant.losses.combined.tabulated import Tabulated, TailFirst
+from cedant.losses.totals.joining import join, mean_miss, with_mean
 from cedant.losses.totals.lattice import NEVER
 from cedant.losses.totals.random_sum import PROMISE, Curve, Total
-from cedant_kernels.lattice import add_bulge, areas, make_falling
 
 # How far a quantile at the doubled step may be from that at the step, relative to its size.
 _AGREEMENT = 4e-5
@@ -35,32 +35,114 @@ _SPARE_POINTS = 8
 _WELL_FILLED = 0.7
 # The search for a step starts this far below any that could serve, and overshoots by this factor.
 _FIRST_STEP, _OVERSHOOT = 1e-3, 1.05
-# A product of a few floats is within this of its true value.
-_ROUNDING = 1e-15
-# A chance so near 1 leaves nothing to extrapolate from, and must not give an infinite hazard.
-_NEARLY_SURE = 0.999
+# A tail that is computed first has between these shares of the totals that are not 0. The rest
+# must be enough to take up what the law misses of its mean.
+_LEAST_TAIL, _MOST_TAIL = 0.2, 0.5
+# A finer body moves the chances just above its seam, but none that is below this share of its own.
+_CLEAR_OF_SEAM = 0.95
 # Refunds may make up this share of the claims, as they do under a normal law far from 0.
 _REFUNDS = 1e-6
 
 
+class _Lattices(NamedTuple):
+    """Curves from the top down, each with the amount above which it serves; then the last one."""
+
+    settled: tuple[tuple[Curve, float], ...]
+    last: Curve
+    #: The amount up to which the last one serves.
+    high: float
+    #: Why they may miss the promise.
+    doubt: str | None = None
+    #: Whether the last one only stands in for finer ones.
+    paused: bool = False
+
+    @property
+    def pieces(self) -> list[tuple[Curve, float]]:
+        return [*self.settled, (self.last, -math.inf)]
+
+
 def tabulate(total: Total, step: float | None = None, size: int | None = None) -> Tabulated:
     """Return the total's law, on lattices of its own choice unless ``step`` is given."""
+    return _finish(total, _lay(total, step, size, may_pause=False), step)
+
+
+@np.errstate(all="ignore")
+def tabulate_tail_first(total: Total) -> Tabulated | TailFirst:
+    """Do the same, but leave the body of a sample's total until it is asked for.
+
+    Its steps can take twenty times as long as the tail.
+    """
+    stepped = not any(term.is_smooth or term.missing for term in total.terms)
+    lattices = _lay(total, None, None, may_pause=stepped)
+    if not lattices.paused:
+        return _finish(total, lattices)
+    tail = join(total, lattices.pieces)
+    at_seam = tail._sf(np.array([lattices.high])).item()
+    chance = min(_CLEAR_OF_SEAM * at_seam, _MOST_TAIL * total.positive)
+    whole = partial(_resume, total, lattices, chance)
+    return whole() if mean_miss(total, tail)[1] else TailFirst(tail, chance, whole)
+
+
+@np.errstate(all="ignore")
+def _resume(total: Total, paused: _Lattices, untouched: float) -> Tabulated:
+    finer = _cover(total, paused.high, len(paused.last.x) - 1)
+    rest = _refine(total, paused._replace(last=finer), may_pause=False)
+    return _finish(total, rest, untouched=untouched)
+
+
+@np.errstate(all="ignore")
+def _lay(total: Total, step: float | None, size: int | None, *, may_pause: bool) -> _Lattices:
     if total.claims > _MOST_CLAIMS:
         raise InputError(
             f"the law of a total is computed for up to {_MOST_CLAIMS:.0e} claims on average, not "
             f"{total.claims:g}; check the count, or use method='normal'"
         )
-    with np.errstate(all="ignore"):
-        require_no_refunds(total.claim)
-        if step is None:
-            pieces, doubt = _refine(total)
+    require_no_refunds(total.claim)
+    if step is not None:
+        size = size or min(math.ceil(_reach(total)[0] / step), _MOST)
+        curve = total.curve(step, 0, max(size + size % 2, _SPARE_POINTS))
+        return _Lattices((), curve, math.inf, _check_given(total, curve))
+    high, curve = _reach(total)
+    if total.on_lattice and (step := total.lattice_step):
+        first = 2 * math.floor(total.lowest(step) / step / 2)
+        size = 2 ** math.ceil(math.log2(max(high / step - first, _SPARE_POINTS) + _SPARE_POINTS))
+        if _affordable(total, step, size):
+            return _Lattices((), total.curve(step, first, size), high)
+    return _refine(total, _Lattices((), curve, high), may_pause=may_pause)
+
+
+def _refine(total: Total, start: _Lattices, *, may_pause: bool) -> _Lattices:
+    """Add finer lattices below, and lengthen the last, until two steps agree everywhere."""
+    settled, curve, high = start.settled, start.last, start.high
+    size = len(curve.x) - 1
+    for _ in range(_MOST_LATTICES):
+        worst, low = _highest_error(total, curve, high), curve.x[0]
+        if worst is None:
+            return _Lattices(settled, curve, high)
+        pauses = may_pause and curve.chance(np.array([worst]))[0] > _LEAST_TAIL * total.positive
+        if pauses or worst - low < (high - low) / 2:
+            high = min(worst + _SPARE_POINTS / 2 * curve.step, high)
+            settled += ((curve, high),)
+            if pauses:
+                return _Lattices(settled, curve, high, paused=True)
+        elif _affordable(total, curve.step / 2, 2 * size):
+            size *= 2
         else:
-            size = size or min(math.ceil(_reach(total)[0] / step), _MOST)
-            curve = total.curve(step, 0, max(size + size % 2, _SPARE_POINTS))
-            pieces, doubt = [(curve, -math.inf)], _check_given(total, curve)
-        law = _join(total, pieces)
-        miss = _match_mean(law, total.claims * total.claim.stop_loss(0))
-    if doubt := doubt or miss:
+            break
+        curve = _cover(total, high, size)
+    return _Lattices(settled, curve, high, f"the finest lattice is too coarse below {worst:.4g}")
+
+
+@np.errstate(all="ignore")
+def _finish(
+    total: Total, lattices: _Lattices, step: float | None = None, untouched: float = 0.0
+) -> Tabulated:
+    """Join the lattices and warn of any doubt. Chances below ``untouched`` stay as they are."""
+    law = join(total, lattices.pieces)
+    missing, miss = mean_miss(total, law)
+    if missing and not miss:
+        law = with_mean(law, missing, untouched)
+    if doubt := lattices.doubt or miss:
         remedy = "leave step and size out" if step else "compare it with simulate()"
         if total.recursive and not step:
             remedy = "use method='fft'"
@@ -69,31 +151,6 @@ def tabulate(total: Total, step: float | None = None, size: int | None = None) -
             AccuracyWarning,
         )
     return law
-
-
-def _refine(total: Total) -> tuple[list[tuple[Curve, float]], str | None]:
-    """Return curves from the top down, each with the amount above which it serves."""
-    high, curve = _reach(total)
-    if total.on_lattice and (step := total.lattice_step):
-        first = 2 * math.floor(total.lowest(step) / step / 2)
-        size = 2 ** math.ceil(math.log2(max(high / step - first, _SPARE_POINTS) + _SPARE_POINTS))
-        if _affordable(total, step, size):
-            return [(total.curve(step, first, size), -math.inf)], None
-    pieces: list[tuple[Curve, float]] = []
-    size = _FEWEST
-    for _ in range(_MOST_LATTICES):
-        worst, low = _highest_error(total, curve, high), curve.x[0]
-        if worst is None:
-            return [*pieces, (curve, -math.inf)], None
-        if worst - low < (high - low) / 2:
-            high = worst + _SPARE_POINTS / 2 * curve.step
-            pieces.append((curve, high))
-        elif _affordable(total, curve.step / 2, 2 * size):
-            size *= 2
-        else:
-            break
-        curve = _cover(total, high, size)
-    return [*pieces, (curve, -math.inf)], f"the finest lattice is too coarse below {worst:.4g}"
 
 
 def _reach(total: Total) -> tuple[float, Curve]:
@@ -172,72 +229,6 @@ def _check_given(total: Total, curve: Curve) -> str | None:
     exact = total.on_lattice and curve.atoms.size
     worst = None if exact else _highest_error(total, curve, math.inf, lowest=0.5)
     return None if worst is None else f"the step is too long below {worst:.4g}"
-
-
-def _join(total: Total, pieces: list[tuple[Curve, float]]) -> Tabulated:
-    parts, high = [], math.inf
-    for curve, low in pieces:
-        parts.append(_between(curve, low, high))
-        high = low
-    x, reached, beyond = parts[0]
-    if len(parts) > 1:
-        x, reached, beyond = map(np.concatenate, zip(*parts[::-1], strict=True))
-    reached[0] = 1
-    make_falling(reached, beyond)  # which rounding and the seams may have spoilt
-    largest = math.inf
-    if not total.variance:
-        largest = sum(term.count._most() * term.severity._end(+1) for term in total.terms)
-    at_largest = largest * (1 - _ROUNDING)
-    count = min(np.count_nonzero(beyond > total.floor), x.searchsorted(at_largest)) + 1
-    x, reached, beyond = x[:count], reached[:count], beyond[:count]
-    if x[-1] >= at_largest:
-        x[-1], beyond[-1] = largest, 0
-    if x[0] > 0:
-        x, reached, beyond = np.append(0, x), np.append(1, reached), np.append(1, beyond)
-    return Tabulated(x, reached, beyond, *_tail(total, x, beyond))
-
-
-def _between(curve: Curve, low: float, high: float) -> tuple[Floats, Floats, Floats]:
-    """Return the curve's points above ``low`` and up to ``high``, with both their chances."""
-    x, continuous = curve.x, curve.beyond
-    if not continuous.any():
-        x, continuous = x[:1], continuous[:1]
-    if curve.atoms.size:
-        x = np.union1d(x, curve.atoms)
-        continuous = curve.continuous(x)
-    chosen = slice(*x.searchsorted([low, high], side="right"))
-    x, continuous = x[chosen], continuous[chosen]
-    return x, continuous + curve.atomic(x, inclusive=True), continuous + curve.atomic(x)
-
-
-def _tail(total: Total, x: Floats, beyond: Floats) -> tuple[Loss, float]:
-    """Return a loss and a threshold over which its excess is like the total's over ``x[-1]``."""
-    claim = total.claim
-    if beyond[-1] and total.claims and not claim._tail_rate():
-        # Far out, a heavy-tailed total is its largest claim.
-        chance = -math.log1p(-min(beyond[-1], _NEARLY_SURE)) / total.claims
-        threshold = claim._quantile(np.minimum(chance, claim._chance(np.zeros(1), +1) / 2), +1)[0]
-        return claim, float(min(threshold, max(x[-1], 0)))
-    # A light tail goes on at the rate at which its chance last fell tenfold.
-    earlier = max(int(np.count_nonzero(beyond > 10 * beyond[-1])) - 1, 0)
-    scale = (x[-1] - x[earlier]) / np.log(beyond[earlier] / beyond[-1])
-    return Exponential(scale=scale if 0 < scale < math.inf else abs(x[-1]) or 1.0), 0.0
-
-
-def _match_mean(law: Tabulated, mean: float) -> str | None:
-    """Check a new law against the exact mean, and spread the little it misses over its body."""
-    if math.isinf(mean):
-        return None
-    area, bulge = areas(law.x, law.reached, law.beyond)
-    found = law.x[0] + area + law._tail_moments(law.x[-1:], np.array([np.inf]), 1).item()
-    if abs(found - mean) > PROMISE * (mean + abs(law.x[0])):
-        return f"its mean is {found:.7g} and should be {mean:.7g}"
-    # The bulge leaves the atom at 0 and the far tail as they are. A law of steps alone is exact.
-    top, all_steps = law.beyond[0], np.array_equal(law.beyond[:-1], law.reached[1:])
-    if abs(mean - found) * top < PROMISE * bulge and not all_steps:
-        for chances in (law.reached, law.beyond):
-            add_bulge(chances, top, (mean - found) / bulge)
-    return None
 
 
 def require_no_refunds(severity: Loss) -> None:
