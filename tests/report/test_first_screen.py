@@ -9,11 +9,13 @@ import pytest
 import cedant as ce
 from cedant.advice.decision.sensitivity import Sensitivity
 from cedant.advice.findings import RemoteCover
+from cedant.advice.options import LineOptions
 from cedant.report.content import Alert, Bullets, Folded, Heading
 from cedant.report.sections.background.record import inputs_of, record
 from cedant.report.sections.changes import what_could_change
 from cedant.report.sections.decision.advice import first_screen
 from cedant.report.sections.decision.verdict import verdict
+from cedant.report.sections.evidence.assumptions import model_assumptions, scope
 from cedant.report.sections.evidence.data import summary
 from cedant.report.sections.evidence.history import history_section
 from cedant.report.sections.warnings import word_caveats
@@ -109,6 +111,17 @@ def test_many_lines_are_folded_and_what_they_share_is_said_once(analysis, names,
     (section,) = history_section(lines)
     assert isinstance(section.parts[1], kind)
     assert sum("The experience runs" in text for text in section.text) == 1
+
+
+def test_claims_that_are_not_inflated_are_said_not_to_be(analysis):
+    (line,), options = analysis.study.lines, analysis.study.options
+    lines = [replace(line, name="a"), replace(line, name="b", options=LineOptions(trend=0.04))]
+    assert scope(lines[:1]).endswith("They are not adjusted for inflation (--trend).")
+    assert "Those of a are not adjusted" in scope(lines)
+    assert "inflation" not in scope(lines[1:])
+    shared, own, _ = model_assumptions(lines, options)
+    assert "Losses are independent" in shared
+    assert own == "a: No allowance is made for inflation (--trend)."
 
 
 def test_lines_from_one_file_are_accounted_for_together(analysis):

@@ -53,6 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         print(f"cedant: {message}", file=sys.stderr)
         return 2
+    if arguments is None:
+        gc.freeze()  # the process is about to end, and need not search its memory first
     return 0
 
 

@@ -25,7 +25,7 @@ from cedant.report.sections.background.record import inputs_of, record, record_s
 from cedant.report.sections.background.single import single_lines
 from cedant.report.sections.decision.advice import first_screen, in_brief
 from cedant.report.sections.decision.no_advice import unadvised_table, why_none
-from cedant.report.sections.evidence.assumptions import SCOPE
+from cedant.report.sections.evidence.assumptions import scope
 from cedant.report.sections.evidence.data import data_section, summary
 from cedant.report.sections.names import basis_of, for_year, layer_name, unit_of
 from cedant.report.sections.order import background, evidence
@@ -148,7 +148,7 @@ class Analysis(Report):
             ]
             front = [Section("advice", "Advice", parts, "decision"), *doubts]
         else:
-            advice = first_screen(study, study.decision, [*caveats, SCOPE])
+            advice = first_screen(study, study.decision, [*caveats, scope(study.lines)])
             front = [*doubts, Section("advice", "Advice", advice, "decision")]
         shown = [*wording.word_doubts(study.findings), *caveats]
         sections = [

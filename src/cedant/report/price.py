@@ -57,6 +57,8 @@ _METHODS: dict[str, tuple[str, Kind]] = {
 }
 # The return periods that the terminal shows.
 _BRIEF_PERIODS = (10, 50, 200, 1000)
+# The columns of more layers than this need a page's whole width, and overflow a terminal's.
+_FEW_LAYERS = 2
 _TOTALS = {
     "gross": "Gross",
     "ceded": "Ceded",
@@ -85,14 +87,12 @@ class PriceReport(Report):
     def _headline(self) -> list[Sequence[Part]]:
         study = self.study
         caveats = wording.word_caveats(study.findings, self._per)
-        totals = _return_periods(study)
-        rows = zip(study.return_periods.index, totals.rows, strict=True)
         return [
             wording.doubts_in_brief(study.findings),
             [_verdict(study), market_in_words(study.prices)],
             _methods(study)[:1],
             [_layers(study)],
-            [replace(totals, rows=[row for period, row in rows if period in _BRIEF_PERIODS])],
+            [_periods_in_brief(study)],
             [Bullets([*map(wording.in_a_line, caveats)])],
             [summary(study.claims, study.lines, self._per)],
         ]
@@ -125,16 +125,17 @@ def _first_screen(study: PriceStudy, caveats: Sequence[str]) -> list[Part]:
     from cedant import plot
 
     picture = Picture("The programme", "", lambda ax: plot.program(study.treaty, ax=ax))
-    parts: list[Part] = [
-        _verdict(study),
-        market_in_words(study.prices),
-        Columns([[picture, *_methods(study)], [_layers(study)]]),
-    ]
+    layers, methods = _layers(study), _methods(study)
+    parts: list[Part] = [_verdict(study), market_in_words(study.prices)]
+    if len(study.layers) + len(layers.simulated) <= _FEW_LAYERS:
+        parts.append(Columns([[picture, *methods], [layers]]))
+    else:
+        parts += [Columns([[picture], methods]), layers]
     if caveats:
         parts += [Heading("Bear in mind"), Bullets(caveats)]
     totals = _return_periods(study)
     note = "Each column is ranked by itself, so they need not add up."
-    if totals.simulated or _layers(study).simulated:
+    if totals.simulated or layers.simulated:
         note += f" {names.SIMULATED}"
     return [*parts, Folded("A year's total, by return period", [totals, Note(note)])]
 
@@ -218,6 +219,15 @@ def _return_periods(study: PriceStudy) -> Table:
         stderr={heading: periods.get(f"{name}_stderr") for heading, name in columns.items()},
     )
     return names.with_short_names(table)
+
+
+def _periods_in_brief(study: PriceStudy) -> Table:
+    table = _return_periods(study)
+    rows = zip(study.return_periods.index, table.rows, strict=True)
+    table = replace(table, rows=[row for period, row in rows if period in _BRIEF_PERIODS])
+    if len(study.layers) <= _FEW_LAYERS:
+        return table
+    return replace(table, headings=[None if x in study.layers.index else x for x in table.header])
 
 
 def _terms(single: Single) -> dict[str, Cell]:

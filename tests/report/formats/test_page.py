@@ -12,9 +12,12 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import cedant as ce
+from cedant.advice.options import Options
+from cedant.advice.price import study_price
 from cedant.report.content import Picture
 from cedant.report.figures import Number
 from cedant.report.formats.page import _image
+from cedant.report.price import PriceReport
 from helpers import close, table_of
 from reports import quoted_analysis
 
@@ -152,6 +155,27 @@ def test_a_phone_shows_every_figure_of_a_layer_without_scrolling(browser, quoted
     boxes = cells.evaluate_all("cells => cells.map(cell => cell.getBoundingClientRect())")
     assert boxes
     assert all(box["width"] > 50 and box["right"] <= 390 for box in boxes)
+
+
+@pytest.mark.slow
+def test_no_table_of_a_price_is_cut_off_on_a_screen_or_on_paper(browser, tmp_path):
+    table = quoted_analysis().study.year.loss
+    layers = [ce.ExcessOfLoss(retention=20 * k, limit=20, reinstatements=[1]) for k in (1, 2, 3, 4)]
+    price = PriceReport(study_price(table, ce.Tower(*layers), Options()))
+    price.to_html(tmp_path / "price.html")
+    tab = browser.new_page()
+    tab.goto((tmp_path / "price.html").as_uri())
+    tab.evaluate("dispatchEvent(new Event('beforeprint'))")
+    cut = (
+        "tables => tables.filter(t => t.offsetWidth > t.parentNode.clientWidth + 1).map(t => t.id)"
+    )
+    # A4 has 680 pixels between its margins.
+    for media, width in {"screen": 1280, "print": 680}.items():
+        tab.emulate_media(media=media)
+        tab.set_viewport_size({"width": width, "height": 900})
+        assert tab.locator(".table table").evaluate_all(cut) == []
+    assert "Ceded" in str(price)
+    assert "xs" not in next(line for line in str(price).splitlines() if "A year's total" in line)
 
 
 def test_without_scripts_the_control_shows_the_advice(browser, page, analysis):

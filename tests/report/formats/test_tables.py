@@ -14,6 +14,8 @@ from cedant.report.figures import Number
 from cedant.report.formats.json_text import render_json
 from cedant.report.formats.terminal import render_text
 from cedant.report.formats.workbook import render_workbook
+from cedant.report.sections.evidence.history import _claims
+from cedant.report.sections.names import Place
 from helpers import close, table_of
 from reports import quoted_analysis
 
@@ -100,6 +102,13 @@ def test_the_burning_cost_can_be_checked_by_hand_from_the_workbook(analysis, tmp
     assert burning_cost == close(by_year.sum() / years["Volume"].sum())
     advised = sheets["Burning cost"].iloc[-1, -len(analysis.layers) :]
     assert sheets["Layer worth"]["Burning cost"].tolist() == close(advised.tolist())
+
+
+def test_the_as_if_claims_are_given_no_day_that_the_listing_lacks():
+    claims = ce.Claims([1, 2, 5, 9], ["2020", "2021", "2021", "2022"], date_unit="year")
+    table = _claims(ce.as_if(claims), Place(None, 1))
+    assert table.header[0] == "Year"
+    assert [row[0] for row in table.rows] == ["2020", "2021", "2021", "2022"]
 
 
 def test_names_of_lines_and_quotes_stay_text_in_the_terminal_and_the_workbook(tmp_path):

@@ -224,7 +224,7 @@ def _sentence(finding: found.Finding, per: str) -> str:
         case found.CertainRuin(cover):
             return (
                 f"With {COVERS[cover].lower()}, premiums do not exceed expected claims and "
-                "reinsurance costs, so ruin is certain in the long run."
+                "reinsurance costs (--insurer-loading), so ruin is certain in the long run."
             )
         case found.RuinRises():
             return (

@@ -11,8 +11,16 @@ from cedant.report.content import Bullets, Section
 from cedant.report.figures import money
 from cedant.report.sections.names import for_reader, joined, worst_year
 
-#: What stands with every decision.
-SCOPE = "The capital covers only the losses in this data, and no other risk of the business."
+
+def scope(lines: Sequence[LineStudy]) -> str:
+    """Return what stands with every decision."""
+    text = "The capital covers only the losses in this data, and no other risk of the business."
+    listings = [line for line in lines if line.model is not None]
+    flat = [line.name for line in listings if not _is_inflated(line)]
+    if not flat:
+        return text
+    which = "They" if len(flat) == len(listings) else f"Those of {joined(flat)}"
+    return f"{text} {which} are not adjusted for inflation (--trend)."
 
 
 def assumptions_section(study: Study) -> Section:
@@ -33,22 +41,42 @@ def assumptions_section(study: Study) -> Section:
 
 def model_assumptions(lines: Sequence[LineStudy], options: Options) -> list[str]:
     """Say how each line's year is modelled, and how the lines are joined."""
-    notes = []
-    for line in lines:
-        own = ["The catastrophe model's losses are taken as they are."]
-        if line.model is not None:
-            own = [_count(line.model, line), _sizes(line.model), *map(for_reader, line.model.notes)]
-        if line.model is not None and (small := line.model.small_claims):
-            own.append(
-                f"The claims that are not listed add {money(small.mean)} a year, with a standard "
-                f"deviation of {money(small.std)} (--small-claims)."
-            )
-        if line.model is not None and line.history is None:
-            own.append(_as_listed(line))
-        notes += own if len(lines) == 1 else [f"{line.name}: {' '.join(own)}"]
-    if len(lines) > 1:
-        notes.append(_dependence(options))
+    if len(lines) == 1:
+        return _of_line(lines[0])
+    every = {line.name: _of_line(line) for line in lines}
+    listings = [every[line.name] for line in lines if line.model is not None]
+    common = []
+    if len(listings) > 1:
+        common = [note for note in listings[0] if all(note in own for own in listings)]
+    notes = [f"In each listing: {' '.join(common)}"] if common else []
+    for name, own in every.items():
+        if own := [note for note in own if note not in common]:
+            notes.append(f"{name}: {' '.join(own)}")
+    return [*notes, _dependence(options)]
+
+
+def _of_line(line: LineStudy) -> list[str]:
+    if (model := line.model) is None:
+        return ["The catastrophe model's losses are taken as they are."]
+    notes = [_count(model, line), _sizes(model)]
+    if model.max_claim:
+        notes.append(f"No loss exceeds {money(model.max_claim)} (--max-claim).")
+    if small := model.small_claims:
+        notes.append(
+            f"The claims that are not listed add {money(small.mean)} a year, with a standard "
+            f"deviation of {money(small.std)} (--small-claims)."
+        )
+    notes += map(for_reader, model.notes)
+    ignored = [] if _is_inflated(line) else ["inflation (--trend)"]
+    if line.history is None:
+        ignored.append("late reports or the growth of open claims")
+    if ignored:
+        notes.append(f"No allowance is made for {', '.join(ignored)}.")
     return notes
+
+
+def _is_inflated(line: LineStudy) -> bool:
+    return line.options.trend is not None or line.options.index_rate is not None
 
 
 def _limits(options: Options) -> list[str]:
@@ -84,19 +112,12 @@ def _sizes(model: AnnualModel) -> str:
         text += f" with a fitted tail above {money(model.tail.threshold)}"
     else:
         text += " as they are"
-    if model.max_claim:
-        text += f", up to {money(model.max_claim)} (--max-claim)"
     return f"{text}."
 
 
-def _as_listed(line: LineStudy) -> str:
-    ignored = "late reports or the growth of open claims"
-    if line.options.index_rate is None:
-        ignored = f"inflation (--trend), {ignored}"
-    return f"No allowance is made for {ignored}."
-
-
 def _dependence(options: Options) -> str:
+    if not options.correlation and options.tail_df is None:
+        return "The lines' years are independent (--correlation)."
     if isinstance(options.correlation, Mapping):
         pairs = options.correlation.items()
         given = joined(

@@ -135,7 +135,9 @@ def _claims(history: AsIf, place: Place) -> Table:
     chosen = chosen[np.lexsort([chosen, restated.days[chosen]])]
     days, amounts, limits = restated.days[chosen], restated.amounts[chosen], restated.limits[chosen]
     ratios, rows = restated.development
-    columns: dict[str, Sequence[Cell]] = {"Date": np.datetime_as_string(days).tolist()}
+    columns: dict[str, Sequence[Cell]] = {}
+    if listing.date_unit != "year":
+        columns["Date"] = np.datetime_as_string(listing.as_known(days)).tolist()
     columns["Year"] = [str(year) for year in restated.span.calendar.year_of(days)]
     for heading, texts in {"Claim": listing.numbers, "Line": listing.lines}.items():
         if texts is not None:

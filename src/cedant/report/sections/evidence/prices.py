@@ -152,8 +152,8 @@ def _worth(
     for name, layer in zip(distinct([name_of(layer) for layer in layers]), layers, strict=True):
         cells: dict[str, Cell] = {"Expected recovery": Number(layer.expected_recovery)}
         if intervals is not None and layer.name in intervals.index:
-            cells["5th percentile"] = Number(intervals.loc[layer.name, "lower"])
-            cells["95th percentile"] = Number(intervals.loc[layer.name, "upper"])
+            cells["Lower"] = Number(intervals.loc[layer.name, "lower"])
+            cells["Upper"] = Number(intervals.loc[layer.name, "upper"])
         if year.burning:
             cells["Burning cost"] = _burning_cost(layer, year.burning, lines)
         columns[name] = cells | {
@@ -168,7 +168,7 @@ def _worth(
         "margin. The savings need not add up."
     )
     if intervals is not None:
-        note += " The percentiles are the ends of a 90% interval for the expected recovery."
+        note += " Lower and Upper are the ends of a 90% interval for the expected recovery."
     return [table.turned(), Note(note)]
 
 
