@@ -32,7 +32,7 @@ _STEPS = {
     "evidence": "Checking",
 }
 _PER_CENT = 100
-# A short run makes little garbage, and looking for it as often as usual takes a tenth of its time.
+# A short run makes little garbage, and each search for it walks through all the loaded libraries.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
