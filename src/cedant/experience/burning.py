@@ -23,7 +23,7 @@ from cedant.experience.years import years_of
 from cedant.losses.totals.compound import Compound
 from cedant.treaties.annual import split
 from cedant.treaties.inner import cover_of, singles_of
-from cedant.treaties.programs import reinstatements_due
+from cedant.treaties.reinstatements import reinstatements_due
 from cedant.treaties.tables import names
 from cedant.treaties.terms import Treaty, require_treaty
 from cedant.treaties.years import recoveries_in_year

@@ -22,7 +22,7 @@ from cedant.pricing.clauses import (
 )
 from cedant.treaties.inner import cover_of, market_name, reinstatement_rates, singles_of
 from cedant.treaties.prices import distinct, placed_limit
-from cedant.treaties.programs import reinstatements_due
+from cedant.treaties.reinstatements import reinstatements_due
 from cedant.treaties.terms import Single, Treaty, require_treaty
 
 

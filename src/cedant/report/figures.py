@@ -61,15 +61,16 @@ class Number(NamedTuple):
 
     @property
     def error(self) -> str:
-        """The standard error in the figure's unit and to its last digit, where it is at least 1."""
+        """The standard error in the figure's unit: to its last digit, or else to its own first."""
         if not math.isfinite(self.stderr):
             return "unknown"
         if self.kind in ("share", "chance"):
             decimals = sum(map(str.isdigit, self.figure.partition(".")[2]))
-            return f"{max(100 * self.stderr, 10**-decimals):.{decimals}f}%"
-        last = self._last_place
-        error = max(round(self.stderr, -last), 10.0**last)
-        size = _unit_of(round(self.value, -last), _SUFFIXES)
+            decimals = max(decimals, -_exponent(_rounded(100 * self.stderr, 1)))
+            return f"{100 * self.stderr:.{decimals}f}%"
+        size = _unit_of(round(self.value, -self._last_place), _SUFFIXES)
+        last = min(self._last_place, _exponent(_rounded(self.stderr, 1)))
+        error = round(self.stderr, -last)
         digits = _exponent(error) - last + 1
         return _amount(error / size, digits, {}, zeros=True) + _SUFFIXES.get(size, "")
 

@@ -18,8 +18,6 @@ from cedant.treaties.inner import (
     stages_of,
     with_lines,
 )
-from cedant.treaties.reinstatements import expected_reinstatements as expected_reinstatements
-from cedant.treaties.reinstatements import reinstatements_due as reinstatements_due
 from cedant.treaties.terms import Layer, Single, StopLoss, Treaty, require_treaty
 
 _WHOLE = complement(fill_gaps([]))

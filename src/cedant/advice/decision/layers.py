@@ -7,7 +7,8 @@ from typing import NamedTuple
 from cedant.optimization.cost import NO_COVER
 from cedant.treaties.inner import cover_of, singles_of
 from cedant.treaties.prices import placed_limit
-from cedant.treaties.programs import Program, Tower, expected_reinstatements
+from cedant.treaties.programs import Program, Tower
+from cedant.treaties.reinstatements import expected_reinstatements
 from cedant.treaties.splits import Split
 from cedant.treaties.tables import names
 from cedant.treaties.terms import ExcessOfLoss, Layer, Single, StopLoss, Treaty

@@ -30,7 +30,7 @@ from cedant.pricing.criterion import Measure, years_beyond
 from cedant.pricing.quotes import Quote, priced
 from cedant.treaties.inner import singles_of
 from cedant.treaties.prices import LinearPrice, Pricing, linear_price
-from cedant.treaties.programs import expected_reinstatements
+from cedant.treaties.reinstatements import expected_reinstatements
 from cedant.treaties.terms import ExcessOfLoss, Treaty
 
 # Retentions are tried down to where this many claims a year reach them, and to this part of the
