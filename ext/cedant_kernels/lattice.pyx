@@ -20,7 +20,7 @@ def smooth_cells(
     """Write the first one or two moments of each cell, from the cubic through four ``chances``.
 
     Those are at the cells' edges and one more. A cell is ``rough``, and its moments are not to be
-    used, at either end and where a fourth difference exceeds ``jag`` times the chance.
+    used, at the start and where a fourth difference exceeds ``jag`` times the chance.
     """
     cdef Py_ssize_t k, size = rough.shape[0]
     if size < 4 or chances.shape[0] != size + 2 or moments.shape[1] != size or not moments.shape[0]:
@@ -29,7 +29,7 @@ def smooth_cells(
     cdef double fourth
     with nogil:
         rough[:] = 0
-        rough[0] = rough[1] = rough[size - 1] = 1
+        rough[0] = rough[1] = 1
         for k in range(2, size):
             fourth = (s[k - 2] + s[k + 2]) - 4 * (s[k - 1] + s[k + 1]) + 6 * s[k]
             if fabs(fourth) > jag * s[k] + 1e-200:
@@ -220,8 +220,10 @@ def heights(
                 error = errors[pair] + part * (errors[pair + 1] - errors[pair])
                 change -= _clip(error, -reach * room, reach * room)
             # A blurred step is many cells wide, and a dip below its foot would lower all the flat
-            # after it.
-            if change < 0:
+            # after it. A change that stays between the neighbours makes none.
+            if fabs(change) <= room:
+                out[k] = m[k] + change
+            elif change < 0:
                 out[k] = max(m[k] + change, min(_at(m, size, k + reach + 1), m[k]))
             else:
                 out[k] = min(m[k] + change, max(_at(m, size, k - reach - 1), m[k]))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -72,35 +73,50 @@ def _tail(total: Total, x: Floats, beyond: Floats) -> tuple[Loss, float]:
     return Exponential(scale=scale if 0 < scale < math.inf else abs(x[-1]) or 1.0), 0.0
 
 
-def mean_miss(total: Total, law: Tabulated) -> tuple[float, str | None]:
-    """Return by how much a new law falls short of the exact mean, and say if that is too much."""
+class MeanMiss(NamedTuple):
+    """How a new law falls short of the exact mean."""
+
+    missing: float
+    #: The area under its chances, and that of a bulge of size 1.
+    area: float
+    bulge: float
+    #: What to say if it is too much.
+    doubt: str | None
+
+
+def mean_miss(total: Total, law: Tabulated, untouched: float = 0.0) -> MeanMiss:
+    """Compare a new law with the exact mean. A bulge leaves the chances below ``untouched``."""
     mean = total.claims * total.claim.stop_loss(0)
     if math.isinf(mean):
-        return 0.0, None
-    area, _ = areas(law.x, law.reached, law.beyond)
+        return MeanMiss(0.0, 0.0, 0.0, None)
+    area, bulge = areas(law.x, law.reached, law.beyond, untouched)
     found = law.x[0] + area + law._tail_moments(law.x[-1:], np.array([np.inf]), 1).item()
     too_far = abs(found - mean) > PROMISE * (mean + abs(law.x[0]))
-    return mean - found, f"its mean is {found:.7g} and should be {mean:.7g}" if too_far else None
+    doubt = f"its mean is {found:.7g} and should be {mean:.7g}" if too_far else None
+    return MeanMiss(mean - found, area, bulge, doubt)
 
 
-def with_mean(law: Tabulated, missing: float, untouched: float) -> Tabulated:
-    """Add the little that a new law misses of its mean, at the chances above ``untouched``."""
+def with_mean(law: Tabulated, miss: MeanMiss, untouched: float) -> Tabulated:
+    """Give a new law the little that it misses of its mean, in its own arrays if it can."""
+    top = law.beyond[0]
+    if not abs(miss.missing) * (top - untouched) ** 3 < PROMISE * miss.bulge * top**2:
+        return law
     if np.array_equal(law.beyond[:-1], law.reached[1:]):
         return law  # a law of steps alone is exact
-    # A bulge leaves the atom at 0 and the far tail as they are.
-    area, bulge = areas(law.x, law.reached, law.beyond, untouched)
-    top = law.beyond[0]
-    if not abs(missing) * (top - untouched) ** 3 < PROMISE * bulge * top**2:
-        return law
-    bulging = replace(law, reached=law.reached.copy(), beyond=law.beyond.copy())
-    for chances in (bulging.reached, bulging.beyond):
-        add_bulge(chances, top, missing / bulge, untouched)
-    # Where the density is low, a small change of chance moves a quantile far. Stretching the
-    # amounts moves all alike, but would carry any atom or greatest total with it.
-    stretch = missing / (law.x[0] + area)
-    if not law.beyond[-1] or law.x[0] < 0 or law._atoms().any():
-        return bulging
-    before, after = law._isf(top * _CHECKED), bulging._isf(top * _CHECKED)
-    if (np.abs(after - before) <= max(_MOST_MOVE, abs(stretch)) * before).all():
-        return bulging
-    return law if untouched else replace(law, x=law.x * (1 + stretch))
+    # A bulge leaves the atom at 0 and the far tail as they are. But where the density is low, it
+    # moves a quantile far. A stretch moves all alike, but would carry any atom or end with it.
+    size, stretch = miss.missing / miss.bulge, miss.missing / (law.x[0] + miss.area)
+    may_stretch = law.beyond[-1] and law.x[0] >= 0 and not law._atoms().any()
+    if may_stretch and _greatest_move(law, size, untouched) > max(_MOST_MOVE, abs(stretch)):
+        return law if untouched else replace(law, x=law.x * (1 + stretch))
+    for chances in (law.reached, law.beyond):
+        add_bulge(chances, top, size, untouched)
+    return law
+
+
+def _greatest_move(law: Tabulated, size: float, untouched: float) -> float:
+    """Return about how far a bulge of this size would move a quantile, relatively."""
+    chances = law.beyond[0] * _CHECKED
+    before = law._isf(chances)
+    add_bulge(chances, law.beyond[0], -size, untouched)
+    return float(np.abs(law._isf(chances) / before - 1).max())

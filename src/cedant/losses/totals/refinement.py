@@ -80,7 +80,7 @@ def tabulate_tail_first(total: Total) -> Tabulated | TailFirst:
     at_seam = tail._sf(np.array([lattices.high])).item()
     chance = min(_CLEAR_OF_SEAM * at_seam, _MOST_TAIL * total.positive)
     whole = partial(_resume, total, lattices, chance)
-    return whole() if mean_miss(total, tail)[1] else TailFirst(tail, chance, whole)
+    return whole() if mean_miss(total, tail).doubt else TailFirst(tail, chance, whole)
 
 
 @np.errstate(all="ignore")
@@ -139,10 +139,10 @@ def _finish(
 ) -> Tabulated:
     """Join the lattices and warn of any doubt. Chances below ``untouched`` stay as they are."""
     law = join(total, lattices.pieces)
-    missing, miss = mean_miss(total, law)
-    if missing and not miss:
-        law = with_mean(law, missing, untouched)
-    if doubt := lattices.doubt or miss:
+    miss = mean_miss(total, law, untouched)
+    if not miss.doubt:
+        law = with_mean(law, miss, untouched)
+    if doubt := lattices.doubt or miss.doubt:
         remedy = "leave step and size out" if step else "compare it with simulate()"
         if total.recursive and not step:
             remedy = "use method='fft'"
