@@ -51,8 +51,8 @@ def _jump(
             if not (single and lane == last):
                 shocks[np.uint64(lane)] += sizes[jump] * step[UP + (position - lane >= up_part)]
             last = lane
-        fill_exponential(stream, gaps)
-        fill_exponential(stream, sizes)
+        for row in (gaps, sizes):  # a loop, so that the draws are compiled once
+            fill_exponential(stream, row)
         used = 0
 
 
@@ -66,27 +66,8 @@ def _resample(stream: Stream, sample: Floats, out: Floats) -> None:
 
 
 @routine
-def _draw_batch(
-    stream: Stream, steps: Floats, single: bool, sample: Floats, used: int, work: Floats
-) -> int:
-    """Draw the shocks of these steps, and which totals are not empty; return as ``_jump`` does."""
-    use_widest_vectors()
-    for k in range(len(steps)):
-        step, shocks = steps[k], work[_SHOCK + k]
-        if len(sample):
-            _resample(stream, sample, shocks)
-        else:
-            fill_normal(stream, shocks)
-        if step[RATE] > 0:
-            used = _jump(stream, step, single, used, shocks, work[_GAP], work[_SIZE])
-        if step[EMPTY] > 0:
-            fill_uniform(stream, work[_CHANCE + k])
-    return used
-
-
-@routine
 def _move(start: float, steps: Floats, work: Floats) -> None:
-    """Turn the shocks of these steps into their totals, which are 0 in any rows left over."""
+    """Turn the shocks of these steps into their totals."""
     use_widest_vectors()
     # These loops run to the row's length: to a constant they would be unrolled, and slower.
     level, spare = work[_LEVEL], work[_SPARE]
@@ -101,30 +82,29 @@ def _move(start: float, steps: Floats, work: Floats) -> None:
         if empty > 0:
             for lane in range(len(level)):
                 row[lane] = select(work[_CHANCE + k, lane] < empty, 0.0, row[lane])
-    for k in range(len(steps), _BATCH):
-        for lane in range(len(level)):
-            work[_SHOCK + k, lane] = 0
 
 
 @routine
-def _add_to_bands(widths: Floats, work: Floats) -> None:
-    """Pour a batch's totals into bands of these widths, and the rest into the last band."""
+def _add_to_bands(widths: Floats, taken: int, work: Floats) -> None:
+    """Pour the totals of the steps ``taken`` into bands of these widths, and the rest into the last."""
     use_widest_vectors()
-    totals = work[_SHOCK:_CHANCE]
     for band in range(len(widths) - 2):
         width, row = widths[band], work[ROWS + band]
-        for k in range(_BATCH):
+        for k in range(taken):
             for lane in range(LANES):
-                part = least(totals[k, lane], width)
+                part = least(work[_SHOCK + k, lane], width)
                 row[lane] += part
-                totals[k, lane] -= part
+                work[_SHOCK + k, lane] -= part
+    for k in range(taken, _BATCH):
+        for lane in range(LANES):
+            work[_SHOCK + k, lane] = 0
     # One layer makes three bands, and takes just this pass.
     low, high, lower, upper, top = widths[-2], widths[-1], work[-3], work[-2], work[-1]
     for lane in range(LANES):
         below, within, above = lower[lane], upper[lane], top[lane]
         for k in range(_BATCH):
-            first = least(totals[k, lane], low)
-            rest = totals[k, lane] - first
+            first = least(work[_SHOCK + k, lane], low)
+            rest = work[_SHOCK + k, lane] - first
             second = least(rest, high)
             below, within, above = below + first, within + second, above + (rest - second)
         lower[lane], upper[lane], top[lane] = below, within, above
@@ -159,7 +139,7 @@ def walk(
     used = int(work.shape[1])
     for first in range(0, len(out), LANES):
         count = min(LANES, len(out) - first)
-        for lane in range(LANES):
+        for lane in range(len(level)):
             level[lane] = 0
             for band in range(len(bands)):
                 bands[band, lane] = 0
@@ -167,10 +147,19 @@ def walk(
             if is_set(stop):
                 return
             batch = steps[index : index + _BATCH]
-            used = _draw_batch(stream, batch, single, sample, used, work)
+            for k in range(len(batch)):
+                step, shocks = batch[k], work[_SHOCK + k]
+                if len(sample):
+                    _resample(stream, sample, shocks)
+                else:
+                    fill_normal(stream, shocks)
+                if step[RATE] > 0:
+                    used = _jump(stream, step, single, used, shocks, work[_GAP], work[_SIZE])
+                if step[EMPTY] > 0:
+                    fill_uniform(stream, work[_CHANCE + k])
             _move(start, batch, work)
             if len(widths):
-                _add_to_bands(widths, work)
+                _add_to_bands(widths, len(batch), work)
             else:
                 for lane in range(count):
                     for k in range(len(batch)):
