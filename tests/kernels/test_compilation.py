@@ -33,7 +33,7 @@ VECTOR_LOOPS = {
     "_drift": 7,
     "_general": 6,
     "_move": 3,
-    "_draw_batch": 3,
+    "walk": 10,
     "add_up": 2,
 }
 unchecked = pytest.mark.skipif(
