@@ -69,7 +69,7 @@ def _resample(stream: Stream, sample: Floats, out: Floats) -> None:
 def _move(start: float, steps: Floats, work: Floats) -> None:
     """Turn the shocks of these steps into their totals."""
     use_widest_vectors()
-    # These loops run to the row's length: to a constant they would be unrolled, and slower.
+    # These loops run to the row's length, since LLVM would write out every turn up to a constant.
     level, spare = work[_LEVEL], work[_SPARE]
     for k in range(len(steps)):
         step, row = steps[k], work[_SHOCK + k]
@@ -86,7 +86,7 @@ def _move(start: float, steps: Floats, work: Floats) -> None:
 
 @routine
 def _add_to_bands(widths: Floats, taken: int, work: Floats) -> None:
-    """Pour the totals of the steps ``taken`` into bands of these widths, and the rest into the last."""
+    """Pour so many steps' totals into bands of these widths, and the rest into the last band."""
     use_widest_vectors()
     for band in range(len(widths) - 2):
         width, row = widths[band], work[ROWS + band]
