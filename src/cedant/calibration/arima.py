@@ -14,6 +14,8 @@ _MOST_ORDER = 3
 _KPSS_LIMIT = 0.463
 # Models with a root nearer the unit circle than this forecast erratically.
 _LEAST_ROOT = 1.01
+# So slight that the idle parameter's column stays the last when the solver sorts them by size.
+_IDLE_SLOPE = 1e-50
 
 
 class ArmaFit(NamedTuple):
@@ -85,27 +87,43 @@ def fit_arma(series: Floats, p: int, q: int, has_mean: bool) -> ArmaFit:
     if size <= count + 2:
         return ArmaFit(math.inf, (p, q, has_mean), free)
 
+    if count:
+        free = _least_squares(model, count, size)
+    errors = np.empty(size)
+    model.residuals(free, errors)
+    ar, ma = model.coefficients(free)
+    stable = _roots_outside(ar) and _roots_outside([-c for c in ma])
+    deviance = size * (math.log(2 * math.pi * (np.mean(errors**2) + 1e-300)) + 1)
+    aicc = deviance + 2 * (count + 1) * size / (size - count - 2)
+    return ArmaFit(aicc if stable else math.inf, (p, q, has_mean), free)
+
+
+def _least_squares(model: Arma, count: int, size: int) -> Floats:
+    """Return the ``count`` free parameters that minimise the model's ``size`` squared residuals.
+
+    In SciPy 1.15 to 1.17, ``leastsq`` gives other last digits as the memory around its arrays
+    changes. An idle parameter with a residual of its own stops that, and stays at 0.
+    """
+    own, padded = np.empty((count + 1, size)), np.zeros((count + 1, size + 1))
+    padded[-1, -1] = _IDLE_SLOPE
+
     def residuals(free: Floats) -> Floats:
-        out = np.empty(size)
-        model.residuals(free, out)
+        out = np.empty(size + 1)
+        model.residuals(free[:-1], out[:-1])
+        out[-1] = _IDLE_SLOPE * free[-1]
         return out
 
     def slopes(free: Floats) -> Floats:
-        out = np.empty((count + 1, size))
-        model.slopes(free, out)
-        return out[:-1]
+        model.slopes(free[:-1], own)
+        padded[:-1, :-1] = own[:-1]
+        return padded
 
-    if count:
-        # Equal scales and a short first step keep the search off the flat ends of tanh.
-        free = leastsq(
-            residuals, free, Dfun=slopes, col_deriv=True, full_output=True,
-            ftol=1e-6, maxfev=60, diag=np.ones(count), factor=0.5,
-        )[0]  # fmt: skip
-    ar, ma = model.coefficients(free)
-    stable = _roots_outside(ar) and _roots_outside([-c for c in ma])
-    deviance = size * (math.log(2 * math.pi * (np.mean(residuals(free) ** 2) + 1e-300)) + 1)
-    aicc = deviance + 2 * (count + 1) * size / (size - count - 2)
-    return ArmaFit(aicc if stable else math.inf, (p, q, has_mean), free)
+    # Equal scales and a short first step keep the search off the flat ends of tanh.
+    found = leastsq(
+        residuals, np.zeros(count + 1), Dfun=slopes, col_deriv=True, full_output=True,
+        ftol=1e-6, maxfev=60, diag=np.ones(count + 1), factor=0.5,
+    )  # fmt: skip
+    return found[0][:-1]
 
 
 def _roots_outside(coefficients: list[float]) -> bool:
