@@ -39,6 +39,7 @@ def test_claims_capped_below_the_threshold_pass_their_weight_on():
     assert abs(result.tail.loss.shape - 0.5) < 2 * result.tail.stderr["shape"]
 
 
+@pytest.mark.slow
 def test_the_suggestion_mostly_stays_at_the_first_candidate_where_the_law_holds():
     law = ce.Lomax(shape=2, scale=1)
     sizes = [ce.fit_tail(law.rvs(2000, rng=seed)).n_tail for seed in range(100)]

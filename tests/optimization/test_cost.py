@@ -149,6 +149,7 @@ def test_a_table_of_years_is_measured_loss_by_loss():
     assert row == close(ce.annual_cost(table, layer, principle=wang))
 
 
+@pytest.mark.slow
 def test_a_portfolio_s_frontier_has_the_figures_of_its_own_years():
     book = ce.Portfolio({"a": MODEL, "b": 2 * MODEL}, 0.5, n_years=4000, workers=1)
     frontier = ce.efficient_frontier(book, principle=PRICE, retentions=[1e3, 2e5], limits=[1e6])

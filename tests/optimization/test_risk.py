@@ -86,6 +86,7 @@ def test_the_exponential_layer_matches_its_closed_form():
     assert not best.on_boundary
 
 
+@pytest.mark.slow
 def test_tail_cover_stops_where_the_distorted_price_passes_its_worth():
     # S / 0.1 = S**0.5 at S = 0.01.
     best = ce.minimize_risk(

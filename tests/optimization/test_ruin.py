@@ -34,6 +34,7 @@ def test_the_retention_solves_its_first_order_condition(claim, form):
     assert best.treaty.cap == np.inf
 
 
+@pytest.mark.slow
 def test_by_the_adjustment_coefficient_the_retention_is_log_of_the_price_over_it():
     best = ce.minimize_ruin(SURPLUS, capital=10, principle=PRICE, method="lundberg")
     assert best.treaty.retention == close(np.log(1.8) / best.surplus.adjustment_coefficient(), 1e-6)
@@ -86,6 +87,7 @@ def test_buying_nothing_and_bad_markets_are_named():
     assert "no net profit" in doomed.boundary
 
 
+@pytest.mark.slow
 def test_one_table_sweeps_and_compares_the_forms():
     heavy = ce.Surplus(ce.Lomax(shape=1.5, scale=3), claim_rate=1, loading=0.6)
     table = ce.compare_ruin(

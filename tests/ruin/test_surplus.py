@@ -206,6 +206,7 @@ def test_reinsurance_is_priced_on_a_unit_of_time():
             EXPONENTIAL.reinsure(treaty, ce.premiums.ExpectedValue(0.2))
 
 
+@pytest.mark.slow
 def test_the_capital_study_has_every_combination():
     models = {
         "light": EXPONENTIAL,

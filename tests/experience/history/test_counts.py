@@ -76,6 +76,7 @@ def test_exposure_for_years_that_the_listing_lacks_is_warned_of():
     assert "no claim in 2008 to 2009" in str(caught[0].message)
 
 
+@pytest.mark.slow
 def test_steady_books_are_seldom_corrected():
     rng, corrected = np.random.default_rng(1), 0
     with warnings.catch_warnings(action="ignore", category=ce.InputWarning):

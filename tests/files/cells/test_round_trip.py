@@ -132,6 +132,7 @@ def saved(save, seed):
     ("save", "cases"),
     [(as_delimited, 150), (as_aligned, 50), (as_xlsx, 15), (as_xls, 8), (as_ods, 4)],
 )
+@pytest.mark.slow
 def test_a_listing_comes_back_from_any_combination_of_forms(save, cases):
     for seed in range(cases):
         content, dates, amounts = saved(save, seed)
