@@ -11,7 +11,7 @@ from cedant.losses.totals.aggregate_terms import smooth_band_means
 from cedant.losses.totals.compound import Compound
 from cedant.losses.years.settlement import Cover
 from cedant.treaties.inner import cover_of, reinstatement_rates
-from cedant.treaties.prices import LinearPrice
+from cedant.treaties.prices import LinearPrice, placed_limit
 from cedant.treaties.terms import ExcessOfLoss, Single
 
 # A band this thin beside the limit is rounding.
@@ -51,7 +51,7 @@ def quick_premium(year: Compound, layer: ExcessOfLoss, price: LinearPrice) -> fl
     multiple = 1.0
     for (_, _, rate), mean in zip(paid, parts, strict=True):
         multiple += rate * share * mean
-    return price(share * whole, share * limit) / multiple
+    return price(share * whole, placed_limit(layer)) / multiple
 
 
 def _paid_bands(cover: Cover, rates: tuple[float, ...]) -> list[tuple[float, float, float]]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cedant._arrays import Floats
+from cedant._arrays import Floats, Indices
 from cedant.losses.base import Loss
 from cedant.losses.combined.empirical import Empirical
 from cedant_kernels.lattice import smooth_cells
@@ -65,8 +65,12 @@ def _shared_out(sample: Empirical, step: float, size: int) -> Floats:
     places = np.clip(sample.values / step, 0, size)
     cells = places.astype(np.intp)
     within = np.bincount(cells, sample.weights * (places - cells), size + 1)[:size]
-    above = np.cumsum(np.bincount(cells, sample.weights, size + 1)[:0:-1])[::-1]
-    return within + above
+    return within + chances_beyond(cells, sample.weights, size)
+
+
+def chances_beyond(places: Indices, masses: Floats, size: int) -> Floats:
+    """Return the mass above each of ``size`` points, given masses at ``places`` up to ``size``."""
+    return np.cumsum(np.bincount(places, masses, size + 1)[:0:-1])[::-1]
 
 
 def _chances_from_few(loss: Loss, step: float, count: int) -> Floats:

@@ -11,7 +11,7 @@ from cedant._arrays import Floats
 from cedant.losses.base import Loss
 from cedant.losses.combined.mixture import Mixture
 from cedant.losses.totals.counts import Binomial, Count
-from cedant.losses.totals.discretization import cell_moments, common_step, multiples
+from cedant.losses.totals.discretization import cell_moments, chances_beyond, common_step, multiples
 from cedant.losses.totals.lattice import Discretized, by_fft, by_panjer, halve
 from cedant_kernels.lattice import heights
 
@@ -124,8 +124,7 @@ class Term:
         """Return just the claims that are atoms, which the lattice must hold."""
         atoms, masses = self.atoms
         places = np.minimum(np.rint(atoms / step), size).astype(np.intp)
-        beyond = np.cumsum(np.bincount(places, masses, size + 1)[:0:-1])[::-1]
-        return Discretized(self.count, beyond, self.missing)
+        return Discretized(self.count, chances_beyond(places, masses, size), self.missing)
 
     def _limited_moments(self, variance: float) -> tuple[Floats, Floats, Floats]:
         if variance not in self._moments_by_variance:

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cedant._arrays import Floats
+from cedant._arrays import Flags, Floats
 from cedant._checks import (
     POSITIVE,
     Range,
@@ -28,7 +28,7 @@ from cedant.processes.estimation.windows import Estimates, running_cumulants
 Model: TypeAlias = Literal["gbm", "jump_diffusion", "mean_reverting"]
 Method: TypeAlias = Literal["moments", "likelihood"]
 Shocks: TypeAlias = Literal["normal", "empirical"]
-Flags: TypeAlias = NDArray[np.int8]
+JumpSigns: TypeAlias = NDArray[np.int8]
 
 
 class Track(NamedTuple):
@@ -40,9 +40,9 @@ class Track(NamedTuple):
     estimator: "Estimator"
     history: History
     values: dict[str, Floats]
-    held: dict[str, NDArray[np.bool_]]
+    held: dict[str, Flags]
     effects: Floats
-    flags: Flags
+    flags: JumpSigns
 
     def arguments(self, values: dict[str, Any], rows: Any, periods: Any) -> dict[str, Any]:
         """Return a process's arguments for ``periods``, given ``values`` known at ``rows``."""
@@ -166,7 +166,7 @@ class Estimator:
                 arguments["season"] = cycle[:days] - cycle.mean()
         return {**arguments, "shocks": track.latest_shocks()}
 
-    def _walk(self, returns: Floats, last_only: bool) -> tuple[Estimates, Flags]:
+    def _walk(self, returns: Floats, last_only: bool) -> tuple[Estimates, JumpSigns]:
         """Estimate a random walk."""
         if self.has_jumps and self.shocks == "normal":
             estimates, flags = self._jumps(returns, last_only)
@@ -181,7 +181,7 @@ class Estimator:
         estimates.values = {"drift": drift, **estimates.values}
         return estimates, flags
 
-    def _revert(self, history: History, last_only: bool) -> tuple[Estimates, Floats, Flags]:
+    def _revert(self, history: History, last_only: bool) -> tuple[Estimates, Floats, JumpSigns]:
         """Estimate mean reversion and its weekday effects."""
         logs, weekdays = history.logs, history.return_weekdays
         estimates, effects = regress(logs, weekdays, self.window)
@@ -196,13 +196,13 @@ class Estimator:
         joined = Estimates(estimates.values | noise.values, estimates.held | noise.held)
         return joined, effects, flags
 
-    def _flags(self, returns: Floats) -> Flags:
+    def _flags(self, returns: Floats) -> JumpSigns:
         """Mark the jumps among returns to which none are fitted."""
         if not self.has_jumps:
             return np.zeros(len(returns), dtype=np.int8)
         return match_moments(returns, self.window, self.jump_level, self.min_up_shape)[1]
 
-    def _jumps(self, returns: Floats, last_only: bool) -> tuple[Estimates, Flags]:
+    def _jumps(self, returns: Floats, last_only: bool) -> tuple[Estimates, JumpSigns]:
         estimates, flags = match_moments(returns, self.window, self.jump_level, self.min_up_shape)
         if self.method == "likelihood":
             size = len(returns)
